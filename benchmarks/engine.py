@@ -15,7 +15,7 @@ import rucore
 from benchmarks.tables import Timing
 from benchmarks.unit import seconds
 from rucore import RatioOfUniforms, Target, posteriors, priors
-from rucore.drawing import BATCH
+from rucore.rejection import BATCH
 
 WAVES = Path(__file__).parents[2] / "shared/data/gom.csv"
 POSTERIOR_DRAWS = 10_000

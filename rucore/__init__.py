@@ -2,30 +2,48 @@
 
 from rucore import posteriors, priors
 from rucore.adaptive import AdaptiveRejection
+from rucore.box import Box
 from rucore.curves import normal_pa, pa_curve
-from rucore.diagnosis.report import NoBoxError, Report, diagnose
-from rucore.drawing import BudgetError, LowAcceptanceWarning
-from rucore.metropolis import Metropolis
-from rucore.progress import Cancelled, watch
-from rucore.sample import Sample
+from rucore.diagnosis.basins import Mode
+from rucore.diagnosis.fixes import Fix
+from rucore.diagnosis.report import ImproperError, NoBoxError, Report, diagnose
+from rucore.diagnosis.trouble import Trouble
+from rucore.metropolis import Metropolis, MetropolisSample
+from rucore.options import MAP_NAMES
+from rucore.progress import Cancelled, Progress, watch
+from rucore.rejection import BudgetError, LowAcceptanceWarning
+from rucore.sample import Proposals, Sample
 from rucore.sampler import RatioOfUniforms, tune
+from rucore.search.starts import ZeroDensityError
 from rucore.tables import read_table
 from rucore.target import Target
-from rucore.transform import Transform
+from rucore.transforms.chain import Chain
+from rucore.transforms.user import Transform
 from rucore.tuning.normality import find_lambda, positive_variables
 
 __all__ = [
+    "MAP_NAMES",
     "AdaptiveRejection",
+    "Box",
     "BudgetError",
     "Cancelled",
+    "Chain",
+    "Fix",
+    "ImproperError",
     "LowAcceptanceWarning",
     "Metropolis",
+    "MetropolisSample",
+    "Mode",
     "NoBoxError",
+    "Progress",
+    "Proposals",
     "RatioOfUniforms",
     "Report",
     "Sample",
     "Target",
     "Transform",
+    "Trouble",
+    "ZeroDensityError",
     "diagnose",
     "find_lambda",
     "normal_pa",

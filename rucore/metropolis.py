@@ -143,7 +143,7 @@ class Metropolis:
 
         Within a block, the bits of a state's number say which increments have been accepted.
         """
-        block = PREFETCH if self.target._function.vectorized else 1
+        block = PREFETCH if self.target.function.vectorized else 1
         bits = (np.arange(2**block) >> np.arange(block)[:, None] & 1).astype(np.float64)
         chain, accepted = np.empty_like(increments), np.zeros(len(log_w), dtype=bool)
         here, log_here = self.start, self._log_start
@@ -152,7 +152,7 @@ class Metropolis:
                 announce("Running Metropolis", first / len(log_w))
             moves = increments[first : first + block]
             states = here[:, None] + moves.T @ bits[: len(moves), : 2 ** len(moves)]
-            logs = [log_here, *self.target._evaluate(states[:, 1:]).tolist()]
+            logs = [log_here, *self.target.evaluate(states[:, 1:]).tolist()]
             state, visited = 0, []
             for j, threshold in enumerate(log_w[first : first + block].tolist()):
                 proposal = state | 1 << j
@@ -185,7 +185,7 @@ def effective_size(correlation: Array) -> Array:
 
 
 def _log_f(target: Target, point: Array) -> float:
-    return float(target._evaluate(point[:, None])[0])
+    return float(target.evaluate(point[:, None])[0])
 
 
 def _find_support(target: Target) -> Array:
@@ -200,7 +200,7 @@ def _find_support(target: Target) -> Array:
             [lower + (upper - lower) * stream.random(z.shape), lower + abs(z), upper - abs(z)],
             z,
         )
-        log_f = np.nan_to_num(target._evaluate(points), posinf=-np.inf, neginf=-np.inf)
+        log_f = np.nan_to_num(target.evaluate(points), posinf=-np.inf, neginf=-np.inf)
         if log_f.max() > -np.inf:
             return points[:, np.argmax(log_f)]
     raise ValueError("f is zero at every point that was tried. Give a start where it is positive.")
@@ -215,7 +215,7 @@ def _find_bulk(target: Target, point: Array) -> tuple[Array, Array]:
             look = CLOSE_LOOK * spread[j] if sweep else WIDE_LOOK
             line = np.unique(centre[j] + np.concatenate([-look, [0.0], look]))
             points = np.where(np.arange(target.d)[:, None] == j, line, centre[:, None])
-            log_f = np.nan_to_num(target._evaluate(points), posinf=-np.inf, neginf=-np.inf)
+            log_f = np.nan_to_num(target.evaluate(points), posinf=-np.inf, neginf=-np.inf)
             if line.size < 3:
                 continue
             walls = np.concatenate([line[:1], (line[:-1] + line[1:]) / 2, line[-1:]])

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from rucore.target import Target, per_variable
-from rucore.transform import Transform
+from rucore.transforms.user import Transform
 
 MAP_NAMES = ("identity", "shift", "reflect", "odds")
 # Beyond this, uʳ underflows for ordinary u. The best r is rarely over 5.

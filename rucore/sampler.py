@@ -8,12 +8,12 @@ import numpy as np
 
 from rucore.arrays import Array
 from rucore.box import Box
-from rucore.diagnosis.report import NoBoxError, Report
-from rucore.drawing import BoxTooSmall, draw, propose, widen
+from rucore.diagnosis.report import ImproperError, NoBoxError, Report
 from rucore.fitting import Fit, fit
 from rucore.lazy import lazy
 from rucore.options import MapChoice, check
 from rucore.progress import watch
+from rucore.rejection import BoxTooSmall, draw, propose, widen
 from rucore.sample import Proposals, Sample, Seed, count, generator
 from rucore.search.survey import survey
 from rucore.target import PerVariable, Target
@@ -96,7 +96,7 @@ class RatioOfUniforms:
 
     def _adopt(self, found: Fit) -> None:
         if found.box is None:
-            raise NoBoxError(Report(found))
+            raise (ImproperError if found.verdict == "improper" else NoBoxError)(Report(found))
         self._fit = found
         self.box: Box = found.box
         self.chain: Chain = found.chain
@@ -130,7 +130,7 @@ class RatioOfUniforms:
     def evaluations(self) -> int:
         """The evaluations of `logf` that setting up takes, counted afresh with nothing cached."""
         target = copy(self.target)
-        target._memo = {}
+        target.memo = {}
         with watch() as progress:
             fit(*resolve(target, **self._given))
         return progress.evaluations

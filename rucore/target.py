@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from numbers import Integral
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -10,7 +10,9 @@ from numpy.typing import ArrayLike
 from rucore.arrays import Array
 from rucore.calling import LogDensity
 from rucore.progress import pulse
-from rucore.transform import Transform
+
+if TYPE_CHECKING:
+    from rucore.transforms.user import Transform
 
 # Even for independent normals, pa is under 2% beyond this.
 MAX_DIMENSION = 6
@@ -58,7 +60,7 @@ class Target:
         names: Sequence[str] | None = None,
         vectorized: bool | None = None,
         *,
-        transform: Transform | None = None,
+        transform: "Transform | None" = None,
     ) -> None:
         if not callable(logf):
             raise ValueError(f"logf must be a function, not {type(logf).__name__}")
@@ -73,14 +75,14 @@ class Target:
         )
         self.transform: Transform | None = transform
         self._check_bounds()
-        self._function: LogDensity = LogDensity(logf, self.d, vectorized)
+        self.function: LogDensity = LogDensity(logf, self.d, vectorized)
         self._limits: list[tuple[int, np.ufunc, float]] = [
             (int(j), compare, bound[j])
             for compare, bound in ((np.greater_equal, self.lower), (np.less_equal, self.upper))
             for j in np.flatnonzero(np.isfinite(bound))
         ]
         # What later stages have learnt of this density, so that new settings need not redo it.
-        self._memo: dict[str, Any] = {}
+        self.memo: dict[str, Any] = {}
 
     @staticmethod
     def from_scipy(distribution: Any) -> "Target":
@@ -145,10 +147,10 @@ class Target:
         if self.d > 1 and points.shape[:1] != (self.d,):
             raise ValueError(f"points must have shape ({self.d}, m), not {points.shape}")
         with np.errstate(all="ignore"):
-            values = self._evaluate(points.reshape(self.d, -1))
+            values = self.evaluate(points.reshape(self.d, -1))
         return values.reshape(points.shape[self.d > 1 :])
 
-    def _evaluate(self, points: Array) -> Array:
+    def evaluate(self, points: Array) -> Array:
         """`logf` for the engine, which passes (d, m) and has already silenced NumPy."""
         # A sum is finite only if every term is, and costs less than a mask.
         inside = None if np.isfinite(points.sum()) else np.isfinite(points).all(axis=0)
@@ -157,11 +159,11 @@ class Target:
             inside = within if inside is None else inside & within
         count = points.shape[1] if inside is None else int(np.count_nonzero(inside))
         if count and count == points.shape[1]:
-            values = np.fmax(self._function(points), -np.inf)
+            values = np.fmax(self.function(points), -np.inf)
         else:
             values = np.full(points.shape[1], -np.inf)
             if count and inside is not None:
-                values[inside] = np.fmax(self._function(points.compress(inside, axis=1)), -np.inf)
+                values[inside] = np.fmax(self.function(points.compress(inside, axis=1)), -np.inf)
         pulse(count)
         return values
 

@@ -118,10 +118,10 @@ class Nodes:
         nodes = replace(self, lower=lower, upper=upper, x=points, h=values)
         for stride in STRIDES:
             if points.size > 2 * stride:
-                nodes._check_concave(stride)
+                nodes.check_concave(stride)
         return nodes
 
-    def _check_concave(self, stride: int) -> None:
+    def check_concave(self, stride: int) -> None:
         """Test each node against the chord between the nodes `stride` places to each side.
 
         A value above the hull puts a neighbour below such a chord, and interpolating, unlike

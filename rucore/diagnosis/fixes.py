@@ -8,8 +8,8 @@ from rucore.diagnosis.trouble import number
 from rucore.fitting import LOW_PA, Fit, fit
 from rucore.options import Options
 from rucore.tuning.best import best_fit, confirmed
+from rucore.tuning.estimate import estimate_pa
 from rucore.tuning.normality import map_under_boxcox, workable
-from rucore.tuning.prospect import prospect
 
 MOST_FIXES = 3
 # A box that accepts less than this is no fix,
@@ -47,7 +47,7 @@ def _attempts(current: Fit) -> Iterator[Fit]:
     survey, options = current.survey, replace(current.options, search="global")
 
     def with_best_r(options: Options) -> Fit:
-        return confirmed(survey, prospect(survey, options, (options.rotate,)).options)
+        return confirmed(survey, estimate_pa(survey, options, (options.rotate,)).options)
 
     def with_r_to_suit(options: Options) -> Fit:
         found = fit(survey, options)
@@ -78,7 +78,7 @@ def _label(old: Options, found: Fit) -> str:
         maps = ", ".join(phi for phi, _ in changed)
         subject = "" if found.chain.maps == names and len(changed) == len(names) else f" for {maps}"
         # A longer list would not fit on a button, and a model's own variables need no mention.
-        if len(changed) > 2 or found.chain._scale.given:
+        if len(changed) > 2 or found.chain.scale.given:
             subject = ""
         if not changed:
             changes.append("no Box-Cox")

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from rucore.curves import normal_pa
-from rucore.diagnosis.modes import Mode
+from rucore.diagnosis.basins import Mode
 from rucore.diagnosis.trouble import number
 from rucore.diagnosis.wording import place
 from rucore.fitting import LOW_PA, Fit
@@ -34,7 +34,7 @@ def notes(fit: Fit, modes: tuple[Mode, ...]) -> Iterator[str]:
 def _on_support(fit: Fit) -> Iterator[str]:
     coordinates = fit.survey.coordinates
     target = coordinates.target
-    if error := target._function.arithmetic_error:
+    if error := target.function.arithmetic_error:
         yield f"At some points logf raised {error}. They count as having zero density."
     for bound in coordinates.bounds:
         if np.isinf((target.lower if bound.side < 0 else target.upper)[bound.variable]):
@@ -47,7 +47,7 @@ def _on_support(fit: Fit) -> Iterator[str]:
 def _on_modes(fit: Fit, modes: tuple[Mode, ...]) -> Iterator[str]:
     coordinates = fit.survey.coordinates
     names = coordinates.target.names
-    if any(site.level for site in fit.survey.sites):
+    if any(mode.level for mode in fit.survey.modes):
         yield "f is highest all along a ridge, so the choice of one mode on it is arbitrary."
     if len(modes) > 1:
         listed = (
@@ -88,7 +88,7 @@ def _on_box(fit: Fit, modes: tuple[Mode, ...]) -> Iterator[str]:
 
 def _on_dependence(fit: Fit, modes: int) -> Iterator[str]:
     nodes = integrate(fit.survey).thin
-    rho = fit.chain._rho(fit.chain._scale.forward(nodes.z)[0])
+    rho = fit.chain.from_psi(fit.chain.scale.forward(nodes.z)[0])
     root = trimmed_covariance_root(rho, nodes.weight)[1]
     root /= np.linalg.norm(root, axis=1, keepdims=True)
     correlations = np.triu(root @ root.T, 1)

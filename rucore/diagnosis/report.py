@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from rucore.arrays import Array
-from rucore.diagnosis import fixes, modes, notes, trouble, wording
+from rucore.diagnosis import basins, fixes, notes, trouble, wording
+from rucore.diagnosis.basins import Mode
 from rucore.diagnosis.fixes import Fix
-from rucore.diagnosis.modes import Mode
 from rucore.diagnosis.trouble import Trouble
 from rucore.fitting import Fit, Verdict, fit
 from rucore.integration import integrate
@@ -49,10 +49,15 @@ class Report:
         """`"ok"`, `"unbounded"`, `"heavy_tail"` or `"improper"`."""
         return self._fit.verdict
 
-    @lazy
+    @property
     def message(self) -> str:
-        """The verdict in plain words."""
-        return wording.message(self._fit, self._troubles)
+        """The verdict in plain words: `finding`, and then any advice."""
+        return " ".join(filter(None, self._message))
+
+    @property
+    def finding(self) -> str:
+        """What the search found, without the advice."""
+        return self._message.finding
 
     @property
     def trouble(self) -> Trouble | None:
@@ -64,7 +69,7 @@ class Report:
         """The modes of f on the θ scale, largest share first. An improper target has none."""
         survey = self._fit.survey
         if "modes" not in survey.memo:
-            survey.memo["modes"] = () if self.verdict == "improper" else modes.modes(survey)
+            survey.memo["modes"] = () if self.verdict == "improper" else basins.modes(survey)
         return survey.memo["modes"]
 
     @lazy
@@ -99,15 +104,19 @@ class Report:
         """A few thousand weighted points. For an improper target they cover a central window."""
         survey, chain = self._fit.survey, self.chain
         nodes = _window(survey) if self.verdict == "improper" else integrate(survey).thin
-        psi, log_density = chain._scale.at(nodes.z, nodes.log_f)
+        psi, log_density = chain.scale.at(nodes.z, nodes.log_f)
         keep = np.isfinite(log_density)
         return Cloud(
             survey.coordinates.to_theta(nodes.z).T[keep],
-            chain._rho(psi).T[keep],
+            chain.from_psi(psi).T[keep],
             nodes.weight[keep] / nodes.weight[keep].sum(),
             nodes.log_f[keep],
             log_density[keep] - chain.log_top,
         )
+
+    @lazy
+    def _message(self) -> wording.Message:
+        return wording.message(self._fit, self._troubles)
 
     @lazy
     def _troubles(self) -> tuple[Trouble, ...]:
@@ -126,6 +135,10 @@ class NoBoxError(ValueError):
 
     def __str__(self) -> str:
         return self.report.message
+
+
+class ImproperError(NoBoxError):
+    """∫f is infinite, so no setting gives a box."""
 
 
 def diagnose(target: Target, **settings: Any) -> Report:
@@ -148,8 +161,8 @@ def diagnose(target: Target, **settings: Any) -> Report:
 
 
 def _window(survey: Survey) -> Nodes:
-    site, coordinates = survey.window, survey.coordinates
+    mode, coordinates = survey.window, survey.coordinates
     steps = np.random.default_rng(0).uniform(-WINDOW, WINDOW, (coordinates.d, THIN_SIZE))
-    z = site.z[:, None] + site.frame @ steps
+    z = mode.z[:, None] + mode.frame @ steps
     log_f = coordinates.log_f(z)
     return Nodes.of(z, log_f, log_f + coordinates.log_slope(z))

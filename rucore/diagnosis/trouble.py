@@ -7,7 +7,7 @@ import numpy as np
 from rucore.arrays import Array
 from rucore.fitting import Fit
 from rucore.search.coordinates import roundest
-from rucore.search.growth import Runaway
+from rucore.search.divergence import Divergence
 
 # A trace shows this many powers of e, if its growth is plain by then.
 TRACE_DEPTH = 30.0
@@ -57,7 +57,7 @@ class Trouble:
 @np.errstate(all="ignore")
 def troubles(fit: Fit) -> tuple[Trouble, ...]:
     """One trouble for each variable and end, the plainest and then the steepest first."""
-    found = fit.runaway
+    found = fit.divergence
     if found is None:
         return ()
     rows, columns = found.paths.tail
@@ -76,7 +76,7 @@ def troubles(fit: Fit) -> tuple[Trouble, ...]:
     return tuple(described.values())
 
 
-def _describe(fit: Fit, found: Runaway, row: int, goal: int) -> Trouble:
+def _describe(fit: Fit, found: Divergence, row: int, goal: int) -> Trouble:
     coordinates, paths = fit.survey.coordinates, found.paths
     z, tail = paths.z[:, row], paths.tail[1][row, 1:]
     moves = np.diff(z[:, tail])[:, 0]
@@ -107,8 +107,8 @@ def _describe(fit: Fit, found: Runaway, row: int, goal: int) -> Trouble:
     early = shown & (paths.depth[row] < TRACE_DEPTH)
     if early.sum() > 2 and np.diff(heights[early])[-1] > 0:
         shown = early
-    psi, log_density = fit.chain._scale.at(z[:, tail], paths.log_f[row, tail])
-    log_rho = np.log(np.abs(fit.chain._rho(psi)[goal % coordinates.d]))
+    psi, log_density = fit.chain.scale.at(z[:, tail], paths.log_f[row, tail])
+    log_rho = np.log(np.abs(fit.chain.from_psi(psi)[goal % coordinates.d]))
     return Trouble(
         variable=j,
         name=name,

@@ -7,12 +7,12 @@ import numpy as np
 
 from rucore.arrays import Array
 from rucore.box import Box
-from rucore.fitting.maximiser import RunsAway, rule_out
-from rucore.fitting.search import BoxSearch, Peak
+from rucore.fitting.fitter import BoxFitter, Peak
+from rucore.fitting.maximiser import Diverges, rule_out
 from rucore.integration import integrate
 from rucore.lazy import lazy
 from rucore.options import Options
-from rucore.search.growth import Runaway, improper, overflowing
+from rucore.search.divergence import Divergence, improper, overflowing
 from rucore.search.survey import Survey
 from rucore.transforms.chain import Chain
 
@@ -30,7 +30,7 @@ class Fit:
     verdict: Verdict
     chain: Chain
     box: Box | None = None
-    runaway: Runaway | None = None
+    divergence: Divergence | None = None
     peak: Array | None = None  # The mode, in free coordinates.
     spike: Array | None = None  # A point that is outside the box, but too remote to matter.
 
@@ -54,15 +54,15 @@ class Fit:
         if self.box is None or self.options.search == "global":
             return 1.0
         nodes = integrate(self.survey)
-        psi, log_density = self.chain._scale.at(nodes.z, nodes.log_f)
-        room = self.box.log_hat(self.chain._rho(psi).T) - (log_density - self.chain.log_top)
+        psi, log_density = self.chain.scale.at(nodes.z, nodes.log_f)
+        room = self.box.log_hat(self.chain.from_psi(psi).T) - (log_density - self.chain.log_top)
         return float(nodes.weight @ np.exp(np.fmin(room, 0)))
 
 
 @np.errstate(all="ignore")
 def fit(survey: Survey, options: Options) -> Fit:
     """Search for the box. Starts come from the survey, so this takes only a few climbing steps."""
-    search = BoxSearch(survey, options)
+    search = BoxFitter(survey, options)
     chain = None
     try:
         if survey.coordinates.d == 1 or not survey.main.smooth:
@@ -70,11 +70,11 @@ def fit(survey: Survey, options: Options) -> Fit:
         peak = search.peak()
         chain = search.chain(peak)
         box = search.box(chain, peak)
-    except RunsAway as stop:
+    except Diverges as stop:
         endless = improper(survey)
         if endless is not None:
-            site = survey.window
-            chain = search.chain(Peak(site.z, site.z, site.frame), rotate=False)
+            mode = survey.window
+            chain = search.chain(Peak(mode.z, mode.z, mode.frame), rotate=False)
             return Fit(survey, options, "improper", chain, None, endless)
         # The peak is one goal, and the edges are at least two.
         verdict: Verdict = "unbounded" if len(stop.found.heights) == 1 else "heavy_tail"

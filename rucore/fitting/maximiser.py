@@ -1,4 +1,4 @@
-"""Maximise functions of ψ and its density, telling a summit from a pole, a tail and a spike."""
+"""Maximise functions of ψ and its density, telling a maximum from a pole, a tail and a spike."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from rucore.arrays import Array, Index, Mask
-from rucore.fitting.starts import Candidates
+from rucore.fitting.candidates import Candidates
 from rucore.integration import integrate
 from rucore.options import Options
 from rucore.search.climb import Climbers, climb
-from rucore.search.growth import Runaway, runaway
+from rucore.search.divergence import Divergence, divergence
 from rucore.search.paths import DEEP_VALLEY, Paths, join
 from rucore.search.rays import rays, surround
 from rucore.search.survey import Survey
@@ -21,18 +21,18 @@ Heights = Callable[[Array, Array], Array]
 
 # A climber that cannot get within this much of its goal's best, in log, is dropped.
 MARGIN = 2.0
-# A summit this many frame units out is a limit at infinity, and no pole.
+# A maximum this many frame units out is a limit at infinity, and no pole.
 AT_INFINITY = 1e12
-# A rough summit this far out may be no more than the place where a thin ridge was lost.
+# A rough maximum this far out may be no more than the place where a thin ridge was lost.
 SUSPICIOUSLY_FAR = 300.0
-# Within this many frame units of a site, no point can be remote.
+# Within this many frame units of a mode, no point can be remote.
 BEYOND_BULK = 6.0
 
 
-class RunsAway(Exception):
+class Diverges(Exception):
     """What was to be maximised grows without limit."""
 
-    def __init__(self, found: Runaway) -> None:
+    def __init__(self, found: Divergence) -> None:
         self.found = found
 
 
@@ -50,9 +50,9 @@ def is_remote(survey: Survey, scale: Scale, z: Array) -> Mask:
     return remote
 
 
-def rule_out(found: Runaway | None) -> None:
+def rule_out(found: Divergence | None) -> None:
     if found is not None:
-        raise RunsAway(found)
+        raise Diverges(found)
 
 
 class Maximiser:
@@ -78,7 +78,7 @@ class Maximiser:
         survey, paths = self.survey, self.paths
         on_paths = heights(self.psi, self.log_density)
         counted = np.where(self.remote, -np.inf, on_paths)
-        rule_out(runaway(survey, paths, counted))
+        rule_out(divergence(survey, paths, counted))
 
         def objective(z: Array, goal: Index) -> Array:
             return heights(*self.scale.at(z))[goal, np.arange(goal.size)]
@@ -93,7 +93,7 @@ class Maximiser:
             candidates.add_nodes(nodes.z, heights(*self.scale.at(nodes.z, nodes.log_f)))
         starts, frames, goals, first = candidates.chosen(single=self.local)
         climbers = climb(
-            objective, starts, frames, goals, noise=survey.noise, margin=MARGIN, timid=self.local
+            objective, starts, frames, goals, noise=survey.noise, margin=MARGIN, local=self.local
         )
         self._drop_remote(heights, climbers, first)
         winners = [climbers.best(goal) for goal in np.unique(goals)]
@@ -104,7 +104,7 @@ class Maximiser:
     def _drop_remote(self, heights: Heights, climbers: Climbers, first: Array) -> None:
         """Disqualify climbers that have strayed from their `first` heights onto a remote spike."""
         survey = self.survey
-        near = np.min([site.distance(climbers.z) for site in survey.sites], axis=0)
+        near = np.min([mode.distance(climbers.z) for mode in survey.modes], axis=0)
         far = np.flatnonzero((near > BEYOND_BULK) & ~climbers.smooth & np.isfinite(climbers.height))
         if not far.size:
             return
@@ -126,11 +126,11 @@ class Maximiser:
             psi, log_density = self.scale.at(line.z, line.log_f)
             on_line = log_density[None] if poles[i] else heights(psi, log_density)
             growing = np.arange(len(on_line))[:, None] == (0 if poles[i] else climbers.goal[i])
-            raise RunsAway(Runaway(line.outward(), growing, on_line))
+            raise Diverges(Divergence(line.outward(), growing, on_line))
         self.spike = climbers.z[:, strayed[near[strayed].argmin()]]
 
     def _follow_up(self, heights: Heights, climbers: Climbers, winners: list[int]) -> None:
-        """Check that a rough or distant summit is neither a pole nor the end of an endless rise."""
+        """Check that a rough or distant maximum is not a pole, or part of an endless rise."""
         survey, main = self.survey, self.survey.main
         z, smooth = climbers.z[:, winners], climbers.smooth[winners]
         distance = main.distance(z)
@@ -147,9 +147,9 @@ class Maximiser:
             # Carry on in the variables that have run off, and leave the others where they are.
             gone = np.abs(point - main.z) > BEYOND_BULK * np.abs(main.frame).max(axis=1)
             if gone.any():
-                site = replace(main, z=np.where(gone, main.z, point))
-                outward = (point - site.z) / site.distance(point)
-                parts.append(rays(survey.coordinates, site, outward[:, None], main.log_mass))
+                mode = replace(main, z=np.where(gone, main.z, point))
+                outward = (point - mode.z) / mode.distance(point)
+                parts.append(rays(survey.coordinates, mode, outward[:, None], main.log_mass))
         if parts:
             self._check(join(parts), heights)
 
@@ -158,11 +158,11 @@ class Maximiser:
         if spare_spikes:
             log_density[paths.remote(log_density)] = -np.inf
         # A pole makes the box too wide as well, but it is the pole that is to blame.
-        rule_out(runaway(self.survey, paths, log_density[None]))
-        rule_out(runaway(self.survey, paths, heights(psi, log_density)))
+        rule_out(divergence(self.survey, paths, log_density[None]))
+        rule_out(divergence(self.survey, paths, heights(psi, log_density)))
 
-    def _note_spike(self, on_paths: Array, summits: Array) -> None:
-        outside = self.remote & (on_paths > summits[:, None, None]).any(axis=0)
+    def _note_spike(self, on_paths: Array, maxima: Array) -> None:
+        outside = self.remote & (on_paths > maxima[:, None, None]).any(axis=0)
         if outside.any() and self.spike is None:
             paths = self.survey.paths
             self.spike = paths.z[:, outside][:, paths.radius[outside].argmin()]

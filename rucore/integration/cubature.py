@@ -34,17 +34,17 @@ UNSEEN = -25.0
 
 
 def cubature(survey: Survey) -> Nodes:
-    """Integrate over the whole support, starting from cells around each site."""
-    coordinates, site, d = survey.coordinates, survey.main, survey.coordinates.d
+    """Integrate over the whole support, starting from cells around each mode."""
+    coordinates, mode, d = survey.coordinates, survey.main, survey.coordinates.d
     # A triangular frame keeps at least one variable's steps and kinks along the cells' sides.
-    frame = triangular(site.frame)
+    frame = triangular(mode.frame)
     grid, kronrod, differences = _rule(d)
-    log_unit = float(log_volume(frame)) - site.log_mass
-    top = max(site.height - site.excess for site in survey.sites)
+    log_unit = float(log_volume(frame)) - mode.log_mass
+    top = max(mode.height - mode.excess for mode in survey.modes)
 
     def evaluate(centre: Array, half: Array) -> list[Array]:
         t = centre[:, :, None] + half[:, :, None] * grid
-        z = site.z[:, None, None] + np.einsum("ij,cjm->icm", frame, np.sinh(t))
+        z = mode.z[:, None, None] + np.einsum("ij,cjm->icm", frame, np.sinh(t))
         log_f = coordinates.log_f(z)
         log_g = np.fmax(log_f + coordinates.log_slope(z), -np.inf)
         stretch = np.log(np.cosh(t) * half[:, :, None]).sum(axis=1) + log_unit
@@ -76,13 +76,13 @@ def cubature(survey: Survey) -> Nodes:
             np.concatenate([old[~split], new]) for old, new in zip(cells, children, strict=True)
         ]
     _, _, z, log_f, values, errors = cells
-    log_weight = np.log(values * kronrod) + site.log_mass
+    log_weight = np.log(values * kronrod) + mode.log_mass
     nodes = Nodes.of(z.transpose(1, 0, 2).reshape(d, -1), log_f.ravel(), log_weight.ravel())
     return replace(nodes, error=float(errors.sum() / (values @ kronrod).sum()))
 
 
 def _first_cells(survey: Survey, frame: Array) -> tuple[Array, Array]:
-    """Centres and half-widths of a grid that reaches the tails and frames every site."""
+    """Centres and half-widths of a grid that reaches the tails and frames every mode."""
     paths, whitener = survey.paths, np.linalg.inv(frame)
 
     def position(z: Array) -> Array:
@@ -93,12 +93,12 @@ def _first_cells(survey: Survey, frame: Array) -> tuple[Array, Array]:
     for j, farthest in enumerate(reach):
         outward = BREAKS[: max(np.searchsorted(BREAKS, farthest + 1) + 1, 3 if survey.plain else 5)]
         breaks = [-outward, np.zeros(1), outward]
-        for site in survey.sites[1:]:
+        for mode in survey.modes[1:]:
             middle, width = (
-                whitener[j] @ (site.z - survey.main.z),
-                np.hypot.reduce(whitener[j] @ site.frame),
+                whitener[j] @ (mode.z - survey.main.z),
+                np.hypot.reduce(whitener[j] @ mode.frame),
             )
-            near = [-6, -2, 2, 6] if len(survey.sites) * len(reach) <= 16 else [-4, 4]
+            near = [-6, -2, 2, 6] if len(survey.modes) * len(reach) <= 16 else [-4, 4]
             breaks.append(np.arcsinh(middle + abs(width) * np.array(near)))
         if len(reach) == 1:
             # Lines that close in on a point end at a jump or a kink, best put between two cells.
@@ -112,7 +112,7 @@ def _hidden(log_g: Array, stretch: Array, d: int) -> Array:
     """For each cell and variable, the probability on a ridge too thin for any node to land on.
 
     In logs such a ridge still shows, as a parabola through three nodes that peaks far above them.
-    `log_g` is measured from the highest site, above which no ridge can rise.
+    `log_g` is measured from the highest mode, above which no ridge can rise.
     """
     shape, gaps = (-1, *[POINTS.size] * d), np.diff(POINTS)
     limits = np.concatenate([[-1], POINTS[1:-1], [1]])

@@ -36,12 +36,12 @@ class Component:
 
 
 def importance(survey: Survey) -> Nodes:
-    """Integrate, starting from a component at each site."""
+    """Integrate, starting from a component at each mode."""
     d = survey.coordinates.d
-    shares = np.exp([site.log_mass - survey.main.log_mass for site in survey.sites]) + 0.02
+    shares = np.exp([mode.log_mass - survey.main.log_mass for mode in survey.modes]) + 0.02
     mixture = [
-        Component(share, site.z, site.frame)
-        for share, site in zip(shares / shares.sum(), survey.sites, strict=True)
+        Component(share, mode.z, mode.frame)
+        for share, mode in zip(shares / shares.sum(), survey.modes, strict=True)
     ]
     nodes = _run(survey, mixture, d + FIRST_POWER)
     if 1 / nodes.error**2 > GOOD_EFFICIENCY**d * 2 ** (d + FIRST_POWER):

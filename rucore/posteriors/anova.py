@@ -12,7 +12,7 @@ from rucore.posteriors.sums import CHUNK
 from rucore.progress import pulse
 from rucore.sample import generator
 from rucore.target import Target
-from rucore.transform import Transform
+from rucore.transforms.user import Transform
 
 # With I groups the tail in σ_α falls like σ_α^(1 − I), which is integrable from here on.
 MIN_GROUPS = 3

@@ -19,7 +19,7 @@ from rucore.priors import Prior, custom, mdi
 from rucore.priors.prior import NAMES
 from rucore.progress import pulse
 from rucore.target import Target
-from rucore.transform import Transform
+from rucore.transforms.user import Transform
 
 PriorLike = Prior | Callable[..., Any] | None
 

@@ -14,7 +14,7 @@ from rucore.posteriors.extremes import (
 )
 from rucore.posteriors.likelihood import Likelihood
 from rucore.priors.prior import hyperparameter
-from rucore.transform import Transform
+from rucore.transforms.user import Transform
 
 
 class GPPosterior(ExtremeValuePosterior):

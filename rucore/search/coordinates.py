@@ -162,7 +162,7 @@ class Coordinates:
                 theta[j, near] = bound.value - bound.side * gap
                 seen = np.log(bound.side * (bound.value - theta[j, near]))
                 correction[near] += bound.exponent * (axis.log_gap(z[near], bound.side) - seen)
-        values = self.target._evaluate(theta)
+        values = self.target.evaluate(theta)
         return values if correction is None else np.fmax(values + correction, -np.inf)
 
     def fitted(self, centre: Array) -> "Coordinates":
@@ -177,7 +177,7 @@ class Coordinates:
         points = np.repeat(centre, 12, axis=1)
         points[bound.variable] = bound.value - bound.side * floor * 2.0 ** np.arange(12)
         gaps = np.abs(points[bound.variable] - bound.value) / floor
-        values = self.target._evaluate(points)
+        values = self.target.evaluate(points)
         exponent = _exponent(gaps, values) if np.isfinite(values).all() else 0.0
         return replace(bound, floor=floor, exponent=min(max(exponent, -STEEPEST), STEEPEST))
 

@@ -33,8 +33,8 @@ class Paths:
     log_f: Array  # (p, n): the target's own log-density
     log_mass: Array  # (p, n): roughly, the share of probability around each point
     depth: Array  # (p, n): log distance travelled, or minus the log of the distance left
-    radius: Array  # (p, n): distance from the path's site, in frame units
-    frame: Array  # (p, d, d): that site's frame
+    radius: Array  # (p, n): distance from the path's mode, in frame units
+    frame: Array  # (p, d, d): that mode's frame
     last: Index  # (p,): the last point to trust for a limit, or 0 if the path has no limit
     error: Array  # (p,): the error in heights that comes of the points' being only nearly right
     converges: Mask  # (p,): whether it closes in on a point, rather than heading off to infinity

@@ -1,4 +1,4 @@
-"""Lay out and evaluate paths: stars of rays about a site, and lines that close in on a point."""
+"""Lay out and evaluate paths: stars of rays about a mode, and lines that close in on a point."""
 
 from functools import cache
 from itertools import product
@@ -8,8 +8,8 @@ import numpy as np
 from rucore.arrays import Array
 from rucore.search.climb import EPS
 from rucore.search.coordinates import Coordinates
+from rucore.search.modes import FreeMode
 from rucore.search.paths import Paths, last_finite
-from rucore.search.sites import Site
 
 # Rays end this many frame units out, where x³ still fits in a float.
 FARTHEST = 1e100
@@ -28,21 +28,26 @@ APPROACH = np.concatenate([np.linspace(1, 0.1, 19), np.logspace(-2, -12, 11), [0
 CLOSEST_ULPS = 1e3
 
 
-def star(coordinates: Coordinates, site: Site, log_total: float, *, main: bool) -> Paths:
-    """Rays from a site in many directions. The first 2d run along the axes."""
-    axes = np.diag(1 / np.linalg.norm(site.whitener, axis=0))
-    spread = site.frame @ _directions(coordinates.d, main)
-    return rays(coordinates, site, np.hstack([axes, -axes, spread]), log_total, main=main)
+def star(coordinates: Coordinates, mode: FreeMode, log_total: float, *, main: bool) -> Paths:
+    """Rays from a mode in many directions. The first 2d run along the axes."""
+    axes = np.diag(1 / np.linalg.norm(mode.whitener, axis=0))
+    spread = mode.frame @ _directions(coordinates.d, main)
+    return rays(coordinates, mode, np.hstack([axes, -axes, spread]), log_total, main=main)
 
 
 def rays(
-    coordinates: Coordinates, site: Site, directions: Array, log_total: float, *, main: bool = False
+    coordinates: Coordinates,
+    mode: FreeMode,
+    directions: Array,
+    log_total: float,
+    *,
+    main: bool = False,
 ) -> Paths:
-    """Rays from a site along columns of `directions`, each one frame unit long."""
+    """Rays from a mode along columns of `directions`, each one frame unit long."""
     d, count = directions.shape
     reach = np.full(count, FARTHEST)
     for j in coordinates.bounded:
-        room = coordinates.room(j, site.z[j], directions[j])
+        room = coordinates.room(j, mode.z[j], directions[j])
         reach = np.minimum(reach, room / np.abs(directions[j]))
     near = _radii(d, main)
     # Squeeze the ladder where a bound is close, so that its far points stay apart.
@@ -52,18 +57,18 @@ def rays(
     radius = np.hstack([np.zeros((count, 1)), inner, outer])
 
     offsets = directions[:, :, None] * radius
-    z = site.z[:, None, None] + offsets
+    z = mode.z[:, None, None] + offsets
     log_f = coordinates.log_f(z)
     travelled = np.abs(offsets)
     for j in set(range(d)) - set(coordinates.bounded):
-        travelled[j] = np.log1p(travelled[j] / np.abs(site.frame[j]).max())
+        travelled[j] = np.log1p(travelled[j] / np.abs(mode.frame[j]).max())
     depth = travelled.max(axis=0)
 
     last = last_finite(log_f)
     end = np.arange(count), last
     complete = last == radius.shape[1] - 1
     underflows = (UNDERFLOW[0] < log_f[end]) & (log_f[end] < UNDERFLOW[1])
-    underflows &= log_f[end] < site.height - UNDERFLOW_FALL
+    underflows &= log_f[end] < mode.height - UNDERFLOW_FALL
     # A light tail falls ever faster. Otherwise the ray is just passing another mode.
     closing = log_f[end[0][:, None], last[:, None] + np.arange(-4, 1)]
     underflows &= (np.diff(closing, 2) < 0).all(axis=1) & (closing[:, 1] < closing[:, 0])
@@ -72,15 +77,15 @@ def rays(
     settled = np.array([SETTLED_LOG if axis.sides else SETTLED_FREE for axis in coordinates.axes])
     creeping = (directions != 0) & (travelled[:, *end] < settled[:, None])
     last[creeping.any(axis=0) & (np.count_nonzero(directions, axis=0) > 1)] = 0
-    log_volume = site.log_volume + d * np.log(np.maximum(radius, 1))
+    log_volume = mode.log_volume + d * np.log(np.maximum(radius, 1))
     log_mass = np.fmax(log_f + coordinates.log_slope(z) + log_volume - log_total, -np.inf)
-    frame = np.broadcast_to(site.frame, (count, d, d))
+    frame = np.broadcast_to(mode.frame, (count, d, d))
     exact = np.zeros(count)
     return Paths(z, log_f, log_mass, depth, radius, frame, last, exact, exact > 0)
 
 
 def approaches(
-    coordinates: Coordinates, site: Site, starts: Array, ends: Array, log_total: float
+    coordinates: Coordinates, mode: FreeMode, starts: Array, ends: Array, log_total: float
 ) -> Paths:
     """Lines from `starts` that close in on `ends`, to see whether a pole is there."""
     starts, ends = np.broadcast_arrays(starts, ends)
@@ -89,25 +94,25 @@ def approaches(
     z = ends[:, :, None] + offsets
     log_f = coordinates.log_f(z)
     resolved = (np.abs(offsets) > CLOSEST_ULPS * EPS * np.abs(ends)[:, :, None]).any(axis=0)
-    radius = site.distance(z)
-    left = np.log(site.distance(site.z[:, None] + starts - ends)[:, None] * APPROACH)
-    log_volume = site.log_volume + (d - 1) * np.log(np.maximum(radius, 1)) + left
+    radius = mode.distance(z)
+    left = np.log(mode.distance(mode.z[:, None] + starts - ends)[:, None] * APPROACH)
+    log_volume = mode.log_volume + (d - 1) * np.log(np.maximum(radius, 1)) + left
     log_mass = np.fmax(log_f + coordinates.log_slope(z) + log_volume - log_total, -np.inf)
     depth = np.broadcast_to(-np.log(APPROACH), log_f.shape)
     last = last_finite(np.where(resolved, log_f, np.nan))
-    frame = np.broadcast_to(site.frame, (count, d, d))
+    frame = np.broadcast_to(mode.frame, (count, d, d))
     # It takes a few decades of approach to tell a pole from a slope.
     last *= depth[0, last] > 4
     exact = np.zeros(count)
     return Paths(z, log_f, log_mass, depth, radius, frame, last, exact, exact == 0)
 
 
-def surround(coordinates: Coordinates, site: Site, z: Array, log_total: float) -> Paths:
+def surround(coordinates: Coordinates, mode: FreeMode, z: Array, log_total: float) -> Paths:
     """Lines that close in on one point from every side."""
     # The frame of a strong pole is tiny, and would leave the lines no room above rounding error.
-    ulps = (np.abs(site.frame).max(axis=1) / (EPS * np.abs(z))).min()
-    starts = z[:, None] + np.hstack([site.frame, -site.frame]) * max(0.25, min(1e8 / ulps, 1e3))
-    return approaches(coordinates, site, starts, z[:, None], log_total)
+    ulps = (np.abs(mode.frame).max(axis=1) / (EPS * np.abs(z))).min()
+    starts = z[:, None] + np.hstack([mode.frame, -mode.frame]) * max(0.25, min(1e8 / ulps, 1e3))
+    return approaches(coordinates, mode, starts, z[:, None], log_total)
 
 
 @cache

@@ -5,8 +5,8 @@ import numpy as np
 from rucore.arrays import Array, Index
 from rucore.search.climb import EPS, climb, log_volume
 from rucore.search.coordinates import Coordinates
+from rucore.search.modes import NARROWEST_ULPS, FreeMode, excess, widths
 from rucore.search.paths import Paths, last_finite
-from rucore.search.sites import NARROWEST_ULPS, Site, excess, widths
 
 LEVELS = 12
 # Each level is this much farther out. A bounded variable's levels end at its farthest log gap.
@@ -19,7 +19,7 @@ BLURRED_ULPS = 8 * NARROWEST_ULPS
 CREST_ERROR = 0.05
 
 
-def ridges(coordinates: Coordinates, site: Site) -> Paths:
+def ridges(coordinates: Coordinates, mode: FreeMode) -> Paths:
     """A path for each variable and direction, with the other variables at their most likely.
 
     Its `log_mass` is that variable's marginal probability per unit of log distance in z.
@@ -27,10 +27,10 @@ def ridges(coordinates: Coordinates, site: Site) -> Paths:
     d = coordinates.d
     rows = np.arange(2 * d)
     variable, sign = rows % d, np.where(rows < d, 1.0, -1.0)
-    unit = widths(coordinates, site.z, np.eye(d))
+    unit = widths(coordinates, mode.z, np.eye(d))
     logged = np.isin(variable, coordinates.bounded)
     room = np.array(
-        [coordinates.room(int(j), site.z[j], s) for j, s in zip(variable, sign, strict=True)]
+        [coordinates.room(int(j), mode.z[j], s) for j, s in zip(variable, sign, strict=True)]
     )
     room = np.maximum(room, 2 * unit[variable])
     ratio = np.where(logged, (room / unit[variable]) ** (1 / LEVELS), RATIO)[:, None]
@@ -38,14 +38,14 @@ def ridges(coordinates: Coordinates, site: Site) -> Paths:
     offset[:, 0] = 0
     depth = np.where(logged[:, None], offset, np.log1p(offset / unit[variable, None]))
 
-    z = np.tile(site.z[:, None, None], (1, 2 * d, LEVELS + 1))
+    z = np.tile(mode.z[:, None, None], (1, 2 * d, LEVELS + 1))
     frame = np.array([np.delete(np.diag(unit), j, axis=1) for j in variable])
     log_mass = np.full(offset.shape, -np.inf)
     log_mass[:, 0] = 0
-    log_total = site.height + np.log(unit).sum()
+    log_total = mode.height + np.log(unit).sum()
     alive = rows
     for n in range(1, LEVELS + 1):
-        position = site.z[variable] + sign * offset[:, n]
+        position = mode.z[variable] + sign * offset[:, n]
         if not alive.size:
             break
         start = _next_start(
@@ -66,11 +66,11 @@ def ridges(coordinates: Coordinates, site: Site) -> Paths:
 
     log_f = np.where(np.isfinite(log_mass), coordinates.log_f(z), -np.inf)
     last = last_finite(log_f)
-    frames = np.broadcast_to(site.frame, (2 * d, d, d))
+    frames = np.broadcast_to(mode.frame, (2 * d, d, d))
     error = np.full(2 * d, CREST_ERROR)
     # Fewer levels than this may have met an edge of the support, and show no limit.
     return Paths(
-        z, log_f, log_mass, depth, site.distance(z), frames, last * (last >= 5), error, error == 0
+        z, log_f, log_mass, depth, mode.distance(z), frames, last * (last >= 5), error, error == 0
     )
 
 

@@ -10,13 +10,13 @@ from rucore.lazy import lazy
 from rucore.progress import announce
 from rucore.search import resolution
 from rucore.search.coordinates import Axis, Coordinates
-from rucore.search.edges import edge_points, hidden_bounds
-from rucore.search.exploring import all_sites, first_sites, tame_site
+from rucore.search.modes import FreeMode
+from rucore.search.multistart import all_modes, central_point, first_modes
 from rucore.search.paths import Paths, join
 from rucore.search.rays import approaches, surround
 from rucore.search.ridges import ridges
-from rucore.search.seeds import seeds
-from rucore.search.sites import Site
+from rucore.search.starts import starting_points
+from rucore.search.support import edge_points, hidden_bounds
 from rucore.target import Target
 
 # The fall in log f two units from the mode, which is 2 for a normal, on a target of plain shape.
@@ -29,7 +29,7 @@ class Survey:
 
     Attributes
     ----------
-    sites
+    modes
         The modes that hold probability, the largest first.
     noise
         The rounding error in log f over the bulk.
@@ -40,25 +40,25 @@ class Survey:
     """
 
     coordinates: Coordinates
-    sites: tuple[Site, ...]
+    modes: tuple[FreeMode, ...]
     paths: Paths
     noise: float
     plain: bool
     memo: dict[str, Any] = field(default_factory=dict, init=False, repr=False)
 
     @property
-    def main(self) -> Site:
-        return self.sites[0]
+    def main(self) -> FreeMode:
+        return self.modes[0]
 
     @lazy
     def interior(self) -> Array:
-        """A point of the bulk. A rough site may be a pole, or on the very edge of the support."""
+        """A point of the bulk. A rough mode may be a pole, or on the very edge of the support."""
         return self.main.z if self.main.smooth else _beside(self.main, self.paths)
 
     @lazy
-    def window(self) -> Site:
-        """A tame place from which to view an improper target, whose sites could be anywhere."""
-        return tame_site(self.coordinates)
+    def window(self) -> FreeMode:
+        """A tame place from which to view an improper target, whose modes could be anywhere."""
+        return central_point(self.coordinates)
 
     @lazy
     def ridges(self) -> Paths:
@@ -72,7 +72,7 @@ class Survey:
             declared = _declared(self.coordinates.target)
             known = self.coordinates.to_theta(self.interior[:, None])
             return _begin(declared, declared.to_free(np.hstack([known, theta])))
-        found = _explore(self.coordinates, list(self.sites), z)
+        found = _explore(self.coordinates, list(self.modes), z)
         return replace(found, paths=join([self.paths, found.paths, self.lines_to(z)]))
 
     def lines_to(self, z: Array) -> Paths:
@@ -82,14 +82,14 @@ class Survey:
 @np.errstate(all="ignore")
 def survey(target: Target) -> Survey:
     """The target's survey, made on first use."""
-    if "survey" not in target._memo:
+    if "survey" not in target.memo:
         announce("Searching for modes")
         declared = _declared(target)
-        found = _begin(declared, seeds(declared))
+        found = _begin(declared, starting_points(declared))
         found = _redone(found, hidden_bounds(found.coordinates, found.paths))
         found = _redone(found, resolution.without_distant_bounds(found.coordinates, found.main))
-        target._memo["survey"] = found
-    return target._memo["survey"]
+        target.memo["survey"] = found
+    return target.memo["survey"]
 
 
 def _declared(target: Target) -> Coordinates:
@@ -97,31 +97,31 @@ def _declared(target: Target) -> Coordinates:
 
 
 def _begin(coordinates: Coordinates, starts: Array) -> Survey:
-    sites = first_sites(coordinates, starts)
-    return _explore(coordinates.fitted(sites[0].z), sites, starts[:, :0])
+    modes = first_modes(coordinates, starts)
+    return _explore(coordinates.fitted(modes[0].z), modes, starts[:, :0])
 
 
 def _redone(earlier: Survey, axes: tuple[Axis, ...]) -> Survey:
-    """The survey with other bounds, begun from beside the sites that are known."""
+    """The survey with other bounds, begun from beside the modes that are known."""
     if axes == earlier.coordinates.axes:
         return earlier
     coordinates = Coordinates(earlier.coordinates.target, axes)
-    z = np.column_stack([_beside(site, earlier.paths) for site in earlier.sites])
+    z = np.column_stack([_beside(mode, earlier.paths) for mode in earlier.modes])
     return _begin(coordinates, coordinates.to_free(earlier.coordinates.to_theta(z)))
 
 
-def _explore(coordinates: Coordinates, sites: list[Site], leads: Array) -> Survey:
-    """Find the remaining sites, and add paths to every edge, rough summit and spike."""
-    noise = resolution.noise(coordinates, sites[0])
-    stars, spikes = all_sites(coordinates, sites, leads, noise)
+def _explore(coordinates: Coordinates, modes: list[FreeMode], leads: Array) -> Survey:
+    """Find the remaining modes, and add paths to every edge, rough maximum and spike."""
+    noise = resolution.noise(coordinates, modes[0])
+    stars, spikes = all_modes(coordinates, modes, leads, noise)
     parts, main = list(stars.values()), next(iter(stars))
     log_total = main.log_mass
-    for site, own in stars.items():
+    for mode, own in stars.items():
         edges = edge_points(coordinates, own)
         if edges.size:
-            parts.append(approaches(coordinates, site, site.z[:, None], edges, log_total))
-        if not site.smooth:
-            parts.append(surround(coordinates, site, site.z, log_total))
+            parts.append(approaches(coordinates, mode, mode.z[:, None], edges, log_total))
+        if not mode.smooth:
+            parts.append(surround(coordinates, mode, mode.z, log_total))
     for spike in spikes:
         line = approaches(coordinates, main, main.z[:, None], spike.z[:, None], log_total)
         parts.append(replace(line, log_mass=np.minimum(line.log_mass, spike.log_mass - log_total)))
@@ -129,12 +129,12 @@ def _explore(coordinates: Coordinates, sites: list[Site], leads: Array) -> Surve
     return Survey(coordinates, tuple(stars), join(parts), noise, plain)
 
 
-def _beside(site: Site, paths: Paths) -> Array:
-    """The highest point on the rays that is near a site, but clear of it."""
-    distance = site.distance(paths.z)
+def _beside(mode: FreeMode, paths: Paths) -> Array:
+    """The highest point on the rays that is near a mode, but clear of it."""
+    distance = mode.distance(paths.z)
     clear = (distance > 0.3) & (distance < 3) & ~paths.converges[:, None]
     heights = np.where(clear, paths.log_f, -np.inf)
-    return paths.z.reshape(site.z.size, -1)[:, heights.argmax()]
+    return paths.z.reshape(mode.z.size, -1)[:, heights.argmax()]
 
 
 def _is_plain(coordinates: Coordinates, rays: Paths) -> bool:

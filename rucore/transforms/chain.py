@@ -38,8 +38,8 @@ class Chain:
         log f_ψ at the mode ψ̂.
     """
 
-    _scale: Scale
-    _centre: Array
+    scale: Scale
+    centre: Array
     matrix: Array
     rotation: Rotation
     log_top: float
@@ -47,32 +47,34 @@ class Chain:
     @property
     def mode(self) -> Array:
         """ψ̂."""
-        return self._scale.origin + self._centre
+        return self.scale.origin + self.centre
 
     @property
     def lam(self) -> tuple[float | None, ...]:
-        return self._scale.lam
+        return self.scale.lam
 
     @property
     def gm(self) -> tuple[float | None, ...]:
-        return self._scale.gm
+        return self.scale.gm
 
     @property
     def maps(self) -> tuple[str, ...]:
         """What each φ is, in terms of θ."""
-        return self._scale.labels
+        return self.scale.labels
 
     @np.errstate(all="ignore")
     def stages(self, theta: ArrayLike) -> Stages:
         """Take points through every stage."""
         columns = self._columns(theta)
-        z = self._scale.coordinates.to_free(columns)
-        psi = self._scale.forward(z)[0]
-        if not self._scale.given:
+        z = self.scale.coordinates.to_free(columns)
+        psi = self.scale.forward(z)[0]
+        if not self.scale.given:
             # Free coordinates stop at the bounds, but a variable that is only relocated need not.
-            plain = [j for j in range(len(z)) if j not in self._scale.logged]
+            plain = [j for j in range(len(z)) if j not in self.scale.logged]
             psi[plain] = columns[plain]
-        return Stages(columns.T, self._scale.phi(z).T, psi.T + self._scale.origin, self._rho(psi).T)
+        return Stages(
+            columns.T, self.scale.phi(z).T, psi.T + self.scale.origin, self.from_psi(psi).T
+        )
 
     def to_rho(self, theta: ArrayLike) -> Array:
         return self.stages(theta).rho
@@ -80,28 +82,28 @@ class Chain:
     @np.errstate(all="ignore")
     def to_theta(self, rho: ArrayLike) -> Array:
         """θ, or NaN where ρ is beyond the bound of a Box-Cox variable."""
-        return self._back(self._columns(rho))[0].T
+        return self.inverse(self._columns(rho))[0].T
 
     @np.errstate(all="ignore")
     def log_f(self, rho: ArrayLike) -> Array:
         """log f_ρ, which is 0 at the mode and −inf outside the support."""
-        return self._back(self._columns(rho))[1] - self.log_top
+        return self.inverse(self._columns(rho))[1] - self.log_top
 
     def _columns(self, points: ArrayLike) -> Array:
-        rows, d = np.asarray(points, dtype=np.float64), self._centre.size
+        rows, d = np.asarray(points, dtype=np.float64), self.centre.size
         if d > 1 and rows.shape[-1:] != (d,):
             raise ValueError(f"points must have shape (n, {d}), not {rows.shape}")
         return np.ascontiguousarray(rows.reshape(-1, d).T)
 
-    def _rho(self, psi: Array) -> Array:
+    def from_psi(self, psi: Array) -> Array:
         """From ψ (d, ...), measured as `Scale` measures it."""
-        rho = psi.reshape(len(psi), -1) - self._centre[:, None]
+        rho = psi.reshape(len(psi), -1) - self.centre[:, None]
         return (rho if self.rotation == "none" else self.matrix.T @ rho).reshape(psi.shape)
 
-    def _back(self, rho: Array) -> tuple[Array, Array]:
+    def inverse(self, rho: Array) -> tuple[Array, Array]:
         """θ and the unscaled log f_ψ, from ρ (d, m)."""
         psi = rho if self.rotation == "none" else self._unturn @ rho
-        return self._scale.inverse(psi + self._centre[:, None])
+        return self.scale.inverse(psi + self.centre[:, None])
 
     @lazy
     def _unturn(self) -> Array:

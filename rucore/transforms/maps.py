@@ -13,7 +13,7 @@ from rucore.arrays import Array, Mask
 from rucore.progress import Cancelled
 from rucore.search.coordinates import Axis
 from rucore.search.survey import Survey
-from rucore.transform import Transform
+from rucore.transforms.user import Transform
 
 # A round trip through a transform may lose this share of a variable's spread.
 ROUND_TRIP = 1e-6
@@ -59,7 +59,7 @@ class BoundMaps:
 
     def inverse(self, phi: Array, logged: Sequence[int]) -> tuple[Array, Array]:
         if not logged:
-            return phi, self._coordinates.target._evaluate(phi)
+            return phi, self._coordinates.target.evaluate(phi)
         theta = phi.copy()
         for j in logged:
             theta[j] = self._axes[j].to_theta(phi[j])
@@ -76,8 +76,8 @@ class GivenMap:
         self.labels = transform.names or (
             ("φ",) if d == 1 else tuple(f"φ{i}" for i in "₁₂₃₄₅₆"[:d])
         )
-        weighty = ~paths.negligible & np.isfinite(paths.log_f)
-        theta = self._coordinates.to_theta(paths.z[:, weighty & (paths.radius < 10)])
+        significant = ~paths.negligible & np.isfinite(paths.log_f)
+        theta = self._coordinates.to_theta(paths.z[:, significant & (paths.radius < 10)])
         theta = theta[:, :: max(1, theta.shape[1] // 200)]
         phi = self._call("forward", theta)
         self._tolerance = (ROUND_TRIP + survey.noise) * np.ptp(phi, axis=1, keepdims=True)
@@ -86,7 +86,7 @@ class GivenMap:
             raise ValueError("transform.inverse does not undo transform.forward on this target")
         self._offset = self._jacobian_offset(survey)
         if transform.positive is None:
-            everywhere = self._call("forward", self._coordinates.to_theta(paths.z[:, weighty]))
+            everywhere = self._call("forward", self._coordinates.to_theta(paths.z[:, significant]))
             self.positive: Mask = np.asarray(~(everywhere < 0).any(axis=1))
         else:
             self.positive = np.array(transform.positive, dtype=bool)
@@ -105,7 +105,7 @@ class GivenMap:
         # A φ outside the map's range can still give a valid θ, as −2 squared does for φ = √θ.
         stray = np.abs(self._call("forward", theta) - phi) > self._tolerance + 1e-9 * np.abs(phi)
         theta[:, stray.any(axis=0)] = np.nan
-        log_f = self._coordinates.target._evaluate(theta)
+        log_f = self._coordinates.target.evaluate(theta)
         return theta, log_f + log_slope - self._log_jacobian(theta)
 
     def _call(self, which: str, points: Array) -> Array:
@@ -134,11 +134,11 @@ class GivenMap:
 
     def _jacobian_offset(self, survey: Survey) -> float:
         """The constant that `log_jacobian` leaves out. pa depends on it."""
-        site, d = survey.main, self._coordinates.d
-        centres = site.z[:, None] + 0.3 * np.hstack(
-            [site.frame, -site.frame, 0 * site.frame[:, :1]]
+        mode, d = survey.main, self._coordinates.d
+        centres = mode.z[:, None] + 0.3 * np.hstack(
+            [mode.frame, -mode.frame, 0 * mode.frame[:, :1]]
         )
-        steps = site.frame[:, None, :, None] * [-1, 1] * max(1e-4, survey.noise ** (1 / 3))
+        steps = mode.frame[:, None, :, None] * [-1, 1] * max(1e-4, survey.noise ** (1 / 3))
         theta = self._coordinates.to_theta((centres[:, :, None, None] + steps).reshape(d, -1))
         volumes = [
             np.linalg.slogdet(np.diff(x.reshape(d, -1, d, 2))[..., 0].transpose(1, 0, 2))[1]

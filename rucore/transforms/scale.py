@@ -6,9 +6,9 @@ from rucore.arrays import Array
 from rucore.options import Options
 from rucore.search.paths import Paths
 from rucore.search.survey import Survey
-from rucore.transform import Transform
 from rucore.transforms.boxcox import BoxCox
 from rucore.transforms.maps import positive_map
+from rucore.transforms.user import Transform
 
 # ψ must be this far inside the range of floats for its products to stay there.
 LARGEST_LOG_UNIT, LARGEST_PSI = 300.0, 1e270

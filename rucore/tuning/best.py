@@ -8,8 +8,8 @@ from rucore.fitting import Fit, fit
 from rucore.options import Options
 from rucore.progress import announce
 from rucore.search.survey import Survey
+from rucore.tuning.estimate import Estimate, estimate_pa
 from rucore.tuning.normality import LARGEST_LAMBDA, map_under_boxcox, most_normal
-from rucore.tuning.prospect import Prospect, prospect
 
 # Plainer settings are kept unless others beat their pa by this factor.
 WORTHWHILE = 1.001
@@ -30,11 +30,11 @@ def best_fit(survey: Survey) -> Fit:
         return best
     announce("Trying settings")
     rotations = (True, False) if survey.coordinates.d > 1 else (True,)
-    prospects = [prospect(survey, plain, rotations)]
+    estimates = [estimate_pa(survey, plain, rotations)]
     if map_under_boxcox(survey, plain).positive.any():
         start = _best_maps(survey, plain, rotations)
-        prospects += [start, _refine(survey, start, rotations)]
-    for options in dict.fromkeys(one.options for one in prospects if one.log_pa > -np.inf):
+        estimates += [start, _refine(survey, start, rotations)]
+    for options in dict.fromkeys(one.options for one in estimates if one.log_pa > -np.inf):
         found = confirmed(survey, options)
         if found.verdict == "ok" and not best.pa * WORTHWHILE > found.pa:
             best = found
@@ -55,15 +55,15 @@ def confirmed(survey: Survey, options: Options) -> Fit:
     return max([found, *beside], key=lambda one: np.nan_to_num(one.pa))
 
 
-def _best_maps(survey: Survey, plain: Options, rotations: tuple[bool, ...]) -> Prospect:
+def _best_maps(survey: Survey, plain: Options, rotations: tuple[bool, ...]) -> Estimate:
     """Try each map for each variable with two bounds in turn, at its most normal λ."""
 
-    def trial(options: Options) -> Prospect:
+    def trial(options: Options) -> Estimate:
         normal = most_normal(survey, options)
-        found = prospect(survey, normal, rotations)
+        found = estimate_pa(survey, normal, rotations)
         if found.log_pa > -np.inf:
             return found
-        return prospect(survey, normal.with_logs(), rotations)
+        return estimate_pa(survey, normal.with_logs(), rotations)
 
     best = trial(plain)
     if survey.coordinates.target.transform is not None:
@@ -78,7 +78,7 @@ def _best_maps(survey: Survey, plain: Options, rotations: tuple[bool, ...]) -> P
     return best
 
 
-def _refine(survey: Survey, start: Prospect, rotations: tuple[bool, ...]) -> Prospect:
+def _refine(survey: Survey, start: Estimate, rotations: tuple[bool, ...]) -> Estimate:
     """A compass search over λ, with r and the rotation at their best for each."""
     best = start
     free = [j for j, lam in enumerate(start.options.lam) if lam is not None]
@@ -92,7 +92,7 @@ def _refine(survey: Survey, start: Prospect, rotations: tuple[bool, ...]) -> Pro
             if tuple(lam) in seen or abs(moved) > LARGEST_LAMBDA:
                 continue
             seen.add(tuple(lam))
-            found = prospect(survey, best.options.with_lambdas(tuple(lam)), rotations)
+            found = estimate_pa(survey, best.options.with_lambdas(tuple(lam)), rotations)
             if found.log_pa > best.log_pa + np.log(WORTHWHILE) / 2:
                 best = found
                 moves.insert(0, (j, move))

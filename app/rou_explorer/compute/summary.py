@@ -10,7 +10,7 @@ from rou_explorer.compute import frames, original, plane, stages
 from rou_explorer.drawing import Drawing, indexed
 from rou_explorer.settings import Settings
 from rucore.arrays import Array
-from rucore.diagnosis.modes import Mode
+from rucore.diagnosis.basins import Mode
 
 
 @dataclass(frozen=True, eq=False)

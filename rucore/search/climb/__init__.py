@@ -17,10 +17,11 @@ __all__ = ["EPS", "Climbers", "climb", "log_volume"]
 
 NEWTON_STEPS = 25
 # A climber that is still on its way after those is in a curved valley, or running off. It then
-# leaps these multiples of its last journey, and each landing is followed by a few more steps.
-LEAPS, LEAP_STEPS, LEAP_ROUNDS = np.array([0, 1, 4, 16, 64, 256, 1024]), 7, 16
-# Leaps are dear, so only this many leaders for each goal take them.
-LEAPERS = 3
+# makes pattern moves (Hooke and Jeeves 1961): its net displacement is extrapolated by these
+# factors, and a few Newton steps follow from each.
+PATTERN_FACTORS, PATTERN_STEPS, PATTERN_ROUNDS = np.array([0, 1, 4, 16, 64, 256, 1024]), 7, 16
+# Those are dear, so only this many leaders for each goal make them.
+PATTERN_LEADERS = 3
 
 
 def climb(
@@ -32,7 +33,7 @@ def climb(
     noise: float = 0.0,
     margin: float = np.inf,
     known: tuple[Array, Array] | None = None,
-    timid: bool = False,
+    local: bool = False,
 ) -> Climbers:
     """Take each start to a local maximum of its goal's objective.
 
@@ -43,22 +44,22 @@ def climb(
     margin
         A climber is dropped once it has no hope of coming within this of its goal's best height.
     known
-        Summits (d, n) that need not be climbed again, and their heights.
-    timid
-        Go straight uphill and stop at the first summit or saddle, as a classic optimiser does.
+        Maxima (d, n) that need not be climbed again, and their heights.
+    local
+        Go straight uphill and stop at the first maximum or saddle, as a classic optimiser does.
     """
     k = start.shape[1]
     goal = np.zeros(k, dtype=np.intp) if goal is None else goal
     state = Climbers.at(start, frame, goal)
     rivals = goal[:, None] == goal
 
-    summits, tops = known or (start[:, :0], np.empty(0))
+    maxima, tops = known or (start[:, :0], np.empty(0))
     record = tops.max(initial=-np.inf)
 
     def leaders(which: Index) -> tuple[Array, Array]:
         others = np.where(rivals[which] & ~state.dropped, state.height, np.nan)
         heights = np.hstack([others, np.tile(tops, (which.size, 1))])
-        return np.hstack([state.z, summits]), heights - state.height[which, None]
+        return np.hstack([state.z, maxima]), heights - state.height[which, None]
 
     def cutoff() -> Array:
         return np.where(rivals, state.height, record).max(axis=1, initial=record) - margin
@@ -70,44 +71,44 @@ def climb(
         noise,
         cutoff,
         NEWTON_STEPS,
-        timid,
-        leaders if crowded and not timid else None,
+        local,
+        leaders if crowded and not local else None,
     )
     ahead = (rivals[going][:, going] & (state.height[going] > state.height[going, None])).sum(
         axis=1
     )
-    state.dropped[going[ahead >= LEAPERS]] = True
-    going = going[ahead < LEAPERS]
+    state.dropped[going[ahead >= PATTERN_LEADERS]] = True
+    going = going[ahead < PATTERN_LEADERS]
     behind = start[:, going]
-    for _ in range(LEAP_ROUNDS):
+    for _ in range(PATTERN_ROUNDS):
         if not going.size:
             break
         here = state.z[:, going]
-        leaps = LEAPS[:1] if timid else LEAPS
-        stuck[going], still = _leap(
-            objective, state, going, (here - behind)[:, :, None] * leaps, noise, timid
+        factors = PATTERN_FACTORS[:1] if local else PATTERN_FACTORS
+        stuck[going], still = _pattern_move(
+            objective, state, going, (here - behind)[:, :, None] * factors, noise, local
         )
         going, behind = going[still], here[:, still]
     stuck[going] = True
     state.dropped |= stuck & (state.height < cutoff())
     rough = (stuck & ~state.dropped).nonzero()[0]
     if rough.size:
-        fresh = frame[rough] * (0.02 if timid else 0.25)
-        shrunk = ~(log_volume(state.frame[rough]) > log_volume(fresh)) | timid
+        fresh = frame[rough] * (0.02 if local else 0.25)
+        shrunk = ~(log_volume(state.frame[rough]) > log_volume(fresh)) | local
         state.frame[rough[shrunk]] = fresh[shrunk]
         evolve(objective, state, rough, noise, cutoff)
     return state
 
 
-def _leap(
-    objective: Objective, state: Climbers, going: Index, leaps: Array, noise: float, timid: bool
+def _pattern_move(
+    objective: Objective, state: Climbers, going: Index, moves: Array, noise: float, local: bool
 ) -> tuple[Mask, Mask]:
-    """Move each to its best landing. Return which are stuck there, and which are still going."""
-    d, k, m = leaps.shape
-    starts = (state.z[:, going, None] + leaps).reshape(d, -1)
+    """Take each one's best move. Return which are stuck there, and which are still going."""
+    d, k, m = moves.shape
+    starts = (state.z[:, going, None] + moves).reshape(d, -1)
     tried = Climbers.at(starts, state.frame[going].repeat(m, axis=0), state.goal[going].repeat(m))
     stuck, still = newton(
-        objective, tried, noise, lambda: np.full(k * m, -np.inf), LEAP_STEPS, timid
+        objective, tried, noise, lambda: np.full(k * m, -np.inf), PATTERN_STEPS, local
     )
     best = np.arange(k) * m + np.where(tried.dropped, -np.inf, tried.height).reshape(k, m).argmax(
         axis=1

@@ -8,7 +8,7 @@ import numpy as np
 from rucore.arrays import Array, Index, Mask
 
 EPS = float(np.finfo(np.float64).eps)
-# A frame of fewer ulps than this lets anything pass for a summit.
+# A frame of fewer ulps than this lets anything pass for a maximum.
 SHARP_ULPS = 1e5
 
 # Takes points (d, k, m) and the k climbers' goals, and gives heights (k, m), never NaN.
@@ -19,7 +19,7 @@ Objective = Callable[[Array, Index], Array]
 class Climbers:
     """Where k climbers stand.
 
-    `smooth` marks a summit that is quadratic in every direction. Its frame is then a square root
+    `smooth` marks a maximum that is quadratic in every direction. Its frame is then a square root
     of the inverse Hessian. `dropped` marks a climber given up as too far behind to matter.
     """
 

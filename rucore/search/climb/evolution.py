@@ -1,4 +1,4 @@
-"""An evolution strategy, for summits that have no derivatives."""
+"""An evolution strategy, for maxima that have no derivatives."""
 
 from collections.abc import Callable
 

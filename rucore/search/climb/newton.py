@@ -9,13 +9,13 @@ import numpy as np
 from rucore.arrays import Array, Index, Mask
 from rucore.search.climb.climbers import EPS, Climbers, Objective, around
 
-# The difference step, in frame units: its truncation error moves a summit by under 1e-6.
+# The difference step, in frame units: its truncation error moves a maximum by under 1e-6.
 STEP = 2e-3
 # Newton's last step squares this predicted gain, which leaves the height right to 1e-10.
 CONVERGED = 1e-6
 # A frame grows by at most 1/√ of this a step, so that a flat direction cannot blow it up at once.
 LEAST_CURVATURE = 1e-3
-# Two summits cannot be this close, in the frame of a climber where the ground is rounded.
+# Two maxima cannot be this close, in the frame of a climber where the ground is rounded.
 CAUGHT_UP = 0.7
 # Multiples of Newton's step that are tried, and distances tried along each axis of the frame.
 LENGTHS = np.array([1 / 256, 1 / 32, 1 / 8, 1 / 3, 2 / 3, 1, 2, 4, 12])
@@ -29,7 +29,7 @@ def newton(
     noise: float,
     cutoff: Callable[[], Array],
     steps: int,
-    timid: bool,
+    local: bool,
     leaders: Callable[[Index], tuple[Array, Array]] | None = None,
 ) -> tuple[Mask, Index]:
     """Advance `state`. Return which climbers are stuck, and which are still going.
@@ -69,7 +69,7 @@ def newton(
 
         trials = around(z, np.concatenate([step * LENGTHS, frame @ sidesteps], axis=2))
         gains = np.fmax(objective(trials, goal) - height[:, None], -np.inf)
-        chosen = _first_peak(gains[:, : LENGTHS.size]) if timid else gains.argmax(axis=1)
+        chosen = _first_peak(gains[:, : LENGTHS.size]) if local else gains.argmax(axis=1)
         rows = np.arange(active.size)
         gain = np.maximum(gains[rows, chosen], 0)
         moved = gain > 0
@@ -88,7 +88,7 @@ def newton(
         if level.any():
             quadratic, flat = _shape(gains[:, LENGTHS.size :].reshape(len(rows), -1, 2, q), error)
             state.smooth[active] = level & (quadratic & (curvature < 0)).all(axis=1)
-            stuck[active] = level & ~(quadratic | flat).all(axis=1) & (not timid)
+            stuck[active] = level & ~(quadratic | flat).all(axis=1) & (not local)
         stalls[active] = np.where(clear & (gain > tolerance), 0, stalls[active] + 1)
         stalled = ~level & (stalls[active] >= 3)
         stuck[active[stalled]] = True
@@ -111,7 +111,7 @@ def newton(
 
 
 def _shape(gains: Array, error: Array) -> tuple[Mask, Mask]:
-    """From the sidesteps' gains: on which axes each summit is a unit parabola, and on which flat.
+    """From the sidesteps' gains: on which axes each maximum is a unit parabola, and on which flat.
 
     Flat on one side is enough, as it is for a variable that has crept up to its bound.
     """

@@ -57,9 +57,9 @@ class Candidates:
     def add_nodes(self, z: Array, heights: Array) -> None:
         """Integration nodes, which follow bends that rays do not."""
         good = (heights > heights.max(axis=1, keepdims=True) - MARGIN / 3).any(axis=0)
-        sites = self._survey.sites
-        nearest = np.argmin([site.distance(z[:, good]) for site in sites], axis=0)
-        self._add(z[:, good], np.array([site.frame for site in sites])[nearest], heights[:, good])
+        modes = self._survey.modes
+        nearest = np.argmin([mode.distance(z[:, good]) for mode in modes], axis=0)
+        self._add(z[:, good], np.array([mode.frame for mode in modes])[nearest], heights[:, good])
 
     def chosen(self, *, single: bool = False) -> tuple[Array, Array, Index, Array]:
         """Starts, frames, goals and heights: each goal's best point, then the best away from it."""

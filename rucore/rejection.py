@@ -60,7 +60,7 @@ def propose(found: Fit, box: Box, rng: np.random.Generator, m: int) -> Batch:
     rho = np.multiply(uniform[1:], (box.b_plus - box.b_minus)[:, None], order="C")
     rho += box.b_minus[:, None]
     rho /= power
-    theta, log_f = found.chain._back(rho)
+    theta, log_f = found.chain.inverse(rho)
     log_f -= found.chain.log_top
     if box.r < SMALL_R:
         weight = np.where(log_f > -np.inf, np.exp(log_f * (box.r / box.k)), 0.0)
@@ -75,7 +75,7 @@ def propose(found: Fit, box: Box, rng: np.random.Generator, m: int) -> Batch:
 def draw(found: Fit, box: Box, rng: np.random.Generator, n: int, budget: int) -> Sample:
     """n draws, or `BoxTooSmall` as soon as the box is seen to be wrong."""
     chain = found.chain
-    kept = np.empty((1 if chain._scale.is_identity else 2, box.b_plus.size, n))
+    kept = np.empty((1 if chain.scale.is_identity else 2, box.b_plus.size, n))
     done = proposed = 0
     most = BATCH // box.b_plus.size
     size, judged = min(max(n, FIRST_BATCH), most), False
@@ -139,7 +139,7 @@ def _test_box(found: Fit, box: Box, batch: Batch) -> None:
     if not worst.size:  # Only an infinite ρ, times a zero density.
         return
     z = coordinates.to_free(batch.theta[:, worst])
-    remote = is_remote(found.survey, found.chain._scale, z)
+    remote = is_remote(found.survey, found.chain.scale, z)
     if not remote.all():
         raise BoxTooSmall(batch.theta[:, worst[~remote]])
 

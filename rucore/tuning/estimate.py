@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rucore.arrays import Array
-from rucore.fitting.maximiser import Maximiser, RunsAway
-from rucore.fitting.search import BoxSearch
+from rucore.fitting.fitter import BoxFitter
+from rucore.fitting.maximiser import Diverges, Maximiser
 from rucore.integration import integrate
 from rucore.options import Options
 from rucore.search.survey import Survey
@@ -17,7 +17,7 @@ COARSE_R = np.array([0, 0.05, 0.15, 0.3, 0.5, 0.75, 1, 1.5, 2.2, 3.3, 5, 8, 13, 
 
 
 @dataclass(frozen=True)
-class Prospect:
+class Estimate:
     """Settings, and about the log of their pa: −inf if they have no box."""
 
     options: Options
@@ -25,13 +25,13 @@ class Prospect:
 
 
 @np.errstate(all="ignore")
-def prospect(survey: Survey, options: Options, rotations: tuple[bool, ...]) -> Prospect:
+def estimate_pa(survey: Survey, options: Options, rotations: tuple[bool, ...]) -> Estimate:
     """`options` with the best r and the best of `rotations`."""
-    hopeless = Prospect(options, -np.inf)
+    hopeless = Estimate(options, -np.inf)
     try:
-        search = BoxSearch(survey, options)
+        search = BoxFitter(survey, options)
         peak = search.peak()
-    except (RunsAway, ValueError):
+    except (Diverges, ValueError):
         return hopeless
     nodes, seen = integrate(survey).thin, search.maximiser
     psi, log_density = seen.scale.at(nodes.z, nodes.log_f)
@@ -44,7 +44,7 @@ def prospect(survey: Survey, options: Options, rotations: tuple[bool, ...]) -> P
         r, log_mass = _best_r(seen, chain, *_outline(chain, psi, log_density))
         log_pa = nodes.log_integral - chain.log_top - log_mass
         found.append(
-            Prospect(replace(options, r=r, rotate=rotate), float(np.fmax(log_pa, -np.inf)))
+            Estimate(replace(options, r=r, rotate=rotate), float(np.fmax(log_pa, -np.inf)))
         )
     # Rotation has to earn its place.
     return max(found, key=lambda one: one.log_pa - 1e-3 * (one.options.rotate != rotations[0]))
@@ -53,7 +53,7 @@ def prospect(survey: Survey, options: Options, rotations: tuple[bool, ...]) -> P
 def _outline(chain: Chain, psi: Array, log_density: Array) -> tuple[Array, Array]:
     """For each edge, log |ρᵢ| and log f_ρ at the few points that could attain it for some r."""
     order = np.argsort(-log_density)
-    rho = chain._rho(psi[:, order])
+    rho = chain.from_psi(psi[:, order])
     signed = np.fmax(np.concatenate([-rho, rho]), 0)
     record = np.maximum.accumulate(signed, axis=1)
     kept = (np.diff(record, axis=1, prepend=0) > 0).any(axis=0)
@@ -64,7 +64,7 @@ def _best_r(seen: Maximiser, chain: Chain, log_rho: Array, log_f: Array) -> tupl
     """The r with the smallest hat, and the log of that hat's integral."""
     paths, d = seen.paths, len(chain.matrix)
     tail_f = np.where(seen.remote, -np.inf, seen.log_density)[paths.tail]
-    tail_rho = np.log(np.abs(chain._rho(seen.psi[:, *paths.tail])))
+    tail_rho = np.log(np.abs(chain.from_psi(seen.psi[:, *paths.tail])))
     grid = COARSE_R
     for _ in range(3):
         power = (grid / (grid * d + 1))[:, None, None]

@@ -16,7 +16,7 @@ from rucore.search.survey import Survey
 # A dip of less than this, in log, does not separate two modes.
 SHALLOWEST_VALLEY = 1e-6
 MOST_STARTS = 64
-# Degrees of freedom of the t-shaped hill that stands for each site when points are shared out.
+# Degrees of freedom of the t-shaped hill that stands for each mode when points are shared out.
 HILL_TAIL = 30.0
 # A mode this close to a bound, as a share of the bulk's distance from it, is on it.
 ON_BOUND = 1e-6
@@ -33,8 +33,8 @@ class Mode:
 @np.errstate(all="ignore")
 def modes(survey: Survey) -> tuple[Mode, ...]:
     """The modes, largest share first. A ring or a plateau counts as one."""
-    z, heights = _summits(survey)
-    singular = [i for i, site in enumerate(survey.sites) if site.singular]
+    z, heights = _maxima(survey)
+    singular = [i for i, mode in enumerate(survey.modes) if mode.singular]
     kept: list[int] = []
     owner = np.zeros(heights.size, dtype=int)
     for i in np.argsort(-heights, kind="stable"):
@@ -53,7 +53,7 @@ def modes(survey: Survey) -> tuple[Mode, ...]:
     else:
         power = (HILL_TAIL + len(z)) / 2
         hills = [
-            s.height - power * np.log1p(s.distance(nodes.z) ** 2 / HILL_TAIL) for s in survey.sites
+            s.height - power * np.log1p(s.distance(nodes.z) ** 2 / HILL_TAIL) for s in survey.modes
         ]
         shares = np.bincount(owner[np.argmax(hills, axis=0)], nodes.weight, len(kept)).astype(float)
     theta = _snapped(survey, survey.coordinates.to_theta(z[:, kept]))
@@ -61,14 +61,14 @@ def modes(survey: Survey) -> tuple[Mode, ...]:
     return tuple(mode for mode in found if mode.share > np.exp(NEGLIGIBLE))
 
 
-def _summits(survey: Survey) -> tuple[Array, Array]:
-    """Local maxima of f, and log f there. The first are those that the sites lead to."""
+def _maxima(survey: Survey) -> tuple[Array, Array]:
+    """Local maxima of f, and log f there. The first are those that the free modes lead to."""
     coordinates, paths = survey.coordinates, survey.paths
-    z = np.column_stack([site.z for site in survey.sites])
+    z = np.column_stack([mode.z for mode in survey.modes])
     if not coordinates.bounded:
-        return z, np.array([site.height for site in survey.sites])
+        return z, np.array([mode.height for mode in survey.modes])
     # Free coordinates reweight f, which can hide a mode on a bound behind one inside.
-    frames = np.array([site.frame for site in survey.sites])
+    frames = np.array([mode.frame for mode in survey.modes])
     if coordinates.d == 1:
         heights = np.where(paths.remote(paths.log_f), -np.inf, paths.log_f)[:2]
         found = peaks(heights, SHALLOWEST_VALLEY + survey.noise)
@@ -85,14 +85,14 @@ def _summits(survey: Survey) -> tuple[Array, Array]:
         z,
         frames,
         noise=survey.noise,
-        timid=True,
+        local=True,
     )
     return within(climbers.z), climbers.height
 
 
 def _one_hill(survey: Survey, ends: Array, heights: Array) -> bool:
-    """Whether f never dips on the way between two summits, or they are on one level ridge."""
-    if np.ptp(heights) < 1e-4 and any(site.level for site in survey.sites):
+    """Whether f never dips on the way between two maxima, or they are on one level ridge."""
+    if np.ptp(heights) < 1e-4 and any(mode.level for mode in survey.modes):
         return True
     coordinates, shares = survey.coordinates, np.linspace(0, 1, 26)[1:-1]
     theta = coordinates.to_theta(ends)
@@ -104,13 +104,13 @@ def _one_hill(survey: Survey, ends: Array, heights: Array) -> bool:
     return bool(lowest >= heights.min() - SHALLOWEST_VALLEY - 10 * survey.noise)
 
 
-def _between_valleys(summits: Array, z: Array, log_f: Array, weight: Array) -> Array:
-    order = np.argsort(summits)
+def _between_valleys(maxima: Array, z: Array, log_f: Array, weight: Array) -> Array:
+    order = np.argsort(maxima)
     cuts = []
-    for left, right in zip(summits[order[:-1]], summits[order[1:]], strict=True):
+    for left, right in zip(maxima[order[:-1]], maxima[order[1:]], strict=True):
         between = np.flatnonzero((left < z) & (z < right))
         cuts.append(z[between[log_f[between].argmin()]] if between.size else (left + right) / 2)
-    return np.bincount(order[np.searchsorted(cuts, z)], weight, summits.size).astype(float)
+    return np.bincount(order[np.searchsorted(cuts, z)], weight, maxima.size).astype(float)
 
 
 def _snapped(survey: Survey, theta: Array) -> Array:
@@ -120,7 +120,7 @@ def _snapped(survey: Survey, theta: Array) -> Array:
         near = np.abs(row - bound.value) < ON_BOUND * abs(centre[bound.variable] - bound.value)
         row[near] = bound.value
     # The search is good to about a millionth of a width, so the digits beyond are noise.
-    narrowest = np.min([np.abs(site.frame).max(axis=1) for site in survey.sites], axis=0)
+    narrowest = np.min([np.abs(mode.frame).max(axis=1) for mode in survey.modes], axis=0)
     for j in set(range(len(theta))) - set(survey.coordinates.bounded):
         theta[j] = [roundest(x - 1e-6 * narrowest[j], x + 1e-6 * narrowest[j]) for x in theta[j]]
     return theta

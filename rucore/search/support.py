@@ -54,7 +54,7 @@ def _is_bound(coordinates: Coordinates, paths: Paths, j: int, value: float, side
     """Whether the support ends at this value of variable j wherever the others are."""
     bulk = np.isfinite(paths.log_f) & (paths.radius > 0) & (paths.radius < 3)
     bulk &= ~paths.converges[:, None]
-    # Points that are level with the site in every other variable cannot show that an edge slants.
+    # Points that are level with the mode in every other variable cannot show that an edge slants.
     if coordinates.d > 1:
         bulk &= np.delete(paths.z != paths.z[:, :1, :1], j, axis=0).all(axis=0)
     theta = coordinates.to_theta(paths.z[:, bulk])
@@ -66,7 +66,7 @@ def _is_bound(coordinates: Coordinates, paths: Paths, j: int, value: float, side
     nudge = side * max(1e-6 * np.abs(theta[j] - value).max(), 8 * EPS * abs(value))
     inner, outer = theta.copy(), theta.copy()
     inner[j], outer[j] = value - nudge, value + nudge
-    within, without = np.split(coordinates.target._evaluate(np.hstack([inner, outer])), 2)
+    within, without = np.split(coordinates.target.evaluate(np.hstack([inner, outer])), 2)
     sharp = within > (-np.inf if value == 0 else paths.log_f[0, 0] - UNDERFLOWED)
     return bool(sharp.mean() > 0.3 and not np.isfinite(without).any())
 

@@ -10,14 +10,18 @@ from rucore.search.coordinates import Coordinates
 from rucore.search.paths import peaks
 
 # Starts taken from the ladder, beside `init` and the point nearest the origin.
-BEST_SEEDS, MOST_HILLS = 2, 8
+BEST_STARTS, MOST_HILLS = 2, 8
 # Step lengths tried for a first frame: every decade in the usual range, and a few far beyond.
 LADDER = 10.0 ** np.concatenate(
     [np.arange(-120, -16, 8), np.arange(-16, 17), np.arange(24, 121, 8)]
 )
 
 
-def seeds(coordinates: Coordinates) -> Array:
+class ZeroDensityError(ValueError):
+    """No point of positive density could be found."""
+
+
+def starting_points(coordinates: Coordinates) -> Array:
     """A few points of positive density, the tamest first."""
     target = coordinates.target
     for thorough in (False, True):
@@ -32,10 +36,10 @@ def seeds(coordinates: Coordinates) -> Array:
         heights = coordinates.log_g(z)
         found = np.isfinite(heights).nonzero()[0]
         if found.size:
-            best = found[np.argsort(-heights[found], kind="stable")[:BEST_SEEDS]]
+            best = found[np.argsort(-heights[found], kind="stable")[:BEST_STARTS]]
             hills = _hills(z[0], heights) if target.d == 1 else best
             return z[:, list(dict.fromkeys([found[0], *best, *hills]))]
-    raise ValueError(_nowhere(coordinates))
+    raise _nowhere(coordinates)
 
 
 def _hills(z: Array, heights: Array) -> Index:
@@ -57,7 +61,7 @@ def first_frames(coordinates: Coordinates, z: Array) -> Array:
     return steps[:, None, :] * np.eye(d)
 
 
-def by_turns(coordinates: Coordinates, start: Array) -> Array:
+def coordinate_ascent(coordinates: Coordinates, start: Array) -> Array:
     """Climb along one axis at a time, in each of d orders.
 
     From far away Newton's method can drop into a bent valley at a point where it is too narrow
@@ -89,13 +93,15 @@ def _candidates(d: int, thorough: bool) -> Array:
     return np.hstack([np.tile(line[:: 1 if thorough else 3], (d, 1)), scattered, positive])
 
 
-def _nowhere(coordinates: Coordinates) -> str:
+def _nowhere(coordinates: Coordinates) -> ValueError:
     target = coordinates.target
-    if target._function.arithmetic_error:
-        return f"logf raised {target._function.arithmetic_error}, and gave no finite value anywhere"
-    if (target._evaluate(coordinates.to_theta(_candidates(target.d, False))) == np.inf).any():
-        return "logf is +inf or undefined at every point tried, so it is no density"
-    return (
+    if target.function.arithmetic_error:
+        return ValueError(
+            f"logf raised {target.function.arithmetic_error}, and gave no finite value anywhere"
+        )
+    if (target.evaluate(coordinates.to_theta(_candidates(target.d, False))) == np.inf).any():
+        return ValueError("logf is +inf or undefined at every point tried, so it is no density")
+    return ZeroDensityError(
         "the density is zero (logf is −inf or NaN) at every point tried. If it is positive only "
         "in a small region, give bounds or an init inside that region"
     )

@@ -11,7 +11,7 @@ from rucore.fitting.maximiser import BEYOND_BULK, Heights, Maximiser
 from rucore.integration import integrate
 from rucore.integration.nodes import trimmed_covariance_root
 from rucore.options import Options
-from rucore.search.seeds import first_frames, seeds
+from rucore.search.starts import first_frames, starting_points
 from rucore.search.survey import Survey
 from rucore.transforms.chain import Chain, Rotation, turning, whitening
 
@@ -30,7 +30,7 @@ def edge_heights(chain: Chain, r: float) -> Heights:
     power = r / (r * len(chain.matrix) + 1)
 
     def heights(psi: Array, log_density: Array) -> Array:
-        rho = chain._rho(psi)
+        rho = chain.from_psi(psi)
         # At r = 0 the product is NaN just where f is zero, which is what is wanted.
         reach = np.log(np.abs(rho)) + power * (log_density - chain.log_top)
         known = reach < np.inf
@@ -53,8 +53,8 @@ class Peak:
     height: float = -np.inf
 
 
-class BoxSearch:
-    """`peak`, `chain` and `box`, in that order. The first and last may raise `RunsAway`."""
+class BoxFitter:
+    """`peak`, `chain` and `box`, in that order. The first and last may raise `Diverges`."""
 
     def __init__(self, survey: Survey, options: Options) -> None:
         self.survey, self.options = survey, options
@@ -75,16 +75,16 @@ class BoxSearch:
 
     def _climb_to_peak(self) -> Peak:
         coordinates = self.survey.coordinates
-        start = seeds(coordinates)[:, :1] if self.local else None
+        start = starting_points(coordinates)[:, :1] if self.local else None
         own = None if start is None else (start, first_frames(coordinates, start))
         climbers = self.maximiser.maximise(lambda _, log_density: log_density[None], own)
         i = climbers.best(0)
         z, height = climbers.z[:, i], float(climbers.height[i])
-        if not self.local and any(site.level for site in self.survey.sites):
+        if not self.local and any(mode.level for mode in self.survey.modes):
             z = self._end_of_level(z, height)
         elif climbers.smooth[i]:
             return Peak(z, z, climbers.frame[i], True, height)
-        nearest = min(self.survey.sites, key=lambda site: float(site.distance(z)))
+        nearest = min(self.survey.modes, key=lambda mode: float(mode.distance(z)))
         return Peak(self._onto_bounds(z, height), nearest.z, nearest.frame, False, height)
 
     def chain(self, peak: Peak, rotate: bool | None = None) -> Chain:
@@ -96,10 +96,10 @@ class BoxSearch:
         if options.angle is not None:
             rotation, matrix = "angle", turning(options.angle)
         elif (options.rotate if rotate is None else rotate) and d > 1:
-            main, *others = self.survey.sites
+            main, *others = self.survey.modes
             several = others and others[0].log_mass > main.log_mass + RIVAL_MODE
             if peak.smooth and (self.local or not several):
-                # At a summit the Hessian changes variables as a covariance's inverse does.
+                # At a maximum the Hessian changes variables as a covariance's inverse does.
                 rotation, matrix = "hessian", whitening(self._push(z, peak.frame))
             else:
                 nodes = integrate(self.survey).thin
@@ -124,7 +124,7 @@ class BoxSearch:
             i = climbers.best(goal)
             z = climbers.z[:, i : i + 1]
             edges[goal] = np.exp(climbers.height[i])
-            points[goal] = chain._rho(self.scale.forward(z)[0])[:, 0]
+            points[goal] = chain.from_psi(self.scale.forward(z)[0])[:, 0]
             if self._at_infinity(chain, z[:, 0], points[goal]):
                 points[goal] = np.where(points[goal] == 0, 0, np.sign(points[goal]) * np.inf)
         if not (np.isfinite(edges) & (edges + np.roll(edges, d) > 0)).all():
@@ -135,7 +135,7 @@ class BoxSearch:
         return Box(r, 0.0 - edges[:d], edges[d:], points[:d], points[d:])
 
     def _end_of_level(self, z: Array, height: float) -> Array:
-        """Of equal summits, the one with the largest ψ₁, so that pa does not hang on rounding."""
+        """Of equal maxima, the one with the largest ψ₁, so that pa does not hang on rounding."""
         nodes = integrate(self.survey).thin
         first = self.scale.forward(nodes.z)[0][:1]
         middle, spread = trimmed_covariance_root(first, nodes.weight)
@@ -172,5 +172,5 @@ class BoxSearch:
         if self.survey.main.distance(z) < BEYOND_BULK:
             return False
         bulk = (self.survey.paths.radius < 2) & np.isfinite(self.maximiser.log_density)
-        extent = np.abs(chain._rho(self.maximiser.psi[:, bulk])).max(axis=1)
+        extent = np.abs(chain.from_psi(self.maximiser.psi[:, bulk])).max(axis=1)
         return bool((np.abs(rho) > LIMIT * extent).any())

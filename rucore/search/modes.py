@@ -1,4 +1,4 @@
-"""Sites: the places where probability gathers, each with its own scale."""
+"""Modes: the places where probability gathers, each with its own scale."""
 
 from dataclasses import dataclass, replace
 
@@ -16,15 +16,15 @@ WIDTH_LADDER = 2.0 ** np.concatenate(
 NARROWEST_ULPS = 1e5
 # But a fall of this much in log over that distance is a peak that is really so narrow.
 STEEPER_THAN_A_POLE = 60.0
-# Summits closer than this, in the frames of both, are one.
-SAME_SITE = 0.3
+# Maxima closer than this, in the frames of both, are one.
+SAME_MODE = 0.3
 SAME_HEIGHT = 1e-5
-# A ring has a summit at every point. More rough summits of one height than this are taken for
+# A ring has a maximum at every point. More rough maxima of one height than this are taken for
 # such a continuum, and a few stand for them all.
-MOST_EQUAL_PEAKS, LEVEL_SITES = 10, 2
+MOST_EQUAL_PEAKS, LEVEL_MODES = 10, 2
 # A cusp stands about 1 above the bulk half a width away, and a pole far more.
 SINGULAR_EXCESS = 5.0
-# A rough summit this far out marks the end of the floats, not a mode.
+# A rough maximum this far out marks the end of the floats, not a mode.
 ESCAPED_FREE, ESCAPED_LOG = 1e30, 600.0
 # A frame longer than this for its width has lost its short direction to rounding.
 MOST_STRETCH = 1e11
@@ -33,15 +33,15 @@ _SCATTER = np.random.default_rng(0).uniform(-1, 1, (6, 200))
 
 
 @dataclass(frozen=True, eq=False)
-class Site:
+class FreeMode:
     """A local maximum of the density of z, with a frame of about one standard deviation."""
 
     z: Array
     frame: Array
     height: float
     smooth: bool
-    excess: float = 0.0  # How far a rough summit, such as a pole, stands above the bulk beside it.
-    level: bool = False  # Whether it is one of a continuum of equal summits.
+    excess: float = 0.0  # How far a rough maximum, such as a pole, stands above the bulk beside it.
+    level: bool = False  # Whether it is one of a continuum of equal maxima.
 
     @property
     def singular(self) -> bool:
@@ -67,35 +67,41 @@ class Site:
         return np.sqrt((steps * steps).sum(axis=0)).reshape(z.shape[1:])
 
 
-def new_sites(coordinates: Coordinates, climbers: Climbers, known: list[Site]) -> list[Site]:
-    """The summits among `climbers` that are not `known` yet, highest first."""
-    sites: list[Site] = []
+def new_modes(
+    coordinates: Coordinates, climbers: Climbers, known: list[FreeMode]
+) -> list[FreeMode]:
+    """The maxima among `climbers` that are not `known` yet, highest first."""
+    modes: list[FreeMode] = []
     for i in np.argsort(-climbers.height):
         z, height, frame = climbers.z[:, i], float(climbers.height[i]), climbers.frame[i]
         smooth = bool(climbers.smooth[i]) and _sound(frame)
         if climbers.dropped[i] or (not smooth and _escaped(coordinates, z)):
             continue
-        near = [site for site in known + sites if site.distance(z) < SAME_SITE]
-        if any(abs(site.height - height) < 1e-3 or not (smooth or site.smooth) for site in near):
+        near = [mode for mode in known + modes if mode.distance(z) < SAME_MODE]
+        if any(abs(mode.height - height) < 1e-3 or not (smooth or mode.smooth) for mode in near):
             continue
-        peers = [site for site in known + sites if abs(site.height - height) < SAME_HEIGHT]
+        peers = [mode for mode in known + modes if abs(mode.height - height) < SAME_HEIGHT]
         if peers and not smooth and _joined(coordinates, z, peers):
             continue
         level = bool(peers) and _is_level(climbers, peers)
-        if level and sum(site.level for site in peers) >= LEVEL_SITES:
+        if level and sum(mode.level for mode in peers) >= LEVEL_MODES:
             continue
-        site = Site(z, frame, height, True) if smooth else rough_site(coordinates, z, height, frame)
-        if site.singular and sum(other.singular for other in known + sites) >= LEVEL_SITES:
+        mode = (
+            FreeMode(z, frame, height, True)
+            if smooth
+            else rough_mode(coordinates, z, height, frame)
+        )
+        if mode.singular and sum(other.singular for other in known + modes) >= LEVEL_MODES:
             continue
-        if not any(site.distance(other.z) < SAME_SITE for other in near):
-            sites.append(replace(site, level=level))
-    return sites
+        if not any(mode.distance(other.z) < SAME_MODE for other in near):
+            modes.append(replace(mode, level=level))
+    return modes
 
 
-def rough_site(
+def rough_mode(
     coordinates: Coordinates, z: Array, height: float, hint: Array | None = None
-) -> Site:
-    """A site with no Hessian. Its frame is measured along the axes, or the `hint`'s columns."""
+) -> FreeMode:
+    """A mode with no Hessian. Its frame is measured along the axes, or the `hint`'s columns."""
     frames = [np.eye(z.size)]
     if hint is not None and z.size > 1 and _sound(hint):
         frames.append(hint / np.abs(hint).max(axis=0))
@@ -112,11 +118,11 @@ def rough_site(
         wider = np.diag(widths(coordinates, centre, np.eye(z.size)))
         if log_volume(wider) > log_volume(frame) + np.log(2):
             frame = wider
-    return Site(z, frame, height, False, excess(coordinates, z, height, frame))
+    return FreeMode(z, frame, height, False, excess(coordinates, z, height, frame))
 
 
 def excess(coordinates: Coordinates, z: Array, height: float, frame: Array) -> float:
-    """How far a summit stands above the density half a frame away."""
+    """How far a maximum stands above the density half a frame away."""
     q = frame.shape[1]
     steps = np.hstack([np.eye(q), _SCATTER[:q, :8]])
     beside = coordinates.log_g(z[:, None] + frame @ np.hstack([steps, -steps]) / 2)
@@ -161,15 +167,15 @@ def _escaped(coordinates: Coordinates, z: Array) -> bool:
     return bool((np.abs(z) > limits).any())
 
 
-def _joined(coordinates: Coordinates, z: Array, peers: list[Site]) -> bool:
+def _joined(coordinates: Coordinates, z: Array, peers: list[FreeMode]) -> bool:
     """Whether a straight line that never dips leads from z to one of these, as on a plateau."""
-    ends = np.column_stack([site.z for site in peers])
+    ends = np.column_stack([mode.z for mode in peers])
     lines = z[:, None, None] + (ends - z[:, None])[:, :, None] * np.linspace(0.05, 0.95, 12)
     return bool((coordinates.log_g(lines) > peers[0].height - 2 * SAME_HEIGHT).all(axis=1).any())
 
 
-def _is_level(climbers: Climbers, peers: list[Site]) -> bool:
+def _is_level(climbers: Climbers, peers: list[FreeMode]) -> bool:
     """Whether climbers stop at ever new places at this height, as on a ring."""
     same = (np.abs(climbers.height - peers[0].height) < SAME_HEIGHT) & ~climbers.smooth
     places = np.unique(np.round(20 * peers[0].whitener @ climbers.z[:, same]), axis=1)
-    return any(site.level for site in peers) or places.shape[1] > MOST_EQUAL_PEAKS
+    return any(mode.level for mode in peers) or places.shape[1] > MOST_EQUAL_PEAKS

@@ -19,7 +19,7 @@ FEW_RAYS, FEW_RAYS_SHARE = 10, 0.08
 
 
 @dataclass(frozen=True, eq=False)
-class Runaway:
+class Divergence:
     """The paths on which there is no limit, and which of the heights grows on each."""
 
     paths: Paths
@@ -28,32 +28,32 @@ class Runaway:
     marginal: bool = False  # Whether the heights are a ridge's marginal probability.
 
 
-def runaway(survey: Survey, paths: Paths, heights: Array) -> Runaway | None:
+def divergence(survey: Survey, paths: Paths, heights: Array) -> Divergence | None:
     """Where `heights` (goals, p, n) grow without limit, if anywhere."""
     rows, columns = paths.tail
     growing = paths.grows(heights[:, rows, columns], survey.noise)
-    return Runaway(paths, growing, heights) if growing.any() else None
+    return Divergence(paths, growing, heights) if growing.any() else None
 
 
-def improper(survey: Survey) -> Runaway | None:
+def improper(survey: Survey) -> Divergence | None:
     """Where the probability per unit of log distance fails to die away, if anywhere."""
     if "improper" not in survey.memo:
         found = _along(survey, survey.ridges)
         if found is not None or (survey.coordinates.d > 1 and not survey.main.smooth):
-            # A site on a level ridge can be so far out that it makes a poor picture, or none.
-            coordinates, site = survey.coordinates, survey.window
+            # A mode on a level ridge can be so far out that it makes a poor picture, or none.
+            coordinates, mode = survey.coordinates, survey.window
             alone = coordinates.d == 1
             tame = (
-                star(coordinates, site, site.log_mass, main=True)
+                star(coordinates, mode, mode.log_mass, main=True)
                 if alone
-                else ridges(coordinates, site)
+                else ridges(coordinates, mode)
             )
             found = _along(survey, tame) or found
         survey.memo["improper"] = found or _in_a_cone(survey) or _at_a_point(survey)
     return survey.memo["improper"]
 
 
-def _along(survey: Survey, paths: Paths) -> Runaway | None:
+def _along(survey: Survey, paths: Paths) -> Divergence | None:
     """From paths whose `log_mass` is marginal: ridges, or the rays of a single variable."""
     d = survey.coordinates.d
     # For a bounded variable z is a log distance already, so its density is what must die away.
@@ -62,26 +62,28 @@ def _along(survey: Survey, paths: Paths) -> Runaway | None:
     marginal = paths.log_mass - np.where(logged[:, None] & (paths.depth > 0), spread, 0)
     error = GROWTH + survey.noise if d == 1 else RIDGE_SLOPE_ERROR
     endless = _persists(paths, marginal, error) & ~paths.converges
-    return Runaway(paths, endless[None], marginal[None], marginal=True) if endless.any() else None
+    return (
+        Divergence(paths, endless[None], marginal[None], marginal=True) if endless.any() else None
+    )
 
 
-def _in_a_cone(survey: Survey) -> Runaway | None:
+def _in_a_cone(survey: Survey) -> Divergence | None:
     """Ridges cannot be followed where f grows every way, but then many rays show it."""
     paths = survey.paths
     endless = _persists(paths, paths.log_mass, GROWTH + survey.noise) & ~paths.converges
     if endless.sum() <= max(FEW_RAYS, FEW_RAYS_SHARE * np.count_nonzero(~paths.converges)):
         return None
-    return Runaway(paths, endless[None], paths.log_mass[None])
+    return Divergence(paths, endless[None], paths.log_mass[None])
 
 
-def _at_a_point(survey: Survey) -> Runaway | None:
+def _at_a_point(survey: Survey) -> Divergence | None:
     d = survey.coordinates.d
     # A line has no width, so its pole must be strong enough to be infinite even as a point.
     paths = survey.paths
     strong = (paths.slopes(paths.log_mass[paths.tail]) > d - 1 - POLE_SLOPE_ERROR).all(axis=1)
     pole = paths.converges & paths.grows(paths.log_f[paths.tail], survey.noise)
     endless = pole & strong & _persists(paths, paths.log_mass, 0.0)
-    return Runaway(paths, endless[None], paths.log_mass[None]) if endless.any() else None
+    return Divergence(paths, endless[None], paths.log_mass[None]) if endless.any() else None
 
 
 def overflowing(survey: Survey) -> str | None:
@@ -89,8 +91,8 @@ def overflowing(survey: Survey) -> str | None:
     paths, coordinates = survey.paths, survey.coordinates
     rows = np.arange(2 * coordinates.d)
     huge = np.abs(coordinates.to_theta(paths.z[:, rows, paths.last[rows]])) > 1e200
-    weighty = huge & (paths.log_mass[rows, paths.last[rows]] > NEGLIGIBLE)
-    return coordinates.target.names[weighty.any(axis=1).argmax()] if weighty.any() else None
+    significant = huge & (paths.log_mass[rows, paths.last[rows]] > NEGLIGIBLE)
+    return coordinates.target.names[significant.any(axis=1).argmax()] if significant.any() else None
 
 
 def _persists(paths: Paths, log_mass: Array, error: float) -> Mask:
