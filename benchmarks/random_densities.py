@@ -138,7 +138,7 @@ def _pole(rng: Generator) -> Case:
 
 
 def _linear(rng: Generator) -> Case:
-    d = rng.integers(2, 4)
+    d = int(rng.integers(2, 4))
     matrix = np.round(rng.normal(size=(d, d)), 2) + 0.005 * np.eye(d)
     rows = [" ".join(f"{c:+.3f}*{x}" for c, x in zip(row, "xyz", strict=False)) for row in matrix]
     factors = [_factor(rng, ANY, 0, 10 ** rng.uniform(-1, 1)) for _ in rows]
