@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from rucore.arrays import Array
-from rucore.diagnosis import basins, fixes, notes, trouble, wording
+from rucore.diagnosis import basins, display, fixes, notes, trouble, wording
 from rucore.diagnosis.basins import Mode
 from rucore.diagnosis.fixes import Fix
 from rucore.diagnosis.trouble import Trouble
@@ -14,7 +14,7 @@ from rucore.fitting import Fit, Verdict, fit
 from rucore.integration import integrate
 from rucore.integration.nodes import THIN_SIZE, Nodes
 from rucore.lazy import lazy
-from rucore.search.survey import Survey
+from rucore.search.survey import Searched, Survey
 from rucore.target import Target
 from rucore.transforms.chain import Chain
 from rucore.tuning.normality import resolve
@@ -43,6 +43,19 @@ class Report:
 
     def __init__(self, found: Fit) -> None:
         self._fit = found
+
+    @property
+    def target(self) -> Target:
+        """The density reported on."""
+        return self._fit.survey.target
+
+    @property
+    def searched(self) -> Searched:
+        """`"exhaustive"` if bounds on a formula show that no probability was overlooked.
+
+        Otherwise `"heuristic"`: f was only probed, and a narrow, distant mode could be missed.
+        """
+        return self._fit.survey.searched
 
     @property
     def verdict(self) -> Verdict:
@@ -124,6 +137,9 @@ class Report:
 
     def __repr__(self) -> str:
         return f"Report({self.verdict!r}: {self.message})"
+
+    def _repr_html_(self) -> str:
+        return display.as_html(self)
 
 
 class NoBoxError(ValueError):

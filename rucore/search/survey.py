@@ -1,7 +1,7 @@
 """The survey of a target: everything about it that does not depend on r, λ or the rotation."""
 
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -18,6 +18,8 @@ from rucore.search.ridges import ridges
 from rucore.search.starts import starting_points
 from rucore.search.support import edge_points, hidden_bounds
 from rucore.target import Target
+
+Searched = Literal["exhaustive", "heuristic"]
 
 # The fall in log f two units from the mode, which is 2 for a normal, on a target of plain shape.
 PLAIN_FALL = (0.7, 8.0)
@@ -45,6 +47,14 @@ class Survey:
     noise: float
     plain: bool
     memo: dict[str, Any] = field(default_factory=dict, init=False, repr=False)
+
+    @property
+    def target(self) -> Target:
+        return self.coordinates.target
+
+    @property
+    def searched(self) -> Searched:
+        return "heuristic"
 
     @property
     def main(self) -> FreeMode:

@@ -98,3 +98,12 @@ def test_the_error_carries_the_report():
 def test_a_spike_beside_the_top_of_its_slab_is_a_second_mode(weight):
     modes = report(f"{1 - weight}*dnorm(x) + {weight}*dnorm(x, 0.4, 0.01)").modes
     assert sorted(mode.theta[0] for mode in modes) == pytest.approx([0, 0.4], abs=1e-3)
+
+
+def test_a_notebook_shows_the_report_with_its_text_escaped():
+    target = Target(lambda x: -np.log1p(x * x), names=["<b>x"])
+    found = rucore.diagnose(target)
+    html = found._repr_html_()
+    assert found.target is target
+    assert "<b>" not in html
+    assert all(words in html for words in ("heavy_tail", "heuristic", "&lt;b&gt;x = 0", "r = 1.26"))
