@@ -18,7 +18,7 @@ def as_html(report: "Report") -> str:
     modes = [f"{place(names, m.theta)} ({number(100 * m.share, 3)}%)" for m in report.modes]
     if len(modes) > LISTED_MODES:
         modes[LISTED_MODES:] = [f"and {len(modes) - LISTED_MODES} more"]
-    rows = {
+    rows: dict[str, list[str]] = {
         "Verdict": [report.verdict, report.message],
         "Search": [report.searched],
         "Modes": modes,
