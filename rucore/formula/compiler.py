@@ -1,204 +1,47 @@
-"""Compile a tree to closures, choosing for each operation between floats and logarithms.
+"""Compile steps to closures."""
 
-An operation is done in logarithms when its result is wanted as a logarithm and it involves
-something exponential, such as `exp` or a density. All else is done in floats, for their precision.
-"""
-
-import math
 import operator
-from collections.abc import Callable, Mapping
-from functools import reduce
-from itertools import pairwise
-from typing import Any
+from collections.abc import Callable
+from typing import Any, TypeVar
 
-import numpy as np
-
-from rucore.arrays import Array
-from rucore.formula import logspace
-from rucore.formula.floats import OPERATORS, Operation, in_range, quiet, trapped
-from rucore.formula.functions import FUNCTIONS
+from rucore.formula.floats import quiet, trapped
 from rucore.formula.logspace import Number
-from rucore.formula.tree import RELATIONS, Apply, Constant, FormulaError, Name, Node, is_condition
+from rucore.formula.steps import Code, Step, Variable
 
-# A constant with a larger logarithm would leave a log-density fewer than eight decimals.
-MAX_LOG_CONSTANT = 1e8
-# Farther from 1 than this, a float gives its distance from 1 to thirteen digits.
-NEAR_ONE = 1e-3
-
-# A folded constant, or a function of the variables' values.
-Code = Number | Callable[[list[Number]], Number]
-
-_RELATIONS = dict(
-    zip(
-        RELATIONS,
-        (np.less, np.less_equal, np.greater, np.greater_equal, np.equal, np.not_equal),
-        strict=True,
-    )
-)
-_LOGIC: dict[str, Callable[..., Any]] = {
-    "and": operator.and_,
-    "or": operator.or_,
-    "not": operator.invert,
-}
-# Functions whose result is one of their arguments, or nearly: they pass on what is asked of them.
-_TRANSPARENT = ("where", "min", "max", "abs", "sqrt")
-_ZERO, _ONE = Constant(0.0), Constant(1.0)
+T = TypeVar("T")
 
 
-def compile_logf(
-    tree: Node, variables: list[str], values: Mapping[str, float], log: bool
-) -> Callable[[Any], Array]:
-    """The log-density as a function of points laid out as for `Target`."""
-    scope: dict[str, Code] = {key: operator.itemgetter(j) for j, key in enumerate(variables)}
-    scope |= {key: _constant(Number(np.float64(value))) for key, value in values.items()}
-    root = _rewrite(tree if log else Apply("log", (tree,), 0))
-    run = _callable(trapped(_compile)(root, scope, wants_log=False))
-    run_trapped, d = trapped(run), len(variables)
+def compile_steps(
+    code: Code, constant: Callable[[Number], T], operation: Callable[[Step], Callable[..., T]]
+) -> Callable[[list[T]], T]:
+    """A function of the variables, in the arithmetic that has these constants and operations."""
+    if isinstance(code, Variable):
+        return operator.itemgetter(code.index)
+    if isinstance(code, Number):
+        value = constant(code)
+        return lambda _: value
+    operate = operation(code)
+    parts = [compile_steps(arg, constant, operation) for arg in code.args]
+    if len(parts) == 1:
+        (only,) = parts
+        return lambda x: operate(only(x))
+    if len(parts) == 2:
+        left, right = parts
+        return lambda x: operate(left(x), right(x))
+    return lambda x: operate(*[part(x) for part in parts])
 
-    def logf(x: Any) -> Array:
-        points = np.asarray(x, dtype=np.float64)
-        if d > 1 and points.shape[:1] != (d,):
-            raise ValueError(f"points must have shape ({d}, m), not {points.shape}")
-        result = run_trapped([Number(row) for row in ([points] if d == 1 else points)])
-        out = np.empty(points.shape[d > 1 :])
-        out[...] = result.value if result.is_float else _saturated(result)
-        return out
 
-    return logf
+def compile_values(code: Code) -> Callable[[Any], Any]:
+    """The value as a function of an array for each variable. A constant's is a single number."""
+    run = trapped(compile_steps(code, lambda number: number, lambda step: step.operation))
+
+    def values(rows: Any) -> Any:
+        result = run([Number(row) for row in rows])
+        return result.value if result.is_float else _saturated(result)
+
+    return values
 
 
 @quiet
 def _saturated(number: Number) -> Any:
     return number.value
-
-
-def _rewrite(node: Node) -> Node:
-    """Make e^x an exponential, and lift conditions out of products so that 0 × NaN never arises."""
-    if not isinstance(node, Apply):
-        return node
-    op, args, at = node.op, [_rewrite(arg) for arg in node.args], node.position
-    if op == "^" and isinstance(args[0], Constant) and args[0].value == math.e:
-        return Apply("exp", (args[1],), at)
-    tests: list[Node] = []
-    for j in range({"*": 2, "/": 1, "negate": 1}.get(op, 0)):
-        factor = args[j]
-        if is_condition(factor):
-            tests.append(factor)
-            args[j] = _ONE
-        elif isinstance(factor, Apply) and factor.op == "where" and factor.args[2] == _ZERO:
-            tests.append(factor.args[0])
-            args[j] = factor.args[1]
-    rest = Apply(op, tuple(args), at)
-    if not tests:
-        return rest
-    return Apply("where", (reduce(lambda a, b: Apply("and", (a, b), at), tests), rest, _ZERO), at)
-
-
-def _compile(node: Node, scope: Mapping[str, Code], wants_log: bool) -> Code:
-    if isinstance(node, Constant):
-        return _constant(Number(np.float64(node.value)))
-    if isinstance(node, Name):
-        return scope[node.key]
-    operation, args, in_logs = _plan(node, wants_log)
-    # An exponent is always read as a float.
-    codes = [
-        _compile(arg, scope, in_logs and (node.op, j) != ("^", 1)) for j, arg in enumerate(args)
-    ]
-    constants = [code for code in codes if isinstance(code, Number)]
-    if len(constants) == len(codes):
-        result = _constant(operation(*constants))
-        if node.is_literal:
-            _check_constant(result, constants, node.position)
-        return result
-    if node.op == "*" and constants and constants[0].log == -np.inf:
-        operation = _times_zero
-    return _closure(operation, codes)
-
-
-def _plan(node: Apply, wants_log: bool) -> tuple[Operation, tuple[Node, ...], bool]:
-    """The operation, its operands, and whether it reads their logarithms."""
-    op, args = node.op, node.args
-    if is_condition(node):
-        return _condition(op), args, False
-    if op in FUNCTIONS:
-        function = FUNCTIONS[op]
-        return (
-            quiet(function.evaluate),
-            args,
-            function.takes_logs or (wants_log and op in _TRANSPARENT),
-        )
-    if wants_log and op in ("+", "-") and args[0] == _ONE:
-        term = args[1] if op == "+" else Apply("negate", args[1:], node.position)
-        return quiet(logspace.one_plus), (term,), _is_exponential(term)
-    if wants_log and op == "+" and args[1] == _ONE:
-        return quiet(logspace.one_plus), args[:1], _is_exponential(args[0])
-    in_logs = wants_log and (op == "^" or _is_exponential(node))
-    return OPERATORS[op][in_logs], args, in_logs
-
-
-def _is_exponential(node: Node) -> bool:
-    """Whether the node's logarithm is known more surely than its value."""
-    if not isinstance(node, Apply):
-        return False
-    if node.op == "^":
-        base, exponent = node.args
-        # Rounding 1 + x before raising it to a power would lose a small x.
-        near_one = isinstance(base, Apply) and base.op in ("+", "-") and _ONE in base.args
-        return near_one or not exponent.is_literal or _is_exponential(base)
-    if node.op in OPERATORS or node.op in _TRANSPARENT:
-        return any(map(_is_exponential, node.args))
-    return node.op in FUNCTIONS and FUNCTIONS[node.op].gives_logs
-
-
-def _condition(op: str) -> Operation:
-    relations = [] if op in _LOGIC else [_RELATIONS[symbol] for symbol in op.split()]
-
-    @quiet
-    def test(*args: Number) -> Number:
-        if op in _LOGIC:
-            return Number(1.0 * _LOGIC[op](*map(logspace.truth, args)))
-        pairs = zip(relations, pairwise(args), strict=True)
-        holds = (relation(*logspace.comparable(*pair)) for relation, pair in pairs)
-        return Number(1.0 * reduce(operator.and_, holds))
-
-    return test
-
-
-@quiet
-def _times_zero(a: Number, b: Number) -> Number:
-    """(α − 1) log x at α = 1 is 0 even at x = 0, and still undefined below it."""
-    return Number(np.where(np.isnan(a.value) | np.isnan(b.value), np.nan, 0.0))
-
-
-@quiet
-def _constant(number: Number) -> Number:
-    """The number as a float if it can be, with nothing left to cache, so threads can share it."""
-    # Near 1 the logarithm has digits that the float lacks, and 1 − pnorm(10) needs them.
-    near_one = 0 < abs(number.log) < NEAR_ONE
-    if number.is_float or number.log == -np.inf or (in_range(number.value) and not near_one):
-        return Number(np.float64(number.value)).with_log()
-    return Number(log=number.log, negative=logspace.if_any(number.negative))
-
-
-def _check_constant(result: Number, operands: list[Number], position: int) -> None:
-    if not all(operand.log < np.inf for operand in operands):
-        return
-    if np.isnan(result.log):
-        raise FormulaError("this part is not a real number.", position)
-    if result.log > MAX_LOG_CONSTANT and not result.is_float:
-        raise FormulaError("this part is too large a number to work with.", position)
-
-
-def _callable(code: Code) -> Callable[[list[Number]], Number]:
-    return (lambda _: code) if isinstance(code, Number) else code
-
-
-def _closure(operation: Operation, codes: list[Code]) -> Code:
-    parts = [_callable(code) for code in codes]
-    if len(parts) == 1:
-        (only,) = parts
-        return lambda x: operation(only(x))
-    if len(parts) == 2:
-        left, right = parts
-        return lambda x: operation(left(x), right(x))
-    return lambda x: operation(*[part(x) for part in parts])

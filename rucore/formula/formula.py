@@ -1,14 +1,14 @@
 """A density typed as text."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-from rucore.arrays import Array
-from rucore.formula.compiler import compile_logf
+from rucore.formula.bound import BoundFormula
 from rucore.formula.latex import to_latex
 from rucore.formula.names import key_of, usual_variables
 from rucore.formula.parser import parse
+from rucore.formula.steps import to_steps
 from rucore.formula.tree import FormulaError, Name, names_in
 
 # Each becomes a slider, and a link must not be able to fill the page with them.
@@ -68,9 +68,9 @@ class Formula:
         self.parameters = tuple(name.spelling for name in others)
         self.latex = to_latex(self._tree)
         # Folding the constants now finds those that are no numbers, such as 9^9^9^9.
-        compile_logf(self._tree, list(used), {}, log=True)
+        to_steps(self._tree, list(used), {}, log=True)
 
-    def bind(self, values: Mapping[str, float] | None = None) -> Callable[[Any], Array]:
+    def bind(self, values: Mapping[str, float] | None = None) -> BoundFormula:
         """The log-density with these values of the parameters, under any of their spellings.
 
         It takes an array of points for one variable and an array of shape (d, m) for more, and
@@ -91,7 +91,8 @@ class Formula:
                 f"the formula needs a value for {', '.join(missing)} "
                 f"(its variables are {', '.join(self.names)})"
             )
-        return compile_logf(self._tree, self._variables, bound, self._log)
+        steps = to_steps(self._tree, self._variables, bound, self._log)
+        return BoundFormula(steps, len(self.names))
 
 
 def _checked(names: Sequence[str]) -> tuple[str, ...]:

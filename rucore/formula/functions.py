@@ -116,8 +116,13 @@ def _gamma(x: Number) -> Number:
     return Number(log=log, negative=logspace.if_any(sign < 0))
 
 
+def _lbeta(a: Any, b: Any) -> Any:
+    # SciPy gives inf for 0 and NaN.
+    return np.where(np.isnan(a + b), np.nan, special.betaln(a, b))[()]
+
+
 def _beta(a: Number, b: Number) -> Number:
-    return Number(log=np.where(a.negative | b.negative, np.nan, special.betaln(a.value, b.value)))
+    return Number(log=np.where(a.negative | b.negative, np.nan, _lbeta(a.value, b.value)))
 
 
 def _pnorm(x: Number, mean: Number, sd: Number) -> Number:
@@ -164,7 +169,7 @@ FUNCTIONS: dict[str, Function] = {
     "lgamma": _plain(special.gammaln, r"\operatorname{log\Gamma}\left(#1\right)"),
     "factorial": _exponential(lambda x: _gamma(Number(x.value + 1))),
     "beta": _exponential(_beta, r"\operatorname{B}\left(#1, #2\right)", "a b"),
-    "lbeta": _plain(special.betaln, r"\operatorname{logB}\left(#1, #2\right)", "a b"),
+    "lbeta": _plain(_lbeta, r"\operatorname{logB}\left(#1, #2\right)", "a b"),
     "erf": _odd(special.erf, slope=2 / np.sqrt(np.pi)),
     "erfc": _exponential(lambda x: Number(log=LOG_2 + special.log_ndtr(-np.sqrt(2) * x.value))),
     "expit": _exponential(lambda x: Number(log=special.log_expit(x.value))),

@@ -3,6 +3,7 @@
 Callers silence NumPy: NaN and the infinities are ordinary results here.
 """
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -30,6 +31,24 @@ class Number:
             return self._value
         size = np.exp(self._log)
         return size if self._negative is False else np.where(self._negative, -size, size)
+
+    @property
+    def has_value(self) -> bool:
+        """Whether `value` is held, and so may have digits that `log` lacks."""
+        return self._value is not None
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return np.shape(self._value if self.is_float else self._log)
+
+    def rearranged(self, move: Callable[[Any], Any]) -> "Number":
+        """The same numbers in another layout, as `move` would lay out an array of them."""
+        if self.is_float:
+            return Number(move(self._value))
+        negative = self._negative
+        if negative is not False:
+            negative = move(np.broadcast_to(negative, self.shape))
+        return Number(move(self._value) if self.has_value else None, move(self._log), negative)
 
     def floats(self) -> Any:
         """`value`, for a caller that has NumPy raise FloatingPointError on a loss of range."""
@@ -131,9 +150,11 @@ def subtract(a: Number, b: Number) -> Number:
 
 def one_plus(a: Number) -> Number:
     """1 + a, whose logarithm keeps every digit of a small a."""
-    if a.is_float and not np.count_nonzero(a.value < -1):
-        return Number(log=np.log1p(a.value))
-    return add(ONE, a)
+    if not a.is_float:
+        return add(ONE, a)
+    negative = if_any(a.value < -1)
+    reflected = a.value if negative is False else np.maximum(a.value, -2 - a.value)
+    return Number(log=np.log1p(reflected), negative=negative)
 
 
 def select(mask: Any, a: Number, b: Number) -> Number:

@@ -1,0 +1,80 @@
+"""A formula whose parameters have values: a log-density that can also be bounded."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rucore.arrays import Array
+from rucore.formula import landmarks
+from rucore.formula.compiler import compile_values
+from rucore.formula.floats import quiet
+from rucore.formula.intervals import compile_bounds
+from rucore.formula.steps import Code
+from rucore.lazy import lazy
+
+
+class BoundFormula:
+    """The log-density that `Formula.bind` gives.
+
+    Call it on an array of points for one variable, or of shape (d, m) for more. Its methods take
+    and give arrays of shape (d, m) whatever d is, and know nothing of a target's bounds.
+
+    Examples
+    --------
+    >>> from rucore.formula import Formula
+    >>> logf = Formula("dnorm(x) + dunif(x, 500, 510)", log=False).bind()
+    >>> logf.bounds([[1, 499]], [[2, 501]]).round(1).tolist()
+    [[-2.9, -125501.4], [-1.4, -2.3]]
+    >>> logf.starts, logf.breaks
+    (array([[  0., 505.]]), (array([500., 510.]),))
+    """
+
+    def __init__(self, steps: Code, d: int) -> None:
+        self.d = d
+        self._steps = steps
+        self._values = compile_values(steps)
+
+    def __call__(self, x: ArrayLike) -> Array:
+        points = np.asarray(x, dtype=np.float64)
+        if self.d > 1 and points.shape[:1] != (self.d,):
+            raise ValueError(f"points must have shape ({self.d}, m), not {points.shape}")
+        out = np.empty(points.shape[self.d > 1 :])
+        out[...] = self._values([points] if self.d == 1 else points)
+        return out
+
+    def bounds(self, low: ArrayLike, high: ArrayLike) -> Array:
+        """The floor and the ceiling of log f in each cell from `low` to `high`, as two rows.
+
+        They hold for the exact value, and are −inf where the formula is undefined. A cell may
+        reach to infinity.
+        """
+        cells = np.array([low, high], dtype=np.float64).reshape(2, self.d, -1)
+        return self._bounds(cells)
+
+    @quiet
+    def error(self, points: ArrayLike) -> Array:
+        """The most by which rounding may have moved log f at each point.
+
+        It is 0 where f is surely zero or undefined, and inf where floats cannot tell.
+        """
+        rows = np.asarray(points, dtype=np.float64).reshape(self.d, -1)
+        floor, ceiling = self.bounds(rows, rows)
+        value = np.fmax(self._values(rows), -np.inf)
+        floor, ceiling = np.minimum(floor, value), np.maximum(ceiling, value)
+        return np.where(floor == ceiling, 0.0, ceiling - floor)
+
+    @lazy
+    def starts(self) -> Array:
+        """A point in the bulk of each term of a sum, as far as the formula's form shows one."""
+        return landmarks.starts(self._steps, self.d)
+
+    @lazy
+    def breaks(self) -> tuple[Array, ...]:
+        """For each variable, the values at which a condition or a support changes, in order."""
+        return landmarks.breaks(self._steps, self.d)
+
+    @lazy
+    def _bounds(self) -> Callable[[Any], Array]:
+        return compile_bounds(self._steps)

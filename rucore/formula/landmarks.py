@@ -1,0 +1,151 @@
+"""Places that a formula's form points to: the bulk of each term, and where a support changes."""
+
+from collections.abc import Callable, Iterator
+from itertools import islice, pairwise, product
+from typing import Any
+
+import numpy as np
+
+from rucore.arrays import Array
+from rucore.formula.compiler import compile_values
+from rucore.formula.floats import quiet
+from rucore.formula.logspace import Number
+from rucore.formula.steps import Code, Step, Variable
+from rucore.formula.tree import RELATIONS
+
+# A product of sums has as many terms as their product. The search by cells finds the rest.
+MAX_TERMS = 64
+# Newton's method solves linear equations in one step, and triangular ones in a step a variable.
+NEWTON_STEPS = 6
+
+# A typical x for each density, from its parameters.
+_CENTRES: dict[str, Callable[..., Any]] = {
+    **dict.fromkeys(("dnorm", "dcauchy", "dlogis"), lambda location, scale: location),
+    "dlnorm": lambda meanlog, sdlog: np.exp(meanlog),
+    "dgamma": lambda shape, rate: shape / rate,
+    "dchisq": lambda df: df,
+    "dexp": lambda rate: 1 / rate,
+    "dweibull": lambda shape, scale: scale,
+    "dbeta": lambda a, b: a / (a + b),
+    "dt": lambda df: 0.0,
+    "dunif": lambda low, high: (low + high) / 2,
+}
+# The values of a first argument at which a function's domain or support ends, or it has a corner.
+_EDGES = {
+    **dict.fromkeys(("log", "log2", "log10", "sqrt", "abs", "sign", "^"), (0.0,)),
+    **dict.fromkeys(("dlnorm", "dgamma", "dchisq", "dexp", "dweibull"), (0.0,)),
+    **dict.fromkeys(("dbeta", "logit"), (0.0, 1.0)),
+    **dict.fromkeys(("arcsin", "arccos", "arctanh"), (-1.0, 1.0)),
+    "log1p": (-1.0,),
+}
+
+# A function of the variables that is zero in the bulk of a factor.
+Residual = Callable[[Array], Any]
+
+
+@quiet
+def starts(code: Code, d: int) -> Array:
+    """For each term of the density, the point at which its factors are nearest their centres."""
+    points = [_solve(term, d) for term in _terms(code, logged=True) if term]
+    found = np.reshape(points, (-1, d))
+    return np.unique(found[np.isfinite(found).all(axis=1)], axis=0).T
+
+
+@quiet
+def breaks(code: Code, d: int) -> tuple[Array, ...]:
+    """The edges that depend on a single variable, through a linear function of it."""
+    found: list[list[float]] = [[] for _ in range(d)]
+    for left, right in _edges(code):
+        line = _line(left, d) - _line(right, d)
+        (used,) = np.nonzero(line[1:])
+        if used.size == 1 and np.isfinite(line).all():
+            found[used[0]].append(-line[0] / line[1 + used[0]] + 0.0)
+    return tuple(np.unique(np.array(values)) for values in found)
+
+
+def _terms(code: Code, logged: bool) -> list[list[Residual]]:
+    """The factors' residuals in each term. If `logged`, the code is the density's logarithm."""
+    if not isinstance(code, Step):
+        return [[]]
+    op, args = code.op, code.args
+    if op in _CENTRES:
+        x, *parameters = map(compile_values, args)
+        return [[lambda at: x(at) - _CENTRES[op](*(value(at) for value in parameters))]]
+    if op.split()[0] in RELATIONS:
+        return [[_inside(op.split(), list(map(compile_values, args)))]]
+    if op == "abs" or (op == "^" and isinstance(args[1], Number) and np.all(args[1].value == 2)):
+        inner = _terms(args[0], logged)
+        return inner if any(inner) else [[compile_values(args[0])]]
+    parts = [_terms(arg, {"log": False, "exp": True}.get(op, logged)) for arg in args]
+    if op == "where":
+        return (_all_of(parts[:2]) + [term for term in parts[2] if term])[:MAX_TERMS]
+    if op in ("or", "max", "logaddexp") or (op == "+" and not logged):
+        return [term for part in parts for term in part if term][:MAX_TERMS] or [[]]
+    return _all_of(parts)
+
+
+def _all_of(parts: list[list[list[Residual]]]) -> list[list[Residual]]:
+    choices = islice(product(*parts), MAX_TERMS)
+    return [[residual for term in choice for residual in term] for choice in choices]
+
+
+def _inside(relations: list[str], sides: list[Residual]) -> Residual:
+    if len(sides) == 3:
+        return lambda at: sides[1](at) - (sides[0](at) + sides[2](at)) / 2
+    margin = {"<": -1.0, ">": 1.0}.get(relations[0][0], 0.0) / 2
+    return lambda at: sides[0](at) - sides[1](at) - margin
+
+
+def _solve(residuals: list[Residual], d: int) -> Array:
+    """Gauss-Newton steps from 1, where logarithms and scales are defined."""
+    point = np.ones(d)
+    for _ in range(NEWTON_STEPS):
+        steps = 2.0 ** np.floor(np.log2(np.maximum(np.abs(point), 1)) - 10)
+        at = np.column_stack([point, point[:, None] + np.diag(steps)])
+        values = np.array([np.broadcast_to(residual(at), d + 1) for residual in residuals])
+        values = values[np.isfinite(values).all(axis=1)]
+        slopes = (values[:, 1:] - values[:, :1]) / steps
+        if not (values.size and np.isfinite(slopes).all()):
+            break
+        move = np.linalg.lstsq(slopes, values[:, 0])[0]
+        point = point - move
+        if (np.abs(move) <= 1e-9 * steps).all():
+            break
+    return point + 0.0
+
+
+def _edges(code: Code) -> Iterator[tuple[Code, Code]]:
+    """Pairs that are equal on an edge."""
+    if not isinstance(code, Step):
+        return
+    op, args = code.op, code.args
+    if op.split()[0] in RELATIONS or op in ("min", "max"):
+        yield from pairwise(args)
+    elif op == "dunif":
+        yield from ((args[0], end) for end in args[1:])
+    elif op == "/":
+        yield args[1], Number(np.float64(0.0))
+    elif not (op == "^" and isinstance(args[1], Number) and np.all(args[1].value == 2)):
+        yield from ((args[0], Number(np.float64(edge))) for edge in _EDGES.get(op, ()))
+    for arg in args:
+        yield from _edges(arg)
+
+
+def _line(code: Code, d: int) -> Array:
+    """The intercept and the slopes of a linear function of the variables, or else NaN."""
+    unit = np.eye(d + 1)
+    if isinstance(code, Variable):
+        return unit[1 + code.index]
+    if isinstance(code, Number):
+        return unit[0] * (np.nan if code.shape else code.value)
+    if code.op in ("+", "-", "negate", "1+", "*", "/"):
+        first, last = _line(code.args[0], d), _line(code.args[-1], d) if code.args[1:] else unit[0]
+        if code.op in ("+", "1+"):
+            return first + last
+        if code.op in ("-", "negate"):
+            return first - last if code.op == "-" else -first
+        if not last[1:].any():
+            return first * last[0] if code.op == "*" else first / last[0]
+        if code.op == "*" and not first[1:].any():
+            return first[0] * last
+    return unit[0] * np.nan
