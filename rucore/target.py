@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 
 from rucore.arrays import Array
 from rucore.calling import LogDensity
+from rucore.formula import BoundFormula, Formula
 from rucore.progress import pulse
 
 if TYPE_CHECKING:
@@ -76,6 +77,8 @@ class Target:
         self.transform: Transform | None = transform
         self._check_bounds()
         self.function: LogDensity = LogDensity(logf, self.d, vectorized)
+        # A typed density, which can be bounded over cells as well as evaluated.
+        self.formula: BoundFormula | None = logf if isinstance(logf, BoundFormula) else None
         self._limits: list[tuple[int, np.ufunc, float]] = [
             (int(j), compare, bound[j])
             for compare, bound in ((np.greater_equal, self.lower), (np.less_equal, self.upper))
@@ -132,8 +135,6 @@ class Target:
         parameters
             Values for the formula's other names.
         """
-        from rucore.formula import Formula
-
         parsed = Formula(formula, names, log=log)
         logf = parsed.bind(parameters or {})
         return Target(logf, len(parsed.names), lower, upper, init, parsed.names, vectorized=True)

@@ -61,12 +61,14 @@ class Number:
     @property
     def log(self) -> Any:
         """The logarithm of the absolute value."""
-        return self.with_log()._log
+        self.with_log()
+        return self._log
 
     @property
     def negative(self) -> Any:
         """Where the numbers are below zero."""
-        return self.with_log()._negative
+        self.with_log()
+        return self._negative
 
     def with_log(self) -> "Number":
         """Itself, with the signs and logarithms worked out."""

@@ -33,6 +33,7 @@ from rucore.formula.intervals.interval import (
     constant,
     everything,
     hull,
+    less,
     result,
     within,
 )
@@ -76,20 +77,19 @@ def _log_positive(x: Interval) -> Interval:
     return log(x.with_ends(choose(below_zero(x.ends), ZERO, x.ends)))
 
 
-def _supported(density: Interval, *positive: Interval) -> Interval:
-    """The density where none of these is negative, and 0 elsewhere, whatever its parameters."""
-    for x in positive:
-        if (outside := below_zero(x.ends)).any():
-            partly, wholly = (outside, outside) if x.exact else outside
-            log_ends = np.array(
-                [
-                    np.where(zero, -np.inf, end.log)
-                    for zero, end in ((partly, density.low), (wholly, density.high))
-                ]
-            )
-            gaps, void = density.gaps & ~wholly, density.void & ~partly
-            density = Interval(Number(log=log_ends), gaps | x.gaps, void)
-    return density
+def _zero_where(outside: Any, x: Interval, density: Interval) -> Interval:
+    """The density, but 0 whatever its parameters where an end of x is outside the support."""
+    if not outside.any():
+        return density
+    partly, wholly = (outside, outside) if x.exact else (outside.any(axis=0), outside.all(axis=0))
+    floor = np.where(partly, -np.inf, density.low.log)
+    ceiling = np.where(wholly, -np.inf, density.high.log)
+    gaps, void = (density.gaps & ~wholly) | x.gaps, density.void & ~partly
+    return Interval(Number(log=np.array(np.broadcast_arrays(floor, ceiling))), gaps, void)
+
+
+def _on_half_line(x: Interval, density: Interval) -> Interval:
+    return _zero_where(below_zero(x.ends), x, density)
 
 
 def _turning(
@@ -149,18 +149,20 @@ _dnorm = _symmetric(lambda z: -0.5 * z.value**2 - LOG_ROOT_2PI)
 
 def _dlnorm(x: Interval, meanlog: Interval, sdlog: Interval) -> Interval:
     log_x = _log_positive(x)
-    if not sdlog.exact:
-        return _supported(_product(log(_dnorm(log_x, meanlog, sdlog)), negate(log_x)), x)
-    # Completing the square takes in the Jacobian, 1/x.
-    variance = multiply(sdlog, sdlog)
-    height = log(_dnorm(log_x, subtract(meanlog, variance), sdlog))
-    return _supported(_product(height, multiply(variance, _HALF), negate(meanlog)), x)
+    if sdlog.exact:
+        # Completing the square takes in the Jacobian, 1/x.
+        variance = multiply(sdlog, sdlog)
+        height = log(_dnorm(log_x, subtract(meanlog, variance), sdlog))
+        density = _product(height, multiply(variance, _HALF), negate(meanlog))
+    else:
+        density = _product(log(_dnorm(log_x, meanlog, sdlog)), negate(log_x))
+    return _zero_where(~less(ZERO, x.ends), x, density)
 
 
 def _dgamma(x: Interval, shape: Interval, rate: Interval) -> Interval:
     shape, log_rate = _positive(shape), log(rate)
     kernel = _gamma_kernel(add(_log_positive(x), log_rate), subtract(shape, _ONE))
-    return _supported(_product(kernel, log_rate, negate(lgamma(shape))), x)
+    return _on_half_line(x, _product(kernel, log_rate, negate(lgamma(shape))))
 
 
 def _dexp(x: Interval, rate: Interval) -> Interval:
@@ -174,13 +176,14 @@ def _dweibull(x: Interval, shape: Interval, scale: Interval) -> Interval:
     p, log_divisor = (
         (subtract(_ONE, divide(_ONE, shape)), log_scale) if shape.exact else (_ONE, log_x)
     )
-    return _supported(_product(_gamma_kernel(log_power, p), log(shape), negate(log_divisor)), x)
+    kernel = _gamma_kernel(log_power, p)
+    return _on_half_line(x, _product(kernel, log(shape), negate(log_divisor)))
 
 
 def _dbeta(x: Interval, a: Interval, b: Interval) -> Interval:
     a, b, rest = _positive(a), _positive(b), one_plus(negate(x))
     kernel = _beta_kernel(x, rest, subtract(a, _ONE), subtract(b, _ONE))
-    return _supported(_product(kernel, negate(lbeta(a, b))), x, rest)
+    return _on_half_line(rest, _on_half_line(x, _product(kernel, negate(lbeta(a, b)))))
 
 
 def _dt(x: Interval, df: Interval) -> Interval:
