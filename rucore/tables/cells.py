@@ -41,7 +41,15 @@ NEARLY_NUMBER = re.compile(
     r"([<>~≈≤≥=$€£]+|about|approx\.?|ca?\.)? ?-?\d[\d.,]* ?[^\s\d]{0,4}|#[A-Z/0]+[!?]"
 )
 # A footnote's mark, or E for estimated. The largest values are the likeliest to have one.
-FLAG = re.compile(r"(?<=\d) ?([*†‡]{1,3}|E|\([Ee]\))$")
+FLAG = re.compile(
+    r"(?<=\d)(?: ?[*†‡#]{1,3}| ?E| ?\([Ee]\)|[*†‡#]* *\(?(?i:provisional|estimated?)\)?)$"
+)
+UNIT = re.compile(
+    r"%|[°º] ?[CFK]?|deg(?:rees)? ?[CFT]?|[^\W\d]\w{0,2}/\w{1,3}|[kcmµ]?[mgsl][²³23]?|m[³3] ?s-1"
+    r"|[CFKh]|ft|feet|in|inch(?:es)?|(?:milli|centi)?met(?:re|er)s|nmi|[hk]?Pa|mb(?:ar)?"
+    r"|cfs|cumecs|kts?|kn|knots|mph|kph|sec|hr|hours|days|yr"
+)
+_WITH_UNIT = re.compile(rf"(.*?\d) ?({UNIT.pattern})")
 
 
 def plain(text: str) -> str:
@@ -64,6 +72,15 @@ def is_number(cell: Cell) -> bool:
 def unflagged(cell: Cell) -> Cell:
     """The cell without a flag after its last digit."""
     return FLAG.sub("", cell.strip()) if isinstance(cell, str) else cell
+
+
+def split_unit(cell: Cell) -> tuple[Cell, str]:
+    """The number and the unit of a cell such as "4.03 m". Any other has "" for its unit."""
+    if isinstance(cell, str) and len(cell) <= LONGEST_NUMBER:
+        match = _WITH_UNIT.fullmatch(plain(cell).strip())
+        if match and marks(match[1]):
+            return match[1], match[2]
+    return cell, ""
 
 
 def is_nearly_number(cell: Cell) -> bool:

@@ -12,7 +12,15 @@ import numpy as np
 import pandas as pd
 
 from rucore.arrays import Array, Mask
-from rucore.tables.cells import MISSING_LABELS, MISSING_NUMBERS, label, marks, plain, unflagged
+from rucore.tables.cells import (
+    FLAG,
+    MISSING_LABELS,
+    MISSING_NUMBERS,
+    label,
+    marks,
+    plain,
+    unflagged,
+)
 from rucore.tables.grid import Cell
 from rucore.tables.record import DECIMALS, EXAMPLES, TableError, listed, quote
 
@@ -25,6 +33,8 @@ TO_PYTHON: dict[str, dict[int, Any]] = {
 }
 # Groups named 1, 2, 3 and "control" are labels. Measurements take more values than this.
 MAX_GROUPS = 20
+# The usual code for a missing value, and not minus 999 thousand.
+PADDED_CODE = "-999.000"
 
 
 class Column:
@@ -41,7 +51,9 @@ class Column:
         marked = self._joined.replace(JOIN + "0", JOIN + ZERO).replace("-0", "-" + ZERO)
         self._codes, shapes = pd.factorize(_parts(marked.translate(SHAPE)))
         self._shapes = [shape.strip() for shape in shapes]
-        self._marks = np.array([marks(shape) for shape in self._shapes])
+        self._marks = np.array([marks(str(unflagged(shape))) for shape in self._shapes])
+        self.flagged = self._where([bool(FLAG.search(shape)) for shape in self._shapes])
+        self.flagged &= self._where(self._marks != "")
         self.missing = self._where([shape.lower() in MISSING_NUMBERS for shape in self._shapes])
         self.blank = bool(self._shapes == [""])
         self.numeric = self._is_numeric()
@@ -49,7 +61,10 @@ class Column:
     def evidence(self) -> dict[str, int]:
         """For each decimal mark, the first cell that is a number under it alone."""
         found = {mark: self._where(self._marks == mark) for mark in DECIMALS}
-        return {mark: int(cells.argmax()) for mark, cells in found.items() if cells.any()}
+        first = {mark: int(cells.argmax()) for mark, cells in found.items() if cells.any()}
+        if not first and (at := self._joined.find(JOIN + PADDED_CODE)) >= 0:
+            return {".": self._joined.count(JOIN, 0, at)}
+        return first
 
     def doubtful(self, mark: str) -> int | None:
         """The first cell such as "1,234", where this mark may be decimal or group thousands."""
@@ -64,19 +79,21 @@ class Column:
         """The values, and which cells are neither numbers nor missing."""
         valid = self._where([decimal in found for found in self._marks])
         texts = _parts(self._joined.translate(TO_PYTHON[decimal]))
-        owed = valid & self._where([shape.endswith((")", "-")) for shape in self._shapes])
+        texts[self.flagged] = [
+            plain(label(unflagged(self.cells[i]))).translate(TO_PYTHON[decimal])
+            for i in np.flatnonzero(self.flagged).tolist()
+        ]
+        owed = (
+            valid
+            & ~self.flagged
+            & self._where([shape.endswith((")", "-")) for shape in self._shapes])
+        )
         texts[owed] = ["-" + text.strip("()-") for text in texts[owed]]
         values = np.full(valid.size, np.nan)
         values[valid] = texts[valid].astype(np.float64)
         if self._typed.any():
             values[self._typed] = np.array(self.cells, dtype=object)[self._typed]
         return values, ~valid & ~self.missing
-
-    def flagged_number(self, i: int, decimal: str) -> float:
-        """The number in a cell such as "442.1*", or NaN if it is no number with a flag."""
-        text = plain(label(unflagged(self.cells[i])))
-        number = text[-1:].isdigit() and decimal in marks(text)
-        return float(text.translate(TO_PYTHON[decimal])) if number else np.nan
 
     def labels(self) -> list[str | None]:
         """The cells as text, with None where one is missing."""

@@ -11,13 +11,16 @@ import pandas as pd
 
 from rucore.arrays import Array
 from rucore.progress import pulse
-from rucore.tables.cells import extent, is_nearly_number, is_number, label, whole_numbers
+from rucore.tables.annotations import without_remarks
+from rucore.tables.cells import FLAG, extent, is_nearly_number, is_number, label, whole_numbers
+from rucore.tables.codes import find_codes
 from rucore.tables.columns import Column, decimal_marks
-from rucore.tables.grid import Grid, Row, sample
+from rucore.tables.grid import SAMPLE, Cell, Grid, Row, sample
 from rucore.tables.layout import Layout, show, uncommented
 from rucore.tables.record import (
     DECIMALS,
     EXAMPLES,
+    KEPT_CODE,
     SEPARATORS,
     Reading,
     TableError,
@@ -28,9 +31,8 @@ from rucore.tables.record import (
 
 # What R and pandas call a column of row names.
 ROW_NAMES = ("", "Unnamed: 0", "rownames", "row.names")
-DOTTED_DATE = re.compile(r"\d+\.\d\d?\.\d+")
-# Archives write these for a missing value, but only the user can know.
-SENTINELS = (-99.0, -99.9, -99.99, -999.0, -999.9, -9999.0, 999.9, 9999.0, 99999.0)
+# Dates, times of day and numbered lines, which nobody meant as values.
+NO_VALUE = re.compile(r"\d+\.\d\d?\.\d+|\d+[-/:]\d\d|\d+\)")
 # A last value that is the sum of this many others, to this accuracy, is no accident.
 TOTAL_OF, TOTAL_ACCURACY = 8, 1e-9
 # Whole numbers up to here are exact as floats.
@@ -39,8 +41,10 @@ LARGEST_INTEGER = 2**53
 
 @dataclass
 class Findings:
-    """What has come up in the columns so far."""
+    """What has come up in the columns so far. `preamble` is the text above them."""
 
+    preamble: tuple[str, ...]
+    notes: list[str] = field(default_factory=list)
     missing: dict[str, int] = field(default_factory=dict)
     not_numbers: dict[str, int] = field(default_factory=dict)
     codes: set[float] = field(default_factory=set)
@@ -53,7 +57,11 @@ def build_frame(
     """The table, with its `Reading` in `attrs`. The `codes` stand for missing values."""
     rows = [grid.rows[i] for i in layout.data]
     lines = [grid.lines[i] for i in layout.data]
-    heading = None if layout.header is None else _heading(grid, layout.header, rows, lines)
+    heading, remarks = None, []
+    if layout.header is not None:
+        names = uncommented(grid.rows[layout.header], grid.separator)
+        rows, remarks = without_remarks(rows, lines, len(names), grid.separator)
+        heading = _heading(grid, layout.header, rows, lines)
     width = max(max(map(len, rows)), len(heading or ()))
     notes = _short_rows(rows, lines, heading)
     named = list(heading or ()) + [""] * (width - len(heading or ()))
@@ -74,7 +82,7 @@ def build_frame(
     if decimal is None:
         chosen, assumed = decimal_marks(list(numeric.values()), grid.separator)
     marks = dict(zip(numeric, chosen, strict=True))
-    findings = Findings()
+    findings = Findings(_preamble(grid, layout))
     table = pd.DataFrame(
         {
             name: _convert(name, column, marks.get(name), codes, findings)
@@ -89,6 +97,8 @@ def build_frame(
         *["Dropped the first column, which holds row names."] * row_names,
         *filter(None, [assumed]),
         *notes,
+        *remarks,
+        *findings.notes,
         *(
             f"Column {quote(name)} has {counted(n, 'missing value')}."
             for name, n in findings.missing.items()
@@ -109,8 +119,16 @@ def build_frame(
         codes=tuple(sorted(findings.codes)),
         notes=tuple(notes),
         warnings=tuple(findings.warnings),
+        preamble=findings.preamble,
     )
     return table
+
+
+def _preamble(grid: Grid, layout: Layout) -> tuple[str, ...]:
+    above = sorted(layout.skipped.get("title", []) + layout.skipped.get("comment", []))
+    separator = grid.separator or ","
+    rows = (grid.rows[i] for i in above[:SAMPLE] if i < layout.data[0])
+    return tuple(separator.join(map(label, row[: extent(row)])) for row in rows)
 
 
 def _heading(grid: Grid, header: int, rows: list[Row], lines: list[int]) -> list[str]:
@@ -178,7 +196,7 @@ def _convert(
         series = pd.Series(column.labels())
         missing = int(series.isna().sum())
         probe = sample(column.cells)
-        dates = DOTTED_DATE.fullmatch(label(probe[0]))
+        dates = NO_VALUE.fullmatch(label(probe[0]))
         if all(map(is_nearly_number, probe)) and not (dates or any(map(is_number, probe))):
             findings.warnings.append(
                 f"Column {quote(name)} was read as text, since it has more than a number in each "
@@ -186,14 +204,13 @@ def _convert(
             )
     else:
         values, unread = column.numbers(mark)
-        others = np.flatnonzero(unread)
-        values[others] = [column.flagged_number(i, mark) for i in others.tolist()]
-        strays, flagged = others[np.isnan(values[others])], others[~np.isnan(values[others])]
+        strays, flagged = np.flatnonzero(unread), np.flatnonzero(column.flagged & ~unread)
         coded = np.isin(values, codes)
         values[coded] = np.nan
         missing = int(column.missing.sum() + coded.sum())
         if flagged.size:
-            findings.warnings.append(
+            known = _are_explained({column.cells[i] for i in flagged.tolist()}, findings.preamble)
+            (findings.notes if known else findings.warnings).append(
                 f"Column {quote(name)} has a flag on {counted(flagged.size, 'number')}, kept "
                 f"without it: {column.places(flagged)}."
             )
@@ -211,19 +228,23 @@ def _convert(
     return series
 
 
+def _are_explained(flagged: set[Cell], preamble: tuple[str, ...]) -> bool:
+    """Whether each flag is a remark ("#", or a word), or a mark that the text above mentions."""
+    marks = {mark for cell in flagged for mark in FLAG.findall(label(cell))}
+    text = " ".join(preamble)
+    return all(
+        mark == "#" or len(mark) > len("***") or (not mark.isalpha() and mark in text)
+        for mark in map(str.strip, marks)
+    )
+
+
 def _suspect(name: str, column: Column, values: Array, findings: Findings) -> None:
     """Warn of numbers that were kept, but may not be data."""
     finite = values[np.isfinite(values)]
-    rest = finite[~np.isin(finite, SENTINELS)]
-    # A code stands well clear of the real values.
-    clear = (values / 2 < rest.min(initial=0)) | (values / 2 > rest.max(initial=0))
-    coded = clear & np.isin(values, SENTINELS)
-    if coded.any():
-        findings.codes.update(values[coded].tolist())
-        findings.warnings.append(
-            f"Column {quote(name)} has {column.place(int(coded.argmax()))}, which was kept as a "
-            "number. If it is a code for a missing value, read it as missing."
-        )
+    if codes := find_codes(finite):
+        findings.codes.update(codes)
+        first = int(np.isin(values, codes).argmax())
+        findings.warnings.append(f"Column {quote(name)} has {column.place(first)}, {KEPT_CODE}")
     with np.errstate(over="ignore", invalid="ignore"):
         summed = np.isclose(values[-1], finite[:-1].sum(), rtol=TOTAL_ACCURACY, atol=0)
     if summed and np.count_nonzero(finite[:-1] > 0) >= TOTAL_OF and finite.min() >= 0:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import zip_longest
 
 from rucore.tables.cells import (
+    UNIT,
     counts_up,
     extent,
     is_blank,
@@ -27,9 +28,12 @@ SUMMARY = re.compile(
     r"|moyenne|min|max|minimum|maximum|count|sd|std|stdev)\s*[:=]?",
     re.IGNORECASE,
 )
-UNIT = re.compile(
-    r"[(\[].*[)\]]|[-–%]|°.?|deg ?[CF]|\w{1,3}/\w{1,3}|[kcmµ]?[mgsl][²³23]?|ft|in|h|hPa|K|yr|units?"
-)
+# Under a name there may be a unit, or a width and type such as USGS's "15s".
+UNDER_NAME = re.compile(rf"{UNIT.pattern}|[(\[].*[)\]]|[-–]|°.|units?|\d+[sdn]")
+# In the NRFA's files, "[AM Values]" or "[POT Values]" opens the table, after other lists.
+OPENING = re.compile(r"\[\w+ values\]", re.IGNORECASE)
+# A title has as many words as a narrow table has columns too often for that to be evidence.
+WIDE = 4
 
 
 @dataclass(frozen=True)
@@ -45,7 +49,7 @@ class Pattern:
     """What a row of the data looks like, learnt from rows that hold a number."""
 
     def __init__(self, rows: list[Row]) -> None:
-        columns = list(zip_longest(*rows, fillvalue=""))
+        columns = [list(map(unflagged, cells)) for cells in zip_longest(*rows, fillvalue="")]
         self.numeric = [
             j
             for j, cells in enumerate(columns)
@@ -100,6 +104,9 @@ def find_layout(grid: Grid, header: bool | int | None) -> Layout:
             (skipped["comment"] if _is_comment(row) else kept).append(i)
     if not kept:
         raise TableError("the file holds no data")
+    if not header:
+        opening = _after_opening(rows, kept)
+        skipped["title"], kept = kept[:opening], kept[opening:]
     pattern = _learn([rows[i] for i in kept])
     if header is None or header is False:
         names, start = _find_header(grid, kept, pattern, wanted=header is None)
@@ -118,13 +125,22 @@ def find_layout(grid: Grid, header: bool | int | None) -> Layout:
         end -= 1
     data = kept[start:end]
     if names is not None:
-        skipped["repeated header"] = [i for i in data if rows[i] == rows[names]]
+        heading = [rows[i] for i in (names, *skipped["units"])]
+        skipped["repeated header"] = [i for i in data if rows[i] in heading]
         if skipped["repeated header"]:
-            data = [i for i in data if rows[i] != rows[names]]
+            data = [i for i in data if rows[i] not in heading]
     if not data:
         raise TableError("there are no rows below the header")
     skipped["footer"] = kept[end:]
     return Layout(names, data, {kind: found for kind, found in skipped.items() if found})
+
+
+def _after_opening(rows: list[Row], kept: list[int]) -> int:
+    """Where in `kept` the table begins, if the file is in sections. Otherwise 0."""
+    if not label(rows[kept[0]][0]).startswith("["):
+        return 0
+    texts = (" ".join(map(label, rows[i])).strip() for i in kept[:-1])
+    return next((k for k, text in enumerate(texts, start=1) if OPENING.fullmatch(text)), 0)
 
 
 def _learn(rows: list[Row]) -> Pattern:
@@ -146,13 +162,15 @@ def _find_header(
     for k in range(start - 1, -1, -1):
         row = rows[k]
         under_names = k > 0 and kept[k] - kept[k - 1] == 1 and pattern.is_names(rows[k - 1])
-        if under_names and _is_units(row, rows[k - 1]):
+        if under_names and _is_units(row, rows[k - 1], pattern):
             continue
         flawed = pattern.count(row)[0] or pattern.has_labels(row) or is_nearly_number(row[0])
         if _is_gap(row, pattern) or (flawed and (under_names or not wanted)):
             start = k
             continue
         names = k if wanted and _can_name(row, pattern, grid.quoted) else None
+        if k >= 2 and _ends_details(rows[k - 2 : k + 1]):
+            names = None
         break
     doubtful = wanted and (names is None or not pattern.is_names(rows[names]))
     if doubtful and _is_numbered_header(rows[start : start + 2], pattern, grid.lines[kept[start]]):
@@ -182,11 +200,25 @@ def _is_gap(row: Row, pattern: Pattern) -> bool:
     return pattern.count(row) == (0, 0) and (marked or pattern.has_labels(row))
 
 
-def _is_units(row: Row, above: Row) -> bool:
+def _is_units(row: Row, above: Row, pattern: Pattern) -> bool:
+    """Whether a row under a row of names says more of the same columns."""
     cells = [label(cell) for cell in row if not is_blank(cell)]
+    units = sum(bool(UNDER_NAME.fullmatch(cell)) for cell in cells)
+    if extent(above) == pattern.width >= WIDE and not any(map(is_number, cells)):
+        both_marked = all(re.match(r"#\w", label(line[0])) for line in (row, above))
+        spells_a_date = len(cells) > pattern.width and "yyyy" in cells
+        if both_marked or spells_a_date or 2 * units > len(cells):
+            return True
     # A lone "m" under several words is more likely a header under a title.
     under_title = _filled(above) == 1 and " " in label(above[0]) and cells[0].isalpha()
-    return not under_title and all(UNIT.fullmatch(cell) for cell in cells)
+    return not under_title and units == len(cells)
+
+
+def _ends_details(rows: list[Row]) -> bool:
+    """Whether the last of some rows is a detail like those before, as "data,last,2019-09-30" is."""
+    *_, above, row = rows
+    alike = len({extent(line) for line in rows}) == 1 and row[0] == above[0]
+    return alike and row != above and is_text(row[0]) and bool(re.match(r"\d", label(row[-1])))
 
 
 def _can_name(row: Row, pattern: Pattern, quoted: bool) -> bool:
@@ -214,18 +246,28 @@ def _is_numbered_header(rows: list[Row], pattern: Pattern, line: int) -> bool:
 
 
 def _commented_header(grid: Grid, first: int, pattern: Pattern) -> int | None:
-    """NumPy's `savetxt` writes the header as a comment."""
-    row = grid.rows[first - 1] if first else ()
-    if not row or not label(row[0]).startswith("#"):
-        return None
-    names = uncommented(row, grid.separator)
-    return first - 1 if len(names) == pattern.width and all(map(is_text, names)) else None
+    """NumPy's `savetxt` writes the header as a comment. Others add units, or a blank line."""
+
+    def names(i: int) -> Row:
+        if i < 0 or not grid.rows[i] or not label(grid.rows[i][0]).startswith("#"):
+            return ()
+        row = uncommented(grid.rows[i], grid.separator)
+        return row if len(row) == pattern.width and all(map(is_text, row)) else ()
+
+    i = first - 1
+    while i > 0 and "".join(map(label, grid.rows[i])) in ("", "#"):
+        i -= 1
+    if names(i) and names(i - 1) and _is_units(names(i), names(i - 1), pattern):
+        return i - 1
+    return i if names(i) else None
 
 
 def uncommented(row: Row, separator: str | None) -> Row:
-    """The row without a leading "# "."""
+    """The row without a leading "#", unless that is all of a name."""
     first = label(row[0])
-    return row[1:] if (first, separator) == ("#", " ") else (first.removeprefix("# "), *row[1:])
+    if first == "#":
+        return row[1:] if separator == " " else row
+    return (first.removeprefix("#").strip(), *row[1:])
 
 
 def _is_comment(row: Row) -> bool:

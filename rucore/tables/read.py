@@ -81,6 +81,7 @@ def read_table(
     Column “level” has 1 missing value.
     """
     # Only this needs pandas, which takes longer to import than all the rest of the engine.
+    from rucore.tables.annotations import without_units
     from rucore.tables.frame import build_frame
 
     _check_options(decimal, separator, header)
@@ -96,6 +97,7 @@ def read_table(
     else:
         grid = read_text(data, encoding, separator, flatten)
     pulse()
+    grid = without_units(grid)
     table = build_frame(grid, find_layout(grid, header), decimal, codes)
     for sentence in table.attrs["reading"].warnings:
         warnings.warn(sentence, TableWarning, stacklevel=2)

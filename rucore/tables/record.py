@@ -16,6 +16,8 @@ SEPARATORS = {
     " ": "spaces",
 }
 DECIMALS = {".": "point", ",": "comma"}
+# How the warning about a code ends. It does not apply to a fit that leaves the code out.
+KEPT_CODE = "which was kept as a number. If it is a code for a missing value, read it as missing."
 
 
 class TableError(ValueError):
@@ -70,6 +72,8 @@ class Reading:
         All of that, in sentences.
     warnings
         Those of the notes that need a look.
+    preamble
+        The titles and comments above the table, a line each.
     """
 
     encoding: str | None
@@ -85,6 +89,7 @@ class Reading:
     codes: tuple[float, ...]
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
+    preamble: tuple[str, ...] = ()
 
 
 def quote(text: object) -> str:

@@ -4,7 +4,7 @@ import csv
 import re
 from collections.abc import Iterable, Iterator
 
-from rucore.tables.cells import counts_up, is_number, is_text
+from rucore.tables.cells import counts_up, is_number, is_text, split_unit
 from rucore.tables.grid import sample
 from rucore.tables.record import SEPARATORS, TableError, quote
 
@@ -31,10 +31,10 @@ def find_separator(all_lines: list[str]) -> str:
     lines = [(i + 1, all_lines[i].strip(" \n")[:LINE_PROBE]) for i in numbers]
     lines = [(i, line) for i, line in lines if line.strip() and not line.startswith("# ")]
     parted = {
-        separator: [(i, line) for i, line in lines if _frees_a_number(_cells(line, separator))]
+        separator: [(i, line) for i, line in lines if _frees_a_number(line, separator)]
         for separator in SEPARATORS
     }
-    whole = [(i, line) for i, line in lines if is_number(_cells(line, "")[0])]
+    whole = [(i, line) for i, line in lines if is_number(split_unit(_cells(line, "")[0])[0])]
     most = max(len(whole), *map(len, parted.values()))
     # These three are never part of a number, and seldom of anything else.
     sure = max("\t;|", key=lambda separator: len(parted[separator]))
@@ -65,8 +65,9 @@ def _cells(line: str, separator: str) -> list[str]:
     return next(split([line], separator), None) or [""]
 
 
-def _frees_a_number(cells: list[str]) -> bool:
-    return len(cells) > 1 and any(map(is_number, cells))
+def _frees_a_number(line: str, separator: str) -> bool:
+    cells = _cells(line, separator)
+    return len(cells) > 1 and any(is_number(split_unit(cell)[0]) for cell in cells)
 
 
 def _holds_numbers(cells: list[str]) -> bool:

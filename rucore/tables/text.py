@@ -7,8 +7,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from rucore.tables.cells import is_number
+from rucore.tables.cells import is_number, unflagged
 from rucore.tables.decoding import decode
+from rucore.tables.ghcn import is_dly, read_dly
 from rucore.tables.grid import Grid, Row, sample
 from rucore.tables.limits import MAX_CELLS, check_size
 from rucore.tables.lists import as_list
@@ -24,6 +25,8 @@ def read_text(data: bytes, encoding: str | None, separator: str | None, flatten:
     """The cells of a text file."""
     text, encoding, notes = decode(data, encoding)
     check_size(text.count("\n") - 1)
+    if separator is None and not flatten and is_dly(text):
+        return read_dly(text, encoding, notes)
     if listed := as_list(text, separator, flatten):
         return Grid(*listed, encoding, "", listed=True, notes=notes)
     if declared := DECLARATION.match(text):
@@ -103,7 +106,8 @@ def _by_position(line: str, spans: list[list[int]]) -> Row | None:
     for phrase in re.finditer(r"\S+(?: \S+)*", line):
         words = phrase[0].split()
         under = [j for j, (a, b) in enumerate(spans) if a < phrase.end() and phrase.start() < b]
-        if len(under) == 1 and sum(map(is_number, words)) < 2:
+        remark = under == [len(spans) - 1] and is_number(unflagged(words[0]))
+        if len(under) == 1 and sum(map(is_number, words)) < 2 and not remark:
             words = [phrase[0]]
         if len(under) != len(words) or under[0] <= taken:
             return None

@@ -113,7 +113,7 @@ def test_hyperparameters_reach_the_prior_of_a_shipped_posterior(settings_for):
         ("prior=flat", csv(flow=[1.5, 2.5, 4.5]), "too few"),
         ("model=anova", csv(y=MAXIMA, g=["a", "b"] * 20), "fewer than three groups"),
         ("model=anova", csv(y=MAXIMA), "second column"),
-        ("", csv(year=YEARS, level=[f"{x} m" for x in MAXIMA]), "look like years"),
+        ("", csv(year=YEARS, level=[f"{x} q" for x in MAXIMA]), "look like years"),
         ("column=7", csv(y=MAXIMA), "no column 7"),
         ("prior=normal&prior_cov=1,2,0,2,1,0,0,0,1", csv(y=MAXIMA), "not positive definite"),
         ("prior=normal&prior_cov=1,2", csv(y=MAXIMA), "3 variances"),

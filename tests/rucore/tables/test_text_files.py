@@ -1,6 +1,7 @@
 """Text files as people save them give the clean file's table, or a message."""
 
 import io
+import re
 
 import numpy as np
 import pandas as pd
@@ -198,7 +199,7 @@ def test_an_ambiguity_is_named_with_the_option_that_settles_it(
         (b"", "empty"),
         (b"\n \n", "no data"),
         (b"year,level\n", "no column of numbers"),
-        (b"time,diet\n62 s,A\n60 s,B\n", "no column of numbers.*60 s"),
+        (b"time,diet\n62 q,A\n60 q,B\n", "no column of numbers.*60 q"),
         (b"a;x\nA;1.5\nB;2,5\n", "both decimal marks: “1.5” on line 2 and “2,5” on line 3"),
         (b'a,x\nA,1\n"B,2\nC,3\nD,4\n', "stray quotation mark on line 3"),
         (np.random.default_rng(0).bytes(2000), "neither a text file nor a workbook"),
@@ -281,9 +282,55 @@ def test_a_code_can_be_read_as_missing():
     assert (reading.missing, reading.codes) == ((("x", 1),), ())
 
 
-def test_a_column_with_units_in_its_cells_stays_text_with_a_warning():
-    with pytest.warns(TableWarning, match="“4.03 m” on line 2"):
-        check("year,x\n1923,4.03 m\n1924,3.8 m\n", {"year": [1923, 1924], "x": ["4.03 m", "3.8 m"]})
+@pytest.mark.parametrize(
+    "text",
+    [
+        "year,x\n1923,4.03 m\n1924,3.8 m\n",
+        "year;x\n1923;4,03°C\n1924;3,8°C\n",
+        "year x\n1923 4.03 m\n1924 3.8 m\n",
+        "year,x\n1923,4.03\n1924,3.8,Provisional\n",
+        "year,x\n1923,4.03\n1924,3.8 (provisional)\n",
+        "year     x\n1923  4.03#\n1924  3.80# Gauge moved 2 m\n",
+        "A * marks an estimate\nyear,x\n1923,4.03*\n1924,3.8*\n",
+    ],
+)
+def test_units_and_remarks_beside_numbers_are_read_with_a_note(text):
+    reading = check(text, {"year": [1923, 1924], "x": [4.03, 3.8]})
+    assert not reading.warnings
+    assert re.search("unit|remark|flag", " ".join(reading.notes))
+
+
+def test_two_units_are_never_mixed():
+    with pytest.warns(TableWarning, match="“410 cm” on line 4"):
+        check("x,g\n4.03 m,a\n3.8 m,b\n410 cm,c\n", {"x": [4.03, 3.8, NAN], "g": [*"abc"]})
+
+
+@pytest.mark.filterwarnings("ignore::rucore.tables.TableWarning")
+def test_doses_that_name_groups_keep_their_units():
+    doses = ["5 mg", "10 mg", "20 mg"] * 4
+    check("dose,y\n" + "".join(f"{dose},1.5\n" for dose in doses), {"dose": doses, "y": [1.5] * 12})
+
+
+def test_a_separator_inside_a_cell_is_no_remark():
+    with pytest.raises(TableError, match="has 4 cells"):
+        read_table(b"site,kind,x\nHarl,weir,4.5\nHarl, Upper,weir,none given\n")
+
+
+@pytest.mark.parametrize(
+    ("values", "codes"),
+    [
+        ([0.5, 5.07, 99], (99,)),
+        ([20, 90, 99], ()),
+        ([3, 58, 99, 99, 99], (99,)),
+        ([980, 1030, 999.9, 999.9, 999.9, 9999], (9999,)),
+        ([80, 97, 99, 99, 99, 30], ()),
+        ([-4, 12, -9.9], ()),
+        ([0, 12, -9.999, -9.999, -9.999], (-9.999,)),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::rucore.tables.TableWarning")
+def test_nines_are_a_code_only_where_they_stand_clear(values, codes):
+    assert check("x\n" + "\n".join(map(str, values)), {"x": values}).codes == codes
 
 
 def test_flatten_reads_wrapped_numbers_in_order():
