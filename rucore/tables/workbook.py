@@ -61,6 +61,12 @@ def read_workbook(data: bytes, sheet: str | None) -> Grid:
         RuntimeError,
     ) as error:
         raise TableError(f"the workbook is damaged, or is no workbook ({error})") from None
+    except BaseException as error:
+        # A panic in calamine's Rust code is no `Exception`, and its class cannot be imported.
+        if type(error).__name__ != "PanicException":
+            raise
+        message = f"the workbook's reader failed on it ({quote(error)}): save the sheet as CSV"
+        raise TableError(message) from None
     top = page.start[0] if page.start else 0
     return Grid(rows, range(top + 1, top + len(rows) + 1), sheet=page.name, sheets=names)
 

@@ -92,3 +92,25 @@ def test_a_long_shared_string_counts_once_for_each_cell(monkeypatch):
 def test_a_damaged_workbook_is_told_so(data):
     with pytest.raises(TableError, match="damaged"):
         read_table(data)
+
+
+def test_a_date_cell_beyond_the_calendar_is_read_as_its_number():
+    book, file = openpyxl.Workbook(), io.BytesIO()
+    for row in [["day", "x"], [20240131, 1.5], [20240201, 2.5]]:
+        book.active.append(row)
+    book.active["A2"].number_format = book.active["A3"].number_format = "yyyy-mm-dd"
+    book.save(file)
+    assert read_table(file.getvalue())["day"].tolist() == [20240131, 20240201]
+
+
+@pytest.mark.parametrize(
+    ("name", "expected"), [("PanicException", TableError), ("Other", BaseException)]
+)
+def test_a_panic_in_the_reader_becomes_an_error(name, expected, monkeypatch):
+    def load_workbook(file):
+        raise type(name, (BaseException,), {})("year is out of range")
+
+    monkeypatch.setattr("python_calamine.load_workbook", load_workbook)
+    with pytest.raises(expected, match="year is out of range") as caught:
+        read_table(saved(data=ROWS))
+    assert isinstance(caught.value, Exception) == (expected is TableError)
