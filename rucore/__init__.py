@@ -14,6 +14,7 @@ from rucore.progress import Cancelled, Progress, watch
 from rucore.rejection import BudgetError, LowAcceptanceWarning
 from rucore.sample import Proposals, Sample
 from rucore.sampler import RatioOfUniforms, tune
+from rucore.search.resolution import PrecisionError
 from rucore.search.starts import ZeroDensityError
 from rucore.tables import read_table
 from rucore.target import Target
@@ -35,6 +36,7 @@ __all__ = [
     "MetropolisSample",
     "Mode",
     "NoBoxError",
+    "PrecisionError",
     "Progress",
     "Proposals",
     "RatioOfUniforms",

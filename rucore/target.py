@@ -1,6 +1,7 @@
 """The density to be sampled."""
 
 from collections.abc import Callable, Mapping, Sequence
+from copy import copy
 from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
@@ -79,11 +80,9 @@ class Target:
         self.function: LogDensity = LogDensity(logf, self.d, vectorized)
         # A typed density, which can be bounded over cells as well as evaluated.
         self.formula: BoundFormula | None = logf if isinstance(logf, BoundFormula) else None
-        self._limits: list[tuple[int, np.ufunc, float]] = [
-            (int(j), compare, bound[j])
-            for compare, bound in ((np.greater_equal, self.lower), (np.less_equal, self.upper))
-            for j in np.flatnonzero(np.isfinite(bound))
-        ]
+        # Rows of lower and upper limits, beyond which log f is rounding error and f counts as zero.
+        self.horizon: Array = np.outer([-np.inf, np.inf], np.ones(self.d))
+        self._limits: list[tuple[int, np.ufunc, float]] = _comparisons(self.lower, self.upper)
         # What later stages have learnt of this density, so that new settings need not redo it.
         self.memo: dict[str, Any] = {}
 
@@ -168,6 +167,14 @@ class Target:
         pulse(count)
         return values
 
+    def cut_off(self, horizon: Array) -> "Target":
+        """A copy for the engine with this `horizon`, and with the same bounds."""
+        cut = copy(self)
+        cut.horizon, cut.memo = horizon, {}
+        limits = np.maximum(self.lower, horizon[0]), np.minimum(self.upper, horizon[1])
+        cut._limits = _comparisons(*limits)  # noqa: SLF001 - a copy of this same object
+        return cut
+
     def _check_bounds(self) -> None:
         for j, name in enumerate(self.names):
             low, high = self.lower[j], self.upper[j]
@@ -200,6 +207,15 @@ def per_variable(what: str, value: Any, d: int, missing: float) -> Array:
         raise ValueError(f"{what} must not be NaN")
     numbers.flags.writeable = False
     return numbers
+
+
+def _comparisons(lower: Array, upper: Array) -> list[tuple[int, np.ufunc, float]]:
+    """The variable, the test and the value for each finite limit."""
+    return [
+        (int(j), compare, limit[j])
+        for compare, limit in ((np.greater_equal, lower), (np.less_equal, upper))
+        for j in np.flatnonzero(np.isfinite(limit))
+    ]
 
 
 def _names(names: Sequence[str] | None, d: int) -> tuple[str, ...]:

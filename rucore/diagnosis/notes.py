@@ -10,6 +10,7 @@ from rucore.diagnosis.trouble import number
 from rucore.diagnosis.wording import place
 from rucore.fitting import LOW_PA, Fit
 from rucore.integration import integrate
+from rucore.integration.horizon import cuts
 from rucore.integration.nodes import trimmed_covariance_root
 
 # At this correlation, the lack of rotation costs 40% of pa.
@@ -78,6 +79,12 @@ def _on_box(fit: Fit, modes: tuple[Mode, ...]) -> Iterator[str]:
         yield (
             f"A remote spike beyond {where} is left out of the box. A deep valley cuts it off, "
             "and it holds under a millionth of the probability."
+        )
+    for cut in cuts(fit.survey):
+        yield (
+            f"log f is lost in rounding error for {cut.name} {'<' if cut.side < 0 else '>'} "
+            f"{number(cut.value, 2)}, so f counts as zero there. That leaves out about "
+            f"{number(max(cut.share, 1e-12), 1)} of the probability, or less."
         )
     if integrate(fit.survey).error > ROUGH_INTEGRAL:
         yield "f is too intricate to integrate well, so trust the estimated pa over the computed."

@@ -99,6 +99,11 @@ def _improper(fit: Fit, ends: list[Trouble]) -> Message:
     first = ends[0]
     if first.point is not None:
         cause = f"f has too strong a pole near {_place(fit, first.point)}"
+    elif fit.divergence is not None and (slow := fit.divergence.slow) is not None:
+        size = _base(fit, first)
+        log = f"(log {size})" if np.isinf(first.end) else f"(−log {size})"
+        power = "" if abs(slow.power - 1) < 0.005 else f"^{number(slow.power, 2)}"
+        cause = f"f behaves like 1/({size} {log}{power}) {_towards(first)}"
     elif abs(first.exponent) < 1e-3:
         cause = f"f stays level {_towards(first)}"
     elif abs(first.exponent) > LIGHT_TAIL:
@@ -117,9 +122,12 @@ def _towards(trouble: Trouble) -> str:
 
 
 def _power(fit: Fit, trouble: Trouble) -> str:
+    return f"{_base(fit, trouble)}^{number(trouble.exponent)}" if trouble.exponent else "a constant"
+
+
+def _base(fit: Fit, trouble: Trouble) -> str:
     positive = fit.survey.coordinates.axes[trouble.variable].lower >= 0
-    base = trouble.name if positive and trouble.end in (0, np.inf) else trouble.distance_label
-    return f"{base}^{number(trouble.exponent)}" if trouble.exponent else "a constant"
+    return trouble.name if positive and trouble.end in (0, np.inf) else trouble.distance_label
 
 
 def _place(fit: Fit, theta: Array) -> str:

@@ -10,9 +10,10 @@ from rucore.box import Box
 from rucore.fitting.fitter import BoxFitter, Peak
 from rucore.fitting.maximiser import Diverges, rule_out
 from rucore.integration import integrate
+from rucore.integration.horizon import require_within_horizon
 from rucore.lazy import lazy
 from rucore.options import Options
-from rucore.search.divergence import Divergence, improper, overflowing
+from rucore.search.divergence import Divergence, improper, require_in_range, require_no_slow_tail
 from rucore.search.survey import Survey
 from rucore.transforms.chain import Chain
 
@@ -67,6 +68,7 @@ def fit(survey: Survey, options: Options) -> Fit:
     try:
         if survey.coordinates.d == 1 or not survey.main.smooth:
             rule_out(improper(survey))
+            require_no_slow_tail(survey)
         peak = search.peak()
         chain = search.chain(peak)
         box = search.box(chain, peak)
@@ -76,13 +78,11 @@ def fit(survey: Survey, options: Options) -> Fit:
             mode = survey.window
             chain = search.chain(Peak(mode.z, mode.z, mode.frame), rotate=False)
             return Fit(survey, options, "improper", chain, None, endless)
+        require_no_slow_tail(survey)
         # The peak is one goal, and the edges are at least two.
         verdict: Verdict = "unbounded" if len(stop.found.heights) == 1 else "heavy_tail"
         chain = chain or search.chain(Peak(survey.interior, survey.interior, survey.main.frame))
         return Fit(survey, options, verdict, chain, None, stop.found)
-    if (name := overflowing(survey)) is not None:
-        raise ValueError(
-            f"over a millionth of the probability has {name} beyond the largest floating-point "
-            f"number, so no sample could be right. Make log {name} the variable instead"
-        )
+    require_in_range(survey)
+    require_within_horizon(survey)
     return Fit(survey, options, "ok", chain, box, None, peak.z, search.maximiser.spike)

@@ -37,17 +37,25 @@ class Diverges(Exception):
 
 
 def is_remote(survey: Survey, scale: Scale, z: Array) -> Mask:
-    """Which points lie on a spike of next to no probability, beyond a deep valley."""
-    lines = survey.lines_to(z)
+    """Which points lie on a spike that holds next to no probability, far from every mode."""
+    remote = np.arange(z.shape[1])
+    for mode in survey.modes:
+        if remote.size:
+            remote = remote[_beyond_valley(survey, scale, survey.lines_to(z[:, remote], mode))]
+    spikes = [i for i in remote if not survey.holds_probability(z[:, i])]
+    return np.isin(np.arange(z.shape[1]), spikes)
+
+
+def _beyond_valley(survey: Survey, scale: Scale, lines: Paths) -> Mask:
     log_density = scale.at(lines.z, lines.log_f)[1]
-    remote = lines.remote(log_density)[:, -1]
-    if remote.any() and survey.coordinates.bounded:
+    beyond = lines.remote(log_density)[:, -1]
+    if beyond.any() and survey.coordinates.bounded:
         # A line that is straight in z can leave a convex support, which is no valley.
         theta = survey.coordinates.to_theta(lines.z[:, :, [0, -1]])
         between = theta[:, :, :1] + np.diff(theta) * np.linspace(0.02, 0.98, 25)
         lowest = scale.at(survey.coordinates.to_free(between))[1].min(axis=1)
-        remote &= lowest < np.minimum(log_density[:, 0] - DEEP_VALLEY, log_density[:, -1] - 1)
-    return remote
+        beyond &= lowest < np.minimum(log_density[:, 0] - DEEP_VALLEY, log_density[:, -1] - 1)
+    return beyond
 
 
 def rule_out(found: Divergence | None) -> None:
@@ -137,7 +145,7 @@ class Maximiser:
         far = (distance > SUSPICIOUSLY_FAR) & (survey.coordinates.d > 1)
         if far.any():
             far &= ~(smooth & climbers.sharp(winners))
-        if far.any() or (survey.coordinates.d > 1 and not main.smooth):
+        if far.any():
             self._check(survey.ridges, heights, spare_spikes=True)
         parts = [
             surround(survey.coordinates, main, point, main.log_mass)

@@ -11,6 +11,7 @@ import numpy as np
 
 from rucore.arrays import Array
 from rucore.lazy import lazy
+from rucore.search.logarithmic import LogLaw, log_law
 from rucore.target import Target
 
 # The closest approach to a bound at zero: short of the denormals, with room for a division.
@@ -22,6 +23,9 @@ TRUSTED_ULPS = (2.0**3, 2.0**26)
 EXACT_ULPS = 2.0**34
 # A density like exp(−1/gap) has slopes so steep that they would turn rounding error into peaks.
 STEEPEST = 100.0
+# Points for a logarithmic law are this share apart of the log distance from the bulk to the floor.
+# The outermost is then too close to the bound for a smooth factor in f to matter.
+LOG_LAW_STEP = 0.1
 # The search ends at this log gap, or as far towards a bound as it takes the power law there to
 # lose this much probability, in log.
 FARTHEST_LOG, EXHAUSTED = -np.log(SMALLEST_GAP) - 5, 60.0
@@ -74,6 +78,7 @@ class Bound:
     """One bound, and the power law f ∝ gap^exponent that continues f inside `floor`.
 
     Floats cannot tell 1 − 1e-20 from 1, yet beta(0.1, 0.1) has half a percent of its mass there.
+    With a `slow` law the exponent is −1, and that law multiplies the power.
     """
 
     variable: int
@@ -81,6 +86,7 @@ class Bound:
     value: float
     floor: float
     exponent: float = 0.0
+    slow: LogLaw | None = None
 
     @lazy
     def exact_beyond(self) -> float:
@@ -161,7 +167,10 @@ class Coordinates:
                 gap = np.maximum(bound.side * (bound.value - theta[j, near]), bound.floor)
                 theta[j, near] = bound.value - bound.side * gap
                 seen = np.log(bound.side * (bound.value - theta[j, near]))
-                correction[near] += bound.exponent * (axis.log_gap(z[near], bound.side) - seen)
+                onward = seen - axis.log_gap(z[near], bound.side)
+                correction[near] -= bound.exponent * onward
+                if bound.slow is not None:
+                    correction[near] += bound.slow.log_fall(onward)
         values = self.target.evaluate(theta)
         return values if correction is None else np.fmax(values + correction, -np.inf)
 
@@ -173,12 +182,18 @@ class Coordinates:
         return Coordinates(self.target, self.axes, tuple(self._fit(b, theta) for b in self.bounds))
 
     def _fit(self, bound: Bound, centre: Array) -> Bound:
-        floor = _floor(bound.value, abs(centre[bound.variable, 0] - bound.value))
-        points = np.repeat(centre, 12, axis=1)
-        points[bound.variable] = bound.value - bound.side * floor * 2.0 ** np.arange(12)
+        bulk = abs(centre[bound.variable, 0] - bound.value)
+        floor = _floor(bound.value, bulk)
+        # Twelve gaps close together for a power law, and four far apart for a logarithmic one.
+        wide = max(bulk / floor, 1) ** (LOG_LAW_STEP * np.arange(3, -1, -1))
+        points = np.repeat(centre, 16, axis=1)
+        multiples = np.concatenate([2.0 ** np.arange(12), wide])
+        points[bound.variable] = bound.value - bound.side * floor * multiples
         gaps = np.abs(points[bound.variable] - bound.value) / floor
         values = self.target.evaluate(points)
-        exponent = _exponent(gaps, values) if np.isfinite(values).all() else 0.0
+        if slow := log_law(-np.log(gaps[12:]), values[12:] + np.log(gaps[12:])):
+            return replace(bound, floor=floor, exponent=-1.0, slow=slow)
+        exponent = _exponent(gaps[:12], values[:12]) if np.isfinite(values[:12]).all() else 0.0
         return replace(bound, floor=floor, exponent=min(max(exponent, -STEEPEST), STEEPEST))
 
 

@@ -1,12 +1,17 @@
 """Spot something that grows without limit along a path: a height, or the probability itself."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from rucore.arrays import Array, Mask
-from rucore.search.paths import GROWTH, NEGLIGIBLE, Paths
+from rucore.search.coordinates import FARTHEST_LOG
+from rucore.search.horizon import rounding_error
+from rucore.search.logarithmic import LogLaw, log_law
+from rucore.search.paths import GROWTH, NEGLIGIBLE, SHALLOW, Paths
 from rucore.search.rays import star
+from rucore.search.resolution import MOST_NOISE, PrecisionError
 from rucore.search.ridges import ridges
 from rucore.search.survey import Survey
 
@@ -14,6 +19,10 @@ from rucore.search.survey import Survey
 RIDGE_SLOPE_ERROR = 0.01
 # Beside a pole, the rounding of θ leaves this error in a slope.
 POLE_SLOPE_ERROR = 1e-3
+# A height that ends this far below the bulk's, in log, bears on no box.
+FAR_BELOW = 20.0
+# A logarithmic law's power is known to about this, on a ray and on a ridge.
+POWER_ERROR, RIDGE_POWER_ERROR = 1e-3, 0.02
 # This many rays, or this share of them, could each lie along a ridge of no width.
 FEW_RAYS, FEW_RAYS_SHARE = 10, 0.08
 
@@ -26,13 +35,16 @@ class Divergence:
     growing: Mask  # (goals, p)
     heights: Array  # (goals, p, n)
     marginal: bool = False  # Whether the heights are a ridge's marginal probability.
+    slow: LogLaw | None = None  # The law of a probability that falls, but too slowly.
 
 
 def divergence(survey: Survey, paths: Paths, heights: Array) -> Divergence | None:
     """Where `heights` (goals, p, n) grow without limit, if anywhere."""
     rows, columns = paths.tail
     growing = paths.grows(heights[:, rows, columns], survey.noise)
-    return Divergence(paths, growing, heights) if growing.any() else None
+    # Rounding can make a height that is all but zero grow, as |ρ| is on a path into the mode.
+    growing &= heights[:, rows[:, 0], paths.last] > heights[:, :, :2].max() - FAR_BELOW
+    return _if_known(survey, Divergence(paths, growing, heights)) if growing.any() else None
 
 
 def improper(survey: Survey) -> Divergence | None:
@@ -55,16 +67,36 @@ def improper(survey: Survey) -> Divergence | None:
 
 def _along(survey: Survey, paths: Paths) -> Divergence | None:
     """From paths whose `log_mass` is marginal: ridges, or the rays of a single variable."""
+    alone = survey.coordinates.d == 1
+    marginal = _marginal(survey, paths)
+    error = GROWTH + survey.noise if alone else RIDGE_SLOPE_ERROR
+    endless = _persists(paths, marginal, error) & ~paths.converges
+    for row, law in _slow_tails(survey, paths):
+        endless[row] = law.power < 1 + (POWER_ERROR if alone else RIDGE_POWER_ERROR)
+        if endless[row]:
+            only = np.arange(endless.size) == row
+            return Divergence(paths, only[None], marginal[None], marginal=True, slow=law)
+    return Divergence(paths, endless[None], marginal[None], True) if endless.any() else None
+
+
+def _marginal(survey: Survey, paths: Paths) -> Array:
+    """The log probability per unit of log distance in θ."""
     d = survey.coordinates.d
     # For a bounded variable z is a log distance already, so its density is what must die away.
     logged = np.isin(np.arange(paths.last.size) % d, survey.coordinates.bounded)
     spread = np.log(np.maximum(paths.radius, 1) if d == 1 else paths.depth)
-    marginal = paths.log_mass - np.where(logged[:, None] & (paths.depth > 0), spread, 0)
-    error = GROWTH + survey.noise if d == 1 else RIDGE_SLOPE_ERROR
-    endless = _persists(paths, marginal, error) & ~paths.converges
-    return (
-        Divergence(paths, endless[None], marginal[None], marginal=True) if endless.any() else None
-    )
+    return paths.log_mass - np.where(logged[:, None] & (paths.depth > 0), spread, 0)
+
+
+def _slow_tails(survey: Survey, paths: Paths) -> Iterator[tuple[int, LogLaw]]:
+    """The paths out along each variable whose probability falls like a power of a logarithm."""
+    marginal, tail = _marginal(survey, paths), paths.tail[1]
+    for row in range(2 * survey.coordinates.d):
+        columns = np.linspace(tail[row, 0], tail[row, 2], 4).round().astype(int)
+        if marginal[row, columns[-1]] > 2 * NEGLIGIBLE and paths.last[row]:
+            law = log_law(paths.depth[row, columns], marginal[row, columns])
+            if law is not None:
+                yield row, law
 
 
 def _in_a_cone(survey: Survey) -> Divergence | None:
@@ -83,21 +115,67 @@ def _at_a_point(survey: Survey) -> Divergence | None:
     strong = (paths.slopes(paths.log_mass[paths.tail]) > d - 1 - POLE_SLOPE_ERROR).all(axis=1)
     pole = paths.converges & paths.grows(paths.log_f[paths.tail], survey.noise)
     endless = pole & strong & _persists(paths, paths.log_mass, 0.0)
-    return Divergence(paths, endless[None], paths.log_mass[None]) if endless.any() else None
+    found = Divergence(paths, endless[None], paths.log_mass[None])
+    return _if_known(survey, found) if endless.any() else None
 
 
-def overflowing(survey: Survey) -> str | None:
-    """A variable that has real probability beyond the largest float, if there is one."""
+def _if_known(survey: Survey, found: Divergence) -> Divergence | None:
+    """A divergence, less the poles whose rise is no more than the rounding error beside them."""
+    paths, coordinates = found.paths, survey.coordinates
+    rows = np.flatnonzero(found.growing.any(axis=0) & paths.converges)
+    if not rows.size:
+        return found
+    # Any pole is blurred at the very end, so the error is measured at the point before.
+    before, last = paths.tail[1][rows, 1:].T
+    theta = coordinates.to_theta(paths.z[:, rows, before])
+    error = rounding_error(coordinates.target, theta)
+    rise = found.heights[:, rows, last] - found.heights[:, rows, before]
+    growing = found.growing.copy()
+    growing[:, rows] &= (rise > 10 * error) & (error < MOST_NOISE)
+    if growing.any():
+        return replace(found, growing=growing)
+    if (error < 10 * MOST_NOISE).all():
+        return None
+    where = ", ".join(f"{x:.4g}" for x in theta[:, error.argmax()])
+    raise PrecisionError(
+        f"logf is lost in rounding error near {where}, so floating-point numbers cannot tell "
+        "whether it has a pole there. Rewrite it so that no large terms cancel"
+    )
+
+
+def require_no_slow_tail(survey: Survey) -> None:
+    """Refuse a proper tail that is too slow for any setting, before one is recommended."""
+    paths = survey.ridges
+    for row, law in _slow_tails(survey, paths):
+        last = paths.last[row]
+        onward = max(FARTHEST_LOG - paths.depth[row, last], 0)
+        at_end = _marginal(survey, paths)[row, last] + law.log_fall(onward)
+        if at_end + np.log((law.depth + onward) / (law.power - 1)) > NEGLIGIBLE:
+            raise _out_of_range(survey, row % survey.coordinates.d)
+
+
+def require_in_range(survey: Survey) -> None:
+    """Refuse a target that has real probability beyond the largest float."""
     paths, coordinates = survey.paths, survey.coordinates
     rows = np.arange(2 * coordinates.d)
     huge = np.abs(coordinates.to_theta(paths.z[:, rows, paths.last[rows]])) > 1e200
     significant = huge & (paths.log_mass[rows, paths.last[rows]] > NEGLIGIBLE)
-    return coordinates.target.names[significant.any(axis=1).argmax()] if significant.any() else None
+    if significant.any():
+        raise _out_of_range(survey, int(significant.any(axis=1).argmax()))
+
+
+def _out_of_range(survey: Survey, j: int) -> PrecisionError:
+    name = survey.target.names[j]
+    return PrecisionError(
+        f"over a millionth of the probability has {name} beyond the largest floating-point number, "
+        f"or too near a bound for one, so no sample could be right. Make log {name} the variable"
+    )
 
 
 def _persists(paths: Paths, log_mass: Array, error: float) -> Mask:
     # Both slopes, since a jump in the density or a badly measured width can lift one.
     tolerance = np.where(paths.converges, POLE_SLOPE_ERROR, error)[:, None]
+    tolerance = np.maximum(tolerance, paths.error[:, None] / SHALLOW)
     level = (paths.slopes(log_mass[paths.tail]) > -tolerance).all(axis=1)
     # Where log f is −1e20, rounding makes any fall look level.
     real = log_mass[paths.tail][:, 2] > -1e4

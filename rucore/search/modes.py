@@ -24,6 +24,9 @@ SAME_HEIGHT = 1e-5
 MOST_EQUAL_PEAKS, LEVEL_MODES = 10, 2
 # A cusp stands about 1 above the bulk half a width away, and a pole far more.
 SINGULAR_EXCESS = 5.0
+# A side of a rough mode with this much less probability than the other, in log, has no say in
+# its width.
+LIGHTER_SIDE = 4.0
 # A rough maximum this far out marks the end of the floats, not a mode.
 ESCAPED_FREE, ESCAPED_LOG = 1e30, 600.0
 # A frame longer than this for its width has lost its short direction to rounding.
@@ -42,6 +45,7 @@ class FreeMode:
     smooth: bool
     excess: float = 0.0  # How far a rough maximum, such as a pole, stands above the bulk beside it.
     level: bool = False  # Whether it is one of a continuum of equal maxima.
+    integrated: bool = False  # Whether `log_mass` has been checked by integration.
 
     @property
     def singular(self) -> bool:
@@ -60,6 +64,11 @@ class FreeMode:
     @lazy
     def whitener(self) -> Array:
         return np.linalg.inv(self.frame)
+
+    @property
+    def axis_widths(self) -> Array:
+        """One frame unit along each axis, with the other variables held still."""
+        return 1 / np.linalg.norm(self.whitener, axis=0)
 
     def distance(self, z: Array) -> Array:
         """How far points (d, ...) lie from here, in frame units."""
@@ -141,6 +150,10 @@ def widths(coordinates: Coordinates, z: Array, directions: Array, height: float 
     offsets = directions[:, :, None, None] * np.array([-1, 1])[:, None] * WIDTH_LADDER
     ulps = np.fmax.reduce(np.abs(offsets) / (EPS * np.abs(z))[:, None, None, None])
     log_g = coordinates.log_g(z[:, None, None, None] + offsets)
+    # What lies beyond a valley belongs to another mode.
+    fall = np.maximum(np.maximum.accumulate(log_g, axis=2), height) - log_g
+    floor = np.minimum.accumulate(np.where(fall > 1, log_g, np.inf), axis=2)
+    log_g[np.logical_or.accumulate(log_g > floor + 1, axis=2)] = -np.inf
     resolved = ulps > NARROWEST_ULPS
     beside = np.where(resolved, log_g, -np.inf).max(axis=(1, 2))
     resolved |= (ulps > 1) & (beside < height - STEEPER_THAN_A_POLE)[:, None, None]
@@ -148,9 +161,12 @@ def widths(coordinates: Coordinates, z: Array, directions: Array, height: float 
     mass = log_g + 1.01 * np.log(WIDTH_LADDER)
     mass[~resolved] = -np.inf
     fallen = np.logical_or.accumulate(mass < np.maximum.accumulate(mass, axis=2) - 0.3, axis=2)
-    peak = WIDTH_LADDER[np.where(fallen, -np.inf, mass).argmax(axis=2)]
+    rising = np.where(fallen, -np.inf, mass)
+    peak, most = WIDTH_LADDER[rising.argmax(axis=2)], rising.max(axis=2)
     # Where it never peaks, the density does not fall off that way and any scale will do.
-    reach = np.where(fallen[:, :, -1], peak, 0.0).max(axis=1)
+    most[~fallen[:, :, -1]] = -np.inf
+    counts = np.isfinite(most) & (most > most.max(axis=1, keepdims=True) - LIGHTER_SIDE)
+    reach = np.where(counts, peak, 0.0).max(axis=1)
     unseen = ~np.isfinite(mass).any(axis=(1, 2))
     reach[unseen] = WIDTH_LADDER[resolved[unseen, 0].argmax(axis=1)]
     return np.where(reach > 0, reach, max(1.0, 1e-3 * float(np.abs(z).max())))

@@ -7,11 +7,13 @@ import numpy as np
 from rucore.arrays import Array
 from rucore.search.climb import Climbers, climb
 from rucore.search.coordinates import Coordinates
+from rucore.search.horizon import require_known
+from rucore.search.leads import follow
 from rucore.search.modes import FreeMode, new_modes, rough_mode
-from rucore.search.paths import NEGLIGIBLE, Paths, peaks
+from rucore.search.paths import NEGLIGIBLE, Paths, last_finite, peaks
 from rucore.search.rays import sphere, star
+from rucore.search.spikes import weighed
 from rucore.search.starts import coordinate_ascent, first_frames, starting_points
-from rucore.search.support import WORTH_FOLLOWING
 
 MOST_MODES = 32
 # Each round sends rays from the modes that the last one found, and climbs the peaks on them.
@@ -28,14 +30,16 @@ NEAREST, FARTHEST, NETTED_MODES = 2.0, 400.0, 6
 LOWEST_HILL = 1e-7
 # Points for each variable that are scattered around several modes.
 SCATTER = 2000
+# A ray that ends above this, in log, falls no faster than a power of about 10.
+POWER_TAIL = -2000.0
 # A width beyond these, for a free and a bounded variable, is no use for a picture.
 WIDEST_FREE, WIDEST_LOG = 1e30, 2.0
 
 Start = tuple[float, Array, Array]  # Its priority, its point and its frame.
 
 
-def first_modes(coordinates: Coordinates, starts: Array) -> list[FreeMode]:
-    """The maxima that these starts lead to, the most probable first."""
+def first_modes(coordinates: Coordinates, starts: Array, leads: Array) -> list[FreeMode]:
+    """The maxima that these starts and leads climb to, the most probable first."""
     climbers = _climb_from(coordinates, starts)
     if coordinates.d > 1 and not climbers.smooth[climbers.best(0)]:
         more = np.hstack(
@@ -44,30 +48,28 @@ def first_modes(coordinates: Coordinates, starts: Array) -> list[FreeMode]:
         climbers = _climb_from(coordinates, np.hstack([more, climbers.z[:, climbers.smooth]]))
     # With no maximum at all the target is improper, and the rays from any point will show it.
     modes = new_modes(coordinates, climbers, []) or [central_point(coordinates)]
-    return sorted(modes, key=lambda mode: -mode.log_mass)
+    return with_modes(coordinates, [], modes + follow(coordinates, leads, modes))
 
 
 def all_modes(
-    coordinates: Coordinates, modes: list[FreeMode], leads: Array, noise: float
+    coordinates: Coordinates, modes: list[FreeMode], noise: float
 ) -> tuple[dict[FreeMode, Paths], list[FreeMode]]:
-    """Send rays from each mode, and climb from `leads` and the peaks on them, until none is new.
+    """Send rays from each mode, and climb from the peaks on them, until none is new.
 
     Returns the modes that hold probability with their rays, the most probable first, and the rest.
     """
     first = modes[0]
     stars: dict[FreeMode, Paths] = {}
     starts = _far_starts(first)
-    if leads.size:
-        frames = first_frames(coordinates, leads)
-        starts[:0] = [(np.inf, z, frame) for z, frame in zip(leads.T, frames, strict=True)]
     for rounds_left in range(ROUNDS, -1, -1):
         explored = max(len(stars), 1)
-        for mode in _significant(modes):
-            if mode not in stars:
-                stars[mode] = star(coordinates, mode, first.log_mass, main=not stars)
-                starts += _on_rays(coordinates, stars[mode], noise)
-                if len(stars) <= NETTED_MODES and not mode.level:
-                    starts += _in_net(coordinates, mode, noise)
+        for mode in [mode for mode in _significant(modes) if mode not in stars]:
+            stars[mode] = star(coordinates, mode, first.log_mass, main=not stars)
+            if len(stars) == 1:
+                require_known(coordinates, _long_tails(coordinates, stars[mode]))
+            starts += _on_rays(coordinates, stars[mode], noise)
+            if len(stars) <= NETTED_MODES and not mode.level:
+                starts += _in_net(coordinates, mode, noise)
         if len(stars) > explored:
             starts += _between(coordinates, list(stars), len(stars))
         starts = _unexplained(starts, modes)
@@ -80,13 +82,14 @@ def all_modes(
             np.array([frame for _, _, frame in chosen]),
             noise=noise,
             margin=MARGIN,
+            local=coordinates.d == 1,  # On a line, every start is beside a maximum of its own.
             known=(
                 np.column_stack([mode.z for mode in modes]),
                 np.array([mode.height for mode in modes]),
             ),
         )
         found = new_modes(coordinates, climbers, modes)
-        modes = sorted(modes + found, key=lambda mode: -mode.log_mass)
+        modes = with_modes(coordinates, modes, found)
         if not found and len(stars) == 1:
             break
 
@@ -94,6 +97,16 @@ def all_modes(
     shift = first.log_mass - significant[0].log_mass
     shares = {s: replace(stars[s], log_mass=stars[s].log_mass + shift) for s in significant}
     return shares, modes[len(significant) : 2 * MOST_MODES]
+
+
+def with_modes(
+    coordinates: Coordinates, known: list[FreeMode], found: list[FreeMode]
+) -> list[FreeMode]:
+    """Both kinds, the most probable first, unless a new one is a peak of rounding error."""
+    modes = weighed(coordinates, known + found)
+    if doubtful := [mode.z for mode in _significant(modes) if not (mode.smooth or mode in known)]:
+        require_known(coordinates, np.column_stack(doubtful))
+    return modes
 
 
 def central_point(coordinates: Coordinates) -> FreeMode:
@@ -114,6 +127,15 @@ def _climb_from(coordinates: Coordinates, starts: Array) -> Climbers:
 
 def _significant(modes: list[FreeMode]) -> list[FreeMode]:
     return [s for s in modes[:MOST_MODES] if s.log_mass > modes[0].log_mass + NEGLIGIBLE]
+
+
+def _long_tails(coordinates: Coordinates, rays: Paths) -> Array:
+    """The far ends of the rays that could bear on a verdict, the most probable first."""
+    rows, last = np.arange(rays.last.size), last_finite(rays.log_f)
+    z, log_mass = rays.z[:, rows, last], rays.log_mass[rows, last]
+    unending = (np.abs(coordinates.to_theta(z)) > 1e16).any(axis=0) & (rows < 2 * coordinates.d)
+    doubtful = (unending & (log_mass > POWER_TAIL)) | ((log_mass > NEGLIGIBLE) & (rays.last > 0))
+    return z[:, doubtful][:, np.argsort(-log_mass[doubtful])]
 
 
 def _far_starts(mode: FreeMode) -> list[Start]:
@@ -144,7 +166,6 @@ def _on_rays(coordinates: Coordinates, rays: Paths, noise: float) -> list[Start]
     heights = np.fmax(rays.log_f + coordinates.log_slope(rays.z), -np.inf)
     found = peaks(heights, LOWEST_HILL + 10 * noise)
     found[:, [0, -1]] = False
-    found[:, :-1] &= np.isfinite(heights[:, 1:]) | (rays.log_mass[:, :-1] > WORTH_FOLLOWING)
     spacing = np.diff(rays.radius)
     return [
         (heights[i, n], rays.z[:, i, n], rays.frame[i] * spacing[i, n])

@@ -88,6 +88,7 @@ class Paths:
         error = self.error + 10 * noise + 1e-12 * np.abs(tail_heights[..., 2])
         material = np.diff(tail_heights)[..., 1] > error
         steady = material & (after > GROWTH) & (after > before / 2) & (self.last > 0)
+        steady &= np.isfinite(before)
         # Close to a point, a sudden rise is a jump in the density and no pole.
         return steady & (~self.converges | (after < 2 * before))
 

@@ -10,6 +10,7 @@ from rucore.search.climb import EPS
 from rucore.search.coordinates import Coordinates
 from rucore.search.modes import FreeMode
 from rucore.search.paths import Paths, last_finite
+from rucore.search.resolution import MOST_NOISE
 
 # Rays end this many frame units out, where x³ still fits in a float.
 FARTHEST = 1e100
@@ -30,25 +31,25 @@ CLOSEST_ULPS = 1e3
 
 def star(coordinates: Coordinates, mode: FreeMode, log_total: float, *, main: bool) -> Paths:
     """Rays from a mode in many directions. The first 2d run along the axes."""
-    axes = np.diag(1 / np.linalg.norm(mode.whitener, axis=0))
-    spread = mode.frame @ _directions(coordinates.d, main)
+    axes = np.diag(mode.axis_widths)
+    spread = mode.frame @ directions(coordinates.d, main)
     return rays(coordinates, mode, np.hstack([axes, -axes, spread]), log_total, main=main)
 
 
 def rays(
     coordinates: Coordinates,
     mode: FreeMode,
-    directions: Array,
+    headings: Array,
     log_total: float,
     *,
     main: bool = False,
 ) -> Paths:
-    """Rays from a mode along columns of `directions`, each one frame unit long."""
-    d, count = directions.shape
+    """Rays from a mode along columns of `headings`, each one frame unit long."""
+    d, count = headings.shape
     reach = np.full(count, FARTHEST)
     for j in coordinates.bounded:
-        room = coordinates.room(j, mode.z[j], directions[j])
-        reach = np.minimum(reach, room / np.abs(directions[j]))
+        room = coordinates.room(j, mode.z[j], headings[j])
+        reach = np.minimum(reach, room / np.abs(headings[j]))
     near = _radii(d, main)
     # Squeeze the ladder where a bound is close, so that its far points stay apart.
     knee = np.minimum(near[-1], reach / 4)[:, None]
@@ -56,7 +57,7 @@ def rays(
     outer = knee * (reach[:, None] / knee) ** (np.linspace(0, 1, FAR_POINTS + 1)[1:] ** 2)
     radius = np.hstack([np.zeros((count, 1)), inner, outer])
 
-    offsets = directions[:, :, None] * radius
+    offsets = headings[:, :, None] * radius
     z = mode.z[:, None, None] + offsets
     log_f = coordinates.log_f(z)
     travelled = np.abs(offsets)
@@ -72,16 +73,21 @@ def rays(
     # A light tail falls ever faster. Otherwise the ray is just passing another mode.
     closing = log_f[end[0][:, None], last[:, None] + np.arange(-4, 1)]
     underflows &= (np.diff(closing, 2) < 0).all(axis=1) & (closing[:, 1] < closing[:, 0])
+    onward = coordinates.to_theta(z[:, end[0], np.minimum(last + 1, radius.shape[1] - 1)]).T
+    low, high = coordinates.target.horizon
+    at_horizon = ((onward < low) | (onward > high)).any(axis=1)
     # The last value before an underflow may be a denormal, with few digits right.
-    last = np.where(complete, last, (last - 1) * (underflows | (depth[end] > DEEP_ENOUGH)))
+    last = np.where(
+        complete | at_horizon, last, (last - 1) * (underflows | (depth[end] > DEEP_ENOUGH))
+    )
     settled = np.array([SETTLED_LOG if axis.sides else SETTLED_FREE for axis in coordinates.axes])
-    creeping = (directions != 0) & (travelled[:, *end] < settled[:, None])
-    last[creeping.any(axis=0) & (np.count_nonzero(directions, axis=0) > 1)] = 0
+    creeping = (headings != 0) & (travelled[:, *end] < settled[:, None])
+    last[creeping.any(axis=0) & (np.count_nonzero(headings, axis=0) > 1)] = 0
     log_volume = mode.log_volume + d * np.log(np.maximum(radius, 1))
     log_mass = np.fmax(log_f + coordinates.log_slope(z) + log_volume - log_total, -np.inf)
     frame = np.broadcast_to(mode.frame, (count, d, d))
-    exact = np.zeros(count)
-    return Paths(z, log_f, log_mass, depth, radius, frame, last, exact, exact > 0)
+    error = np.where(at_horizon, MOST_NOISE, 0.0)
+    return Paths(z, log_f, log_mass, depth, radius, frame, last, error, error < 0)
 
 
 def approaches(
@@ -126,7 +132,7 @@ def _radii(d: int, main: bool) -> Array:
 
 
 @cache
-def _directions(d: int, main: bool) -> Array:
+def directions(d: int, main: bool) -> Array:
     """Unit vectors spread over the sphere, with the axes and diagonals among them."""
     if d == 1:
         return np.empty((1, 0))

@@ -12,6 +12,10 @@ MOST_NOISE = 0.02
 COARSE = 1e-6
 
 
+class PrecisionError(ValueError):
+    """Floating-point numbers cannot show enough of the density to sample it, or to judge it."""
+
+
 def noise(coordinates: Coordinates, mode: FreeMode) -> float:
     """The rounding error in log f near a mode, from the size of log f and the spacing of θ."""
     reach = np.abs(mode.frame).max(axis=1)
@@ -20,12 +24,12 @@ def noise(coordinates: Coordinates, mode: FreeMode) -> float:
     j = int(np.fmax(grain, 0).argmax())
     if grain[j] > MOST_NOISE:
         name = coordinates.target.names[j]
-        raise ValueError(
+        raise PrecisionError(
             f"the density is too narrow for floating-point numbers near {name} = {ends[j, 1]:.17g}."
             f" Subtract that value from {name}, or give an init nearer the mode"
         )
     if EPS * abs(mode.height) > MOST_NOISE:
-        raise ValueError(
+        raise PrecisionError(
             f"logf is about {mode.height:.3g} at the best point found, too large for "
             "floating-point numbers to show its shape. Subtract a constant from it, or give an "
             "init nearer the mode"

@@ -8,6 +8,7 @@ from rucore.arrays import Array, Index
 from rucore.search.climb import EPS, climb
 from rucore.search.coordinates import Coordinates
 from rucore.search.paths import peaks
+from rucore.target import Target
 
 # Starts taken from the ladder, beside `init` and the point nearest the origin.
 BEST_STARTS, MOST_HILLS = 2, 8
@@ -21,6 +22,16 @@ class ZeroDensityError(ValueError):
     """No point of positive density could be found."""
 
 
+def hints(target: Target) -> Array:
+    """The θ that a target points to: its `init`, and the bulk of each term of its formula."""
+    given = np.empty((target.d, 0)) if target.init is None else target.init[:, None]
+    if target.formula is None:
+        return given
+    terms = target.formula.starts
+    inside = ((target.lower < terms.T) & (target.upper > terms.T)).all(axis=1)
+    return np.hstack([given, terms[:, inside]])
+
+
 def starting_points(coordinates: Coordinates) -> Array:
     """A few points of positive density, the tamest first."""
     target = coordinates.target
@@ -29,10 +40,10 @@ def starting_points(coordinates: Coordinates) -> Array:
         for j in coordinates.bounded:
             # Magnitudes either side of zero become gaps either side of one.
             z[j] = np.arcsinh(z[j])
-        if target.init is not None:
-            z = np.hstack([coordinates.to_free(target.init[:, None]), z])
         origin = coordinates.to_free(np.zeros((target.d, 1)))
-        z = np.hstack([z, origin])
+        given = coordinates.to_free(hints(target))
+        first = int(target.init is not None)
+        z = np.hstack([given[:, :first], z, origin, given[:, first:]])
         heights = coordinates.log_g(z)
         found = np.isfinite(heights).nonzero()[0]
         if found.size:

@@ -10,12 +10,15 @@ from rucore.lazy import lazy
 from rucore.progress import announce
 from rucore.search import resolution
 from rucore.search.coordinates import Axis, Coordinates
+from rucore.search.horizon import BeyondHorizon
+from rucore.search.leads import follow
 from rucore.search.modes import FreeMode
-from rucore.search.multistart import all_modes, central_point, first_modes
-from rucore.search.paths import Paths, join
+from rucore.search.multistart import all_modes, central_point, first_modes, with_modes
+from rucore.search.paths import NEGLIGIBLE, Paths, join
 from rucore.search.rays import approaches, surround
 from rucore.search.ridges import ridges
-from rucore.search.starts import starting_points
+from rucore.search.spikes import weighed
+from rucore.search.starts import hints, starting_points
 from rucore.search.support import edge_points, hidden_bounds
 from rucore.target import Target
 
@@ -23,6 +26,8 @@ Searched = Literal["exhaustive", "heuristic"]
 
 # The fall in log f two units from the mode, which is 2 for a normal, on a target of plain shape.
 PLAIN_FALL = (0.7, 8.0)
+# The search starts again this often, each time within a nearer horizon, before it gives up.
+MOST_HORIZONS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +36,8 @@ class Survey:
 
     Attributes
     ----------
+    coordinates
+        The target in free coordinates, cut off at its horizon if it has one.
     modes
         The modes that hold probability, the largest first.
     noise
@@ -41,16 +48,13 @@ class Survey:
         What later stages have derived from it.
     """
 
+    target: Target
     coordinates: Coordinates
     modes: tuple[FreeMode, ...]
     paths: Paths
     noise: float
     plain: bool
     memo: dict[str, Any] = field(default_factory=dict, init=False, repr=False)
-
-    @property
-    def target(self) -> Target:
-        return self.coordinates.target
 
     @property
     def searched(self) -> Searched:
@@ -70,23 +74,50 @@ class Survey:
         """A tame place from which to view an improper target, whose modes could be anywhere."""
         return central_point(self.coordinates)
 
-    @lazy
+    @property
     def ridges(self) -> Paths:
         """Paths along the crest of each variable. With one variable, those are the rays."""
-        return self.paths if self.coordinates.d == 1 else ridges(self.coordinates, self.main)
+        if "ridges" not in self.memo:
+            alone = self.coordinates.d == 1
+            self.memo["ridges"] = self.paths if alone else ridges(self.coordinates, self.main)
+        return self.memo["ridges"]
+
+    def is_positive(self, j: int) -> bool:
+        """Whether variable j is positive all over the support, so that a map may rely on it."""
+
+        def goes_negative(paths: Paths) -> bool:
+            return bool((axis.to_theta(paths.z[j][np.isfinite(paths.log_f)]) < 0).any())
+
+        axis = self.coordinates.axes[j]
+        # Rays soon leave a thin, slanted support, but the ridge down this variable follows it.
+        return axis.lower >= 0 or not (goes_negative(self.paths) or goes_negative(self.ridges))
 
     def including(self, theta: Array) -> "Survey":
         """A new survey that also explores from these points, which this one overlooked."""
-        z = self.coordinates.to_free(theta)
+        coordinates, known = self.coordinates, list(self.modes)
+        z = coordinates.to_free(theta)
         if np.isnan(z).any():  # They lie beyond what was taken for a bound.
-            declared = _declared(self.coordinates.target)
-            known = self.coordinates.to_theta(self.interior[:, None])
-            return _begin(declared, declared.to_free(np.hstack([known, theta])))
-        found = _explore(self.coordinates, list(self.modes), z)
-        return replace(found, paths=join([self.paths, found.paths, self.lines_to(z)]))
+            return _with_ridges(_redone(self, _declared(coordinates.target), theta))
+        try:
+            modes = with_modes(coordinates, known, follow(coordinates, z, known, self.noise))
+            found = self if modes == known else _explore(self.target, coordinates, modes)
+        except BeyondHorizon as cut:
+            return _with_ridges(_redone(self, Coordinates(cut.target, coordinates.axes)))
+        # The old paths measure their probability against the old main mode's.
+        shift = self.main.log_mass - found.main.log_mass
+        old = [] if found is self else [replace(self.paths, log_mass=self.paths.log_mass + shift)]
+        return replace(found, paths=join([found.paths, *old, found.lines_to(z)]))
 
-    def lines_to(self, z: Array) -> Paths:
-        return approaches(self.coordinates, self.main, self.main.z[:, None], z, self.main.log_mass)
+    def holds_probability(self, z: Array) -> bool:
+        """Whether a point is on the hill of an overlooked mode, once climbed and integrated."""
+        found = follow(self.coordinates, z[:, None], list(self.modes), self.noise)
+        modes = weighed(self.coordinates, [self.main, *found])
+        return len(modes) > 1 and modes[1].log_mass > modes[0].log_mass + NEGLIGIBLE
+
+    def lines_to(self, z: Array, mode: FreeMode | None = None) -> Paths:
+        """Straight lines to these points from a mode, by default the main one."""
+        mode = mode or self.main
+        return approaches(self.coordinates, mode, mode.z[:, None], z, self.main.log_mass)
 
 
 @np.errstate(all="ignore")
@@ -95,10 +126,10 @@ def survey(target: Target) -> Survey:
     if "survey" not in target.memo:
         announce("Searching for modes")
         declared = _declared(target)
-        found = _begin(declared, starting_points(declared))
-        found = _redone(found, hidden_bounds(found.coordinates, found.paths))
-        found = _redone(found, resolution.without_distant_bounds(found.coordinates, found.main))
-        target.memo["survey"] = found
+        found = _begin(target, declared, starting_points(declared), declared.to_free(hints(target)))
+        found = _on_axes(found, hidden_bounds(found.coordinates, found.paths))
+        found = _on_axes(found, resolution.without_distant_bounds(found.coordinates, found.main))
+        target.memo["survey"] = _with_ridges(found)
     return target.memo["survey"]
 
 
@@ -106,24 +137,48 @@ def _declared(target: Target) -> Coordinates:
     return Coordinates(target, tuple(map(Axis, target.lower.tolist(), target.upper.tolist())))
 
 
-def _begin(coordinates: Coordinates, starts: Array) -> Survey:
-    modes = first_modes(coordinates, starts)
-    return _explore(coordinates.fitted(modes[0].z), modes, starts[:, :0])
+def _begin(target: Target, coordinates: Coordinates, starts: Array, leads: Array) -> Survey:
+    for _ in range(MOST_HORIZONS):
+        try:
+            modes = first_modes(coordinates, starts, leads)
+            return _explore(target, coordinates.fitted(modes[0].z), modes)
+        except BeyondHorizon as cut:
+            coordinates = Coordinates(cut.target, coordinates.axes)
+            starts = np.hstack([starting_points(coordinates), starts])
+            starts = starts[:, np.isfinite(coordinates.log_g(starts))]
+    raise resolution.PrecisionError(
+        "logf is lost in rounding error in too many places for floating-point numbers to show its "
+        "shape. Rewrite it so that no large terms cancel"
+    )
 
 
-def _redone(earlier: Survey, axes: tuple[Axis, ...]) -> Survey:
-    """The survey with other bounds, begun from beside the modes that are known."""
-    if axes == earlier.coordinates.axes:
-        return earlier
-    coordinates = Coordinates(earlier.coordinates.target, axes)
+def _on_axes(found: Survey, axes: tuple[Axis, ...]) -> Survey:
+    if axes == found.coordinates.axes:
+        return found
+    return _redone(found, Coordinates(found.coordinates.target, axes))
+
+
+def _redone(earlier: Survey, coordinates: Coordinates, leads: Array | None = None) -> Survey:
+    """The survey in other coordinates, begun from the known modes and from `leads` in θ."""
     z = np.column_stack([_beside(mode, earlier.paths) for mode in earlier.modes])
-    return _begin(coordinates, coordinates.to_free(earlier.coordinates.to_theta(z)))
+    theta = earlier.coordinates.to_theta(z)
+    starts = coordinates.to_free(theta if leads is None else np.hstack([theta, leads]))
+    return _begin(earlier.target, coordinates, starts, starts)
 
 
-def _explore(coordinates: Coordinates, modes: list[FreeMode], leads: Array) -> Survey:
+def _with_ridges(found: Survey) -> Survey:
+    """A rough mode's frame need not lie along its ridges, so its rays cannot stand for them."""
+    if found.coordinates.d == 1 or found.main.smooth:
+        return found
+    whole = replace(found, paths=join([found.paths, found.ridges]))
+    whole.memo["ridges"] = found.ridges
+    return whole
+
+
+def _explore(target: Target, coordinates: Coordinates, modes: list[FreeMode]) -> Survey:
     """Find the remaining modes, and add paths to every edge, rough maximum and spike."""
     noise = resolution.noise(coordinates, modes[0])
-    stars, spikes = all_modes(coordinates, modes, leads, noise)
+    stars, spikes = all_modes(coordinates, modes, noise)
     parts, main = list(stars.values()), next(iter(stars))
     log_total = main.log_mass
     for mode, own in stars.items():
@@ -136,7 +191,7 @@ def _explore(coordinates: Coordinates, modes: list[FreeMode], leads: Array) -> S
         line = approaches(coordinates, main, main.z[:, None], spike.z[:, None], log_total)
         parts.append(replace(line, log_mass=np.minimum(line.log_mass, spike.log_mass - log_total)))
     plain = len(stars) == 1 and main.smooth and _is_plain(coordinates, parts[0])
-    return Survey(coordinates, tuple(stars), join(parts), noise, plain)
+    return Survey(target, coordinates, tuple(stars), join(parts), noise, plain)
 
 
 def _beside(mode: FreeMode, paths: Paths) -> Array:

@@ -82,7 +82,8 @@ def test_the_summary_has_a_row_for_each_variable():
 
 def test_a_spike_that_the_search_missed_widens_the_box_and_restarts_the_draw():
     spike = "dnorm(x, 1.3, 0.03) * dnorm(y, -0.4, 0.03) * dnorm(z, 0.9, 0.03)"
-    target = Target.from_formula(f"0.9*dnorm(x)*dnorm(y)*dnorm(z) + 0.1*{spike}", log=False)
+    typed = Target.from_formula(f"0.9*dnorm(x)*dnorm(y)*dnorm(z) + 0.1*{spike}", log=False)
+    target = Target(typed.logf, 3)  # The formula would give the spike away.
     sampler = RatioOfUniforms(target, rotate=False)
     before = copy.copy(sampler)
     sample = sampler.sample(3000, rng=1)

@@ -113,7 +113,5 @@ def _pattern_move(
     best = np.arange(k) * m + np.where(tried.dropped, -np.inf, tried.height).reshape(k, m).argmax(
         axis=1
     )
-    state.z[:, going] = tried.z[:, best]
-    for name in ("height", "frame", "smooth"):
-        getattr(state, name)[going] = getattr(tried, name)[best]
+    state.take(going, tried, best)
     return stuck[best], np.isin(best, still)

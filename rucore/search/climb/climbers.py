@@ -42,6 +42,12 @@ class Climbers:
         grain = np.maximum(EPS * np.abs(self.z.T[which]), least)
         return np.linalg.svd(frame / grain[:, :, None], compute_uv=False)[:, -1] > SHARP_ULPS
 
+    def take(self, which: Index, other: "Climbers", chosen: Index | slice = slice(None)) -> None:
+        """Put these climbers where the `chosen` ones of `other` stand."""
+        self.z[:, which] = other.z[:, chosen]
+        for name in ("height", "frame", "smooth"):
+            getattr(self, name)[which] = getattr(other, name)[chosen]
+
     def best(self, goal: int) -> int:
         return int(np.where(self.goal == goal, self.height, -np.inf).argmax())
 

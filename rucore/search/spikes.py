@@ -1,0 +1,43 @@
+"""Tell a mode that holds probability from a spike that may be left out."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.special import gammaln, logsumexp
+
+from rucore.search.coordinates import Coordinates
+from rucore.search.modes import FreeMode
+from rucore.search.paths import NEGLIGIBLE
+from rucore.search.rays import directions
+
+# Radii for the integral around a mode, in frame units. The frame may fit only a tip of the hill.
+RADII = 2.0 ** np.arange(-20, 61)
+
+
+def weighed(coordinates: Coordinates, modes: list[FreeMode]) -> list[FreeMode]:
+    """The modes, the most probable first. Any that looks negligible has been integrated."""
+    least = max(mode.log_mass for mode in modes) + NEGLIGIBLE
+    checked = (
+        mode if mode.integrated or mode.log_mass > least else _integrated(coordinates, mode)
+        for mode in modes
+    )
+    return sorted(checked, key=lambda mode: -mode.log_mass)
+
+
+def _integrated(coordinates: Coordinates, mode: FreeMode) -> FreeMode:
+    """The mode, with its hill integrated in polar coordinates as far as the density falls.
+
+    Laplace's estimate sees only the tip, which may stand on a far wider and heavier base.
+    """
+    d = coordinates.d
+    unit = np.hstack([np.eye(d), -np.eye(d), directions(d, main=False)])
+    heights = coordinates.log_g(mode.z[:, None, None] + (mode.frame @ unit)[:, :, None] * RADII)
+    lowest = np.minimum(np.minimum.accumulate(heights, axis=1), mode.height)
+    heights[np.logical_or.accumulate(heights > lowest + 0.1, axis=1)] = -np.inf
+    shells = logsumexp(heights, axis=0) - np.log(len(heights)) + d * np.log(RADII)
+    log_surface = np.log(2) + d / 2 * np.log(np.pi) - gammaln(d / 2)
+    log_mass = logsumexp(shells) + np.log(np.log(2)) + log_surface + mode.log_volume
+    if not log_mass > mode.log_mass + 1:
+        return replace(mode, integrated=True)
+    base = replace(mode, frame=mode.frame * RADII[shells.argmax()], smooth=False, integrated=True)
+    return replace(base, excess=base.excess + base.log_mass - log_mass)
