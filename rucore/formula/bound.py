@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from rucore.arrays import Array
 from rucore.formula import landmarks
 from rucore.formula.compiler import compile_values
+from rucore.formula.covering import Cover, search
 from rucore.formula.floats import quiet
 from rucore.formula.intervals import compile_bounds
 from rucore.formula.steps import Code
@@ -64,6 +65,16 @@ class BoundFormula:
         value = np.fmax(self._values(rows), -np.inf)
         floor, ceiling = np.minimum(floor, value), np.maximum(ceiling, value)
         return np.where(floor == ceiling, 0.0, ceiling - floor)
+
+    def cover(
+        self, lower: ArrayLike = -np.inf, upper: ArrayLike = np.inf, budget: int | None = None
+    ) -> Cover:
+        """Search between the bounds for all the places where probability can be.
+
+        The search gives up when it has bounded `budget` cells.
+        """
+        low, high = (np.broadcast_to(np.asarray(end, float), self.d) for end in (lower, upper))
+        return search(self._steps, low, high, budget)
 
     @lazy
     def starts(self) -> Array:

@@ -9,8 +9,8 @@ import numpy as np
 from rucore.arrays import Array
 from rucore.formula.compiler import compile_values
 from rucore.formula.floats import quiet
-from rucore.formula.logspace import Number
-from rucore.formula.steps import Code, Step, Variable
+from rucore.formula.linear import combination
+from rucore.formula.steps import Code, Step, constant
 from rucore.formula.tree import RELATIONS
 
 # A product of sums has as many terms as their product. The search by cells finds the rest.
@@ -56,11 +56,11 @@ def breaks(code: Code, d: int) -> tuple[Array, ...]:
     """The edges that depend on a single variable, through a linear function of it."""
     found: list[list[float]] = [[] for _ in range(d)]
     for left, right in _edges(code):
-        line = _line(left, d) - _line(right, d)
-        (used,) = np.nonzero(line[1:])
-        if used.size == 1 and np.isfinite(line).all():
-            found[used[0]].append(-line[0] / line[1 + used[0]] + 0.0)
-    return tuple(np.unique(np.array(values)) for values in found)
+        line = combination(left) + combination(right) * -1
+        if len(line.terms) == 1:
+            for j, slope in line.slopes.items():
+                found[j].append(np.divide(-line.constant, slope) + 0.0)
+    return tuple(np.unique([x for x in values if np.isfinite(x)]) for values in found)
 
 
 def _terms(code: Code, logged: bool) -> list[list[Residual]]:
@@ -73,7 +73,7 @@ def _terms(code: Code, logged: bool) -> list[list[Residual]]:
         return [[lambda at: x(at) - _CENTRES[op](*(value(at) for value in parameters))]]
     if op.split()[0] in RELATIONS:
         return [[_inside(op.split(), list(map(compile_values, args)))]]
-    if op == "abs" or (op == "^" and isinstance(args[1], Number) and np.all(args[1].value == 2)):
+    if op == "abs" or code.is_square:
         inner = _terms(args[0], logged)
         return inner if any(inner) else [[compile_values(args[0])]]
     parts = [_terms(arg, {"log": False, "exp": True}.get(op, logged)) for arg in args]
@@ -124,28 +124,8 @@ def _edges(code: Code) -> Iterator[tuple[Code, Code]]:
     elif op == "dunif":
         yield from ((args[0], end) for end in args[1:])
     elif op == "/":
-        yield args[1], Number(np.float64(0.0))
-    elif not (op == "^" and isinstance(args[1], Number) and np.all(args[1].value == 2)):
-        yield from ((args[0], Number(np.float64(edge))) for edge in _EDGES.get(op, ()))
+        yield args[1], constant(0.0)
+    elif not code.is_square:
+        yield from ((args[0], constant(edge)) for edge in _EDGES.get(op, ()))
     for arg in args:
         yield from _edges(arg)
-
-
-def _line(code: Code, d: int) -> Array:
-    """The intercept and the slopes of a linear function of the variables, or else NaN."""
-    unit = np.eye(d + 1)
-    if isinstance(code, Variable):
-        return unit[1 + code.index]
-    if isinstance(code, Number):
-        return unit[0] * (np.nan if code.shape else code.value)
-    if code.op in ("+", "-", "negate", "1+", "*", "/"):
-        first, last = _line(code.args[0], d), _line(code.args[-1], d) if code.args[1:] else unit[0]
-        if code.op in ("+", "1+"):
-            return first + last
-        if code.op in ("-", "negate"):
-            return first - last if code.op == "-" else -first
-        if not last[1:].any():
-            return first * last[0] if code.op == "*" else first / last[0]
-        if code.op == "*" and not first[1:].any():
-            return first[0] * last
-    return unit[0] * np.nan

@@ -68,6 +68,11 @@ class Step:
     args: tuple["Code", ...]
     in_logs: bool
 
+    @property
+    def is_square(self) -> bool:
+        exponent = self.args[-1]
+        return self.op == "^" and isinstance(exponent, Number) and bool(np.all(exponent.value == 2))
+
 
 Code = Number | Variable | Step
 
@@ -75,9 +80,26 @@ Code = Number | Variable | Step
 def to_steps(tree: Node, variables: list[str], values: Mapping[str, Any], log: bool) -> Code:
     """The steps that give the log-density, with these values for the other names."""
     scope: dict[str, Code] = {key: Variable(j) for j, key in enumerate(variables)}
-    scope |= {key: _constant(Number(np.float64(value))) for key, value in values.items()}
+    scope |= {key: constant(value) for key, value in values.items()}
     root = _rewrite(tree if log else Apply("log", (tree,), 0))
     return trapped(_compile)(root, scope, wants_log=False)
+
+
+def constant(value: Any) -> Number:
+    """A folded constant."""
+    return _folded(Number(np.float64(value)))
+
+
+def arithmetic(op: str, *args: Code) -> Step:
+    """An operator's step, in floats."""
+    return Step(op, _times_zero if op == "0*" else OPERATORS[op][False], args, in_logs=False)
+
+
+def variables_in(code: Code) -> set[int]:
+    """The indices of the variables that it depends on."""
+    if isinstance(code, Step):
+        return set().union(*map(variables_in, code.args))
+    return {code.index} if isinstance(code, Variable) else set()
 
 
 def _rewrite(node: Node) -> Node:
@@ -104,7 +126,7 @@ def _rewrite(node: Node) -> Node:
 
 def _compile(node: Node, scope: Mapping[str, Code], wants_log: bool) -> Code:
     if isinstance(node, Constant):
-        return _constant(Number(np.float64(node.value)))
+        return constant(node.value)
     if isinstance(node, Name):
         return scope[node.key]
     op, operation, args, in_logs = _plan(node, wants_log)
@@ -114,12 +136,12 @@ def _compile(node: Node, scope: Mapping[str, Code], wants_log: bool) -> Code:
     ]
     constants = [code for code in codes if isinstance(code, Number)]
     if len(constants) == len(codes):
-        result = _constant(operation(*constants))
+        result = _folded(operation(*constants))
         if node.is_literal:
             _check_constant(result, constants, node.position)
         return result
     if op == "*" and constants and constants[0].log == -np.inf:
-        op, operation = "0*", _times_zero
+        return arithmetic("0*", *codes)
     return Step(op, operation, tuple(codes), in_logs)
 
 
@@ -176,7 +198,7 @@ def _times_zero(a: Number, b: Number) -> Number:
 
 
 @quiet
-def _constant(number: Number) -> Number:
+def _folded(number: Number) -> Number:
     """The number as a float if it can be, with nothing left to cache, so threads can share it."""
     # Near 1 the logarithm has digits that the float lacks, and 1 − pnorm(10) needs them.
     near_one = 0 < abs(number.log) < NEAR_ONE

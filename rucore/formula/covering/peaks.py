@@ -1,0 +1,52 @@
+"""Choose a point of each separate component from among the cells. Callers silence NumPy."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from rucore.arrays import Array, Index, Mask
+
+# So many of the heaviest cells, and of the highest, are tested. Each start costs a climb.
+MAX_CANDIDATES = 100
+MAX_STARTS = 64
+# A point is tested against this many higher ones, the nearest, at this many places on the way.
+NEIGHBOURS, PROBES = 3, 7
+# A dip in log f that is shallower than this does not part two components.
+VALLEY = 0.1
+
+
+def peaks(
+    low: Array, high: Array, points: Array, log_f: Array, values: Callable[[Array], Array]
+) -> Index:
+    """The cells whose points a valley parts from the higher points near them, the highest first."""
+    rank = np.lexsort([*low, log_f]).argsort()
+    # Most cells are outdone by the next one along some variable, which a sort finds.
+    candidate = log_f > -np.inf
+    for j in range(len(low)):
+        order = np.lexsort(np.roll(low, -j, axis=0))
+        for other in (np.roll(order, 1), np.roll(order, -1)):
+            touch = ((low[:, order] <= high[:, other]) & (low[:, other] <= high[:, order])).all(0)
+            candidate[order] &= ~(touch & (rank[other] > rank[order]))
+    (cells,) = np.nonzero(candidate)
+    mass = log_f + np.log(high - low).sum(axis=0)
+    best = (np.argsort(-key[cells])[:MAX_CANDIDATES] for key in (mass, rank))
+    cells = cells[np.union1d(*best)]
+    cells = cells[np.argsort(-rank[cells])]
+    if cells.size < 2:
+        return cells
+    return cells[~_joined_to_higher(points[:, cells], log_f[cells], values)][:MAX_STARTS]
+
+
+def _joined_to_higher(points: Array, log_f: Array, values: Callable[[Array], Array]) -> Mask:
+    """Whether a straight path with no valley leads from each point to an earlier one."""
+    d, m = points.shape
+    # Ranks make distances comparable between variables, and across many orders of magnitude.
+    places = points.argsort(axis=1).argsort(axis=1)
+    distance = np.abs(places[:, :, None] - places[:, None]).sum(axis=0)
+    earlier = np.tri(m, k=-1, dtype=bool)
+    nearest = np.argsort(np.where(earlier, distance, np.inf), axis=1)[:, :NEIGHBOURS]
+    share = np.arange(1, PROBES + 1) / (PROBES + 1)
+    paths = points[:, :, None, None] * (1 - share) + points[:, nearest, None] * share
+    lowest = values(paths.reshape(d, -1)).reshape(m, -1, PROBES).min(axis=2)
+    level = (lowest >= log_f[:, None] - VALLEY) & np.take_along_axis(earlier, nearest, axis=1)
+    return np.any(level, axis=1)
