@@ -19,7 +19,7 @@ from rou_explorer import url
 from rou_explorer.compute import scene
 from rou_explorer.limits import MAX_N, MAX_SECONDS
 from rou_explorer.settings import Settings
-from rou_explorer.views.html import probability
+from rou_explorer.views.text import probability
 
 VISITORS, BROWSERS, PAUSE = 30, 2 if CHROMIUM else 0, 5.0
 CHANGES, CHANGES_BESIDE_HEAVY = 24, 6

@@ -3,8 +3,11 @@
 Each mark has a role, which decides its colour, and a label if it belongs in the legend.
 """
 
-from collections.abc import Hashable
-from dataclasses import dataclass, field
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, Self
+
+import numpy as np
 
 from rou_explorer.palette import Role
 from rucore.arrays import Array
@@ -14,14 +17,24 @@ from rucore.arrays import Array
 class Mark:
     """Points of shape (m, 2). In a line or an area, a row of NaN starts a new piece.
 
-    With `times`, of shape (m, 2), a point shows only while the drawing's clock is at or past its
-    first time and before its second. An area cannot be timed.
+    Attributes
+    ----------
+    times
+        Of shape (m, 2). In `Drawing.at`, a point shows from its first time until its second.
+    facts
+        What hover tells, by name: an array with a value for each point, or one word for all.
     """
 
     points: Array
     role: Role
     label: str = ""
     times: Array | None = field(default=None, kw_only=True)
+    facts: Mapping[str, Any] = field(default_factory=dict, kw_only=True)
+
+    def only(self, rows: Any) -> Self:
+        """The mark with just these rows of its points."""
+        facts = {k: v if isinstance(v, str) else np.asarray(v)[rows] for k, v in self.facts.items()}
+        return replace(self, points=self.points[rows], times=None, facts=facts)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +52,9 @@ class Area(Mark):
 
 @dataclass(frozen=True, eq=False)
 class Dots(Mark):
-    """A crowd of small points. A drawing has at most two crowds that are not timed."""
+    """A crowd of small points. `size` is a factor on their usual size."""
+
+    size: float = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,10 +76,7 @@ class Axis:
 
 @dataclass(frozen=True, eq=False)
 class Drawing:
-    """One plot. A visitor's zoom lasts for as long as the `subject` and the axes' labels do.
-
-    `clock` names the clock in the browser that its timed marks follow.
-    """
+    """One plot. A visitor's zoom lasts for as long as the `subject` and the axes' labels do."""
 
     title: str
     x: Axis
@@ -72,7 +84,22 @@ class Drawing:
     marks: tuple[Mark, ...]
     caption: str = ""
     subject: Hashable = None
-    clock: str = ""
+
+    def at(self, time: float) -> "Drawing":
+        """The drawing as it stands at one moment."""
+        marks = tuple(
+            m if m.times is None else m.only((m.times[:, 0] <= time) & (time < m.times[:, 1]))
+            for m in self.marks
+        )
+        return replace(self, marks=marks)
+
+    def thinned(self, share: float) -> "Drawing":
+        """The drawing with the first part of each crowd, for a moving frame."""
+        marks = tuple(
+            m.only(slice(round(share * len(m.points)))) if isinstance(m, Dots) else m
+            for m in self.marks
+        )
+        return replace(self, marks=marks)
 
 
 def indexed(symbol: str, j: int, d: int) -> str:

@@ -44,8 +44,9 @@ class Look:
     def px(self, size: float) -> str:
         return f"{size * self.scale:g}px"
 
-    def css(self) -> str:
-        """The declarations that the style sheet's variables come from."""
-        colours = "".join(f"--{name}:{self.colour(name)};" for name in COLOURS)
-        scheme = "dark" if self.dark else "light"
-        return f"{colours}--font:{FONT};--size:{self.px(TEXT_PX)};color-scheme:{scheme};"
+    def css(self) -> dict[str, str]:
+        """The variables that every style sheet uses."""
+        return {f"--{name}": self.colour(name) for name in COLOURS} | {
+            "--size": self.px(TEXT_PX),
+            "color-scheme": "dark" if self.dark else "light",
+        }

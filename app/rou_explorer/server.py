@@ -12,7 +12,6 @@ from functools import cache
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from rou_explorer.settings import Settings
     from rucore import Target
 
 TITLE = "RoU Explorer"
@@ -27,14 +26,14 @@ def start(
     origins: Sequence[str] = (),
     num_procs: int = 1,
     show: bool = True,
-    settings: "Settings | None" = None,
+    target: "Target | None" = None,
 ) -> Any:
     """Listen on a port, and return the Bokeh server, whose event loop is still to be started."""
     # Panel takes seconds to import, which `rou-explorer --help` should not wait for.
     from panel.io.server import get_server
     from tornado.process import task_id
 
-    from rou_explorer.page import open_page, warm_up
+    from rou_explorer.visit import open_page, warm_up
 
     try:
         port = _free(address, port)
@@ -45,7 +44,7 @@ def start(
     warm_up()
     hosts = ["localhost", "127.0.0.1", *([] if address in EVERY_ADDRESS else [address])]
     server = get_server(
-        {"/": lambda: open_page(settings)},
+        {"/": lambda: open_page(target)},
         port=port,
         address=address,
         websocket_origin=[*origins, *(f"{host}:{port}" for host in hosts if ":" not in host)],
@@ -85,20 +84,16 @@ def explore(target: "Target", port: int = 0, show: bool = True, block: bool | No
         Whether to serve until interrupted. By default a script does, while a notebook or an
         interactive prompt carries on and serves in the background.
     """
-    from rou_explorer.densities import own
-    from rou_explorer.settings import Settings
     from rucore import Target
 
     if not isinstance(target, Target):
         raise ValueError(f"explore needs a rucore.Target, not {type(target).__name__}")
-    entry = own("own", "Your target", "The target passed to explore().", lambda: target)
-    settings = Settings(target=entry.key, own=(entry,))
     listening: Future[int] = Future()
 
     def serve() -> None:
         asyncio.set_event_loop(asyncio.new_event_loop())
         try:
-            server = start(port, show=show, settings=settings)
+            server = start(port, show=show, target=target)
         except Exception as error:
             listening.set_exception(error)
         else:

@@ -1,6 +1,7 @@
 """Everything that a visitor can choose."""
 
 from collections.abc import Mapping
+from functools import cached_property
 from typing import Any
 
 import param
@@ -10,22 +11,17 @@ from rou_explorer.densities import CATALOGUE, Density, typed, uploaded
 from rou_explorer.densities.model import Model
 from rou_explorer.limits import MAX_N
 from rou_explorer.palette import PRESENTER_SCALE, Look
-from rucore.lazy import lazy
-from rucore.options import MAP_NAMES
+from rucore import MAP_NAMES
 
 # The keys for how the page is shown, and for the place in a lesson. None changes a number.
 DISPLAY = ("theme", "present")
 PLACE = ("lesson", "lesson_step", "answer")
 
 
-class Settings(ModelChoices):
-    """One state of the page. It never changes, so a worker thread may keep it.
+class Keys(ModelChoices):
+    """A parameter for each key of the URL. Its `doc` is the tooltip of its control."""
 
-    Each parameter is a key of the URL and the name of a control, and its `doc` is that control's
-    tooltip. One with a negative precedence is left out of the URL.
-    """
-
-    target = param.String("gp", doc="The density to sample from.")
+    target: Any = param.String("gp", doc="The density to sample from.")
 
     formula = param.String(
         "x^(a - 1) * exp(-x^2/2) * (x > 0)",
@@ -71,7 +67,7 @@ class Settings(ModelChoices):
         100, bounds=(1.1, 1e6), doc="The level for this many years is picked out."
     )
     tab = param.String("box", doc="The view below the plots.")
-    sampler: Any = param.Selector(
+    player: Any = param.Selector(
         objects=["rou", "adaptive"], doc="The sampler whose proposals are played."
     )
     step = param.Number(
@@ -86,8 +82,22 @@ class Settings(ModelChoices):
     lesson_step = param.Integer(1, bounds=(1, None), doc="The step of the lesson.")
     answer = param.Boolean(False, doc="Whether the step's answer is shown.")
 
-    values = param.Dict({}, precedence=-1, doc="The density's own parameters, by key.")
-    own = param.Parameter((), precedence=-1, doc="Densities that only this visitor is offered.")
+
+class Settings(Keys):
+    """One state of the page. It never changes, so a worker thread may keep it."""
+
+    values = param.Dict({}, doc="The density's own parameters, by key.")
+    own = param.Parameter((), doc="Densities that only this visitor is offered.")
+    _frozen = False
+
+    def __init__(self, **values: Any) -> None:
+        super().__init__(**values)
+        self._frozen = True
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if self._frozen and name in self.param:
+            raise TypeError(f"settings never change: use replace({name}=...)")
+        super().__setattr__(name, value)
 
     def replace(self, **changes: Any) -> "Settings":
         """These settings, with some changed."""
@@ -121,7 +131,7 @@ class Settings(ModelChoices):
         """The value of each of the density's own parameters."""
         return {knob.key: self.values.get(knob.key, knob.default) for knob in self.density.knobs}
 
-    @lazy
+    @cached_property
     def fitted(self) -> Model | None:
         """The model and its data, if the density is a posterior."""
         if self.density.study is None:
@@ -146,6 +156,3 @@ class Settings(ModelChoices):
 
 _TRANSFORM = ("r", "rotate", "angle", "lam", "gm", "transform", "reblock")
 _TAILORED = ("values", "init", "pair", *_TRANSFORM, *CHOICES)
-
-for _parameter in Settings.param.objects(instance=False).values():
-    _parameter.constant = True

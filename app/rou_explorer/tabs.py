@@ -1,17 +1,11 @@
-"""The tabs below the plots."""
+"""The tabs below the plots, and what each computes. `views/tabs/` shows the results."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
-from rou_explorer.compute import compare, curves, others, player
-from rou_explorer.compute import posterior as posterior_compute
-from rou_explorer.compute import summary as summary_compute
+from rou_explorer.compute import compare, curves, others, player, posterior, summary
 from rou_explorer.settings import Settings
-from rou_explorer.views import posterior as posterior_view
-from rou_explorer.views import summary as summary_view
-from rou_explorer.views import teaching
-from rou_explorer.views.shell import Shell
 
 
 @dataclass(frozen=True)
@@ -21,27 +15,26 @@ class Tab:
     Attributes
     ----------
     compute
-        A pure function of the settings. It runs off the event loop, after the first screen is
-        drawn. The message of a `ValueError` is shown in place of the view.
-    show
-        Draws the result on the shell's plots, and returns the tab's HTML.
+        A pure function of the settings, which runs off the event loop once the first screen is
+        drawn. It may yield ever fuller results. The message of a `ValueError` is shown instead.
     applies
         Whether the tab is offered for these settings.
+    live
+        Whether it follows a drag, and does not wait for the slider to rest.
     """
 
     label: str
     compute: Callable[[Settings], Any]
-    show: Callable[[Shell, Settings, Any], str]
     applies: Callable[[Settings], bool] = lambda settings: True
+    live: bool = True
 
 
 TABS = {
-    "box": Tab("Box and summary", summary_compute.compute, summary_view.show),
-    "posterior": Tab(
-        "Posterior", posterior_compute.compute, posterior_view.show, posterior_compute.applies
-    ),
-    "compare": Tab("Compare", compare.compute, teaching.compare),
-    "curves": Tab("pa curves", curves.compute, teaching.curves),
-    "step": Tab("Step through", player.compute, teaching.player),
-    "others": Tab("Others", others.compute, teaching.others),
+    "box": Tab("Box and summary", summary.compute, live=False),
+    "posterior": Tab("Posterior", posterior.compute, posterior.applies),
+    "compare": Tab("Compare", compare.compute),
+    "curves": Tab("pa curves", curves.compute),
+    "step": Tab("Step through", player.compute),
+    "others": Tab("Others", others.compute),
 }
+FIRST = next(iter(TABS))

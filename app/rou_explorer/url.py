@@ -10,16 +10,18 @@ import param
 from rou_explorer.choices import Items
 from rou_explorer.densities import Knob, typed, uploaded
 from rou_explorer.limits import MAX_TEXT
-from rou_explorer.settings import Settings
+from rou_explorer.settings import Keys, Settings
 
 VERSION = "1"
 # Written even at their defaults, so that a link means the same if a default changes.
 ALWAYS = ("target", "r", "rotate", "search", "n", "seed")
 _ALSO = {typed.KEY: ("formula",), uploaded.KEY: ("tab",)}
-PARAMETERS = {
-    key: parameter
-    for key, parameter in Settings.param.objects(instance=False).items()
-    if key != "name" and (parameter.precedence or 0) >= 0
+# In Python, `sampler` is the engine's.
+_KEY_OF = {"player": "sampler"}
+PARAMETERS: dict[str, Any] = {
+    _KEY_OF.get(name, name): parameter
+    for name, parameter in Keys.param.objects(instance=False).items()
+    if name != "name"
 }
 IGNORED = "Ignored "
 _TRUTH = {"true": True, "1": True, "false": False, "0": False}
@@ -30,7 +32,7 @@ _QUOTED = 40
 
 def write(settings: Settings) -> str:
     """The query that restores these settings."""
-    values = settings.param.values()
+    values = {key: getattr(settings, each.name) for key, each in PARAMETERS.items()}
     always = (*ALWAYS, *_ALSO.get(settings.target, ()))
     chosen = {
         key: values[key]
@@ -42,7 +44,8 @@ def write(settings: Settings) -> str:
 
 def query(values: Mapping[str, Any]) -> str:
     """A query that sets these keys. None puts a key back to its default."""
-    return urlencode({key: text(value) for key, value in values.items()}, safe=",")
+    written = {_KEY_OF.get(key, key): text(value) for key, value in values.items()}
+    return urlencode(written, safe=",")
 
 
 def text(value: Any) -> str:
@@ -96,7 +99,7 @@ def _set(settings: Settings, key: str, written: str) -> Settings:
     if key in PARAMETERS:
         value = _parse(PARAMETERS[key], written)
         try:
-            return settings.replace(**{key: value})
+            return settings.replace(**{PARAMETERS[key].name: value})
         except ValueError:
             raise ValueError(f"that is not a value that {key} can take") from None
     for knob in settings.density.knobs:

@@ -14,10 +14,22 @@ from urllib.parse import parse_qsl, urlsplit
 import pytest
 from playwright.sync_api import Page, sync_playwright
 
+from rou_explorer.densities import typed
+from rou_explorer.settings import Settings
+
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
 # Generous, because a busy machine must not fail a test. Nothing waits this long when all is well.
 PATIENCE_SECONDS = 60
 COMMAND = (sys.executable, "-c", "from rou_explorer.cli import main; main()")
+DENSITIES = {key: density.label for key, density in Settings().offered.items()} | {
+    typed.KEY: typed.LABEL
+}
+DEEP_TEXT = """function text(node) {
+    if (node.nodeType === Node.TEXT_NODE) return node.data
+    if (node.nodeName === "STYLE" || !(node instanceof Element)) return ""
+    const inside = [...(node.shadowRoot ?? node).childNodes].map(text).join("")
+    return getComputedStyle(node).display === "inline" ? inside : ` ${inside} `
+}"""
 
 
 @dataclass
@@ -45,7 +57,10 @@ class Server:
 
 @dataclass
 class Visitor:
-    """One browser with the explorer open. Each step returns when its result has been painted."""
+    """One browser with the explorer open. Each step returns when its result has been painted.
+
+    Controls are found by role and name, and read-outs by the CSS class that is their part's name.
+    """
 
     page: Page
     server: Server
@@ -55,54 +70,72 @@ class Visitor:
         return self.settle()
 
     def settle(self):
-        # This looks at every frame, where waiting for a selector would sleep for up to 0.5 s.
-        self.page.wait_for_function("document.documentElement.dataset.busy === 'false'")
+        self.page.wait_for_function("window.rouExplorer?.settled().then(() => true)")
         return self
 
-    def click(self, name):
-        self.page.get_by_role("button", name=name).click()
-        return self.settle()
+    def control(self, role, name):
+        return self.page.get_by_role(role, name=name, exact=True)
 
-    def press(self, selector):
-        self.page.click(selector)
+    def click(self, name):
+        """Press the button whose name has these words, or failing that is just them."""
+        buttons = self.page.get_by_role("button", name=name)
+        buttons.first.wait_for()
+        (buttons if buttons.count() == 1 else self.control("button", name)).click()
         return self.settle()
 
     def switch(self, label, on=True):
-        box = self.page.get_by_role("checkbox", name=label)
+        box = self.control("checkbox", label)
         # `set_checked` looks at the box again afterwards, and waits for ever if it has gone.
         if box.is_checked() != on:
             box.click()
         return self.settle()
 
-    def choose(self, label, value):
-        self.page.get_by_label(label, exact=True).select_option(value)
+    def choose(self, label, option):
+        """Choose from a list, by the option's label. A density may be named by its key."""
+        if label == "Density":
+            option = DENSITIES.get(option, option)
+        self.control("combobox", label).select_option(label=option)
         return self.settle()
 
+    def tab(self, name):
+        self.control("tab", name).click()
+        return self.settle()
+
+    def box(self, label):
+        """A text box, or the box beside a slider."""
+        return self.page.get_by_role(
+            "textbox", name=re.compile(f"^(Typed value of )?{re.escape(label)}$")
+        )
+
     def type(self, label, text):
-        """Type into a text box, or into the box beside a slider, and press Enter."""
-        name = re.compile(f"^(Typed value of )?{re.escape(label)}$")
-        box = self.page.get_by_role("textbox", name=name)
+        box = self.box(label)
         box.fill(str(text))
         box.press("Enter")
         return self.settle()
 
-    def upload(self, source, name="data.csv"):
+    def upload(self, source, name="data.csv", into=".dropped-data"):
         """Give the page a file, by its path or by its content."""
         if not isinstance(source, Path):
             content = source.encode() if isinstance(source, str) else source
             source = {"name": name, "mimeType": "text/csv", "buffer": content}
-        self.page.set_input_files("#file", source)
+        chooser = self.page.locator(f"{into} input")
+        chooser.set_input_files([])
+        chooser.set_input_files(source)
+        # Its spinner goes when the server has the last chunk.
+        self.settle().page.locator(f"{into} [role=progressbar]").wait_for(state="detached")
         return self.settle()
 
     def export(self, item):
         """Choose from the Export menu, and return the path of the download."""
-        self.page.click("#export summary")
+        if not self.page.locator(".export-menu.open").count():
+            self.click("Export")
         with self.page.expect_download() as download:
             self.click(item)
         return download.value.path()
 
     def text(self, selector):
-        return self.page.locator(selector).inner_text()
+        """The text in an element and in all the shadow roots below it."""
+        return " ".join(self.page.locator(selector).evaluate(DEEP_TEXT).split())
 
     def number(self, selector):
         return float(self.text(selector).replace("−", "-").removesuffix("%"))
@@ -127,12 +160,13 @@ class Visitor:
         return dict(parse_qsl(self.page.evaluate("location.search.slice(1)")))
 
     def plot(self, name, expression="plot"):
-        """Evaluate JavaScript on the Bokeh model, `plot`, that is mounted under this name."""
-        find = f"Bokeh.index.roots.find((view) => view.el.matches('.mount-{name}')).model"
-        return self.page.evaluate(f"((plot) => {expression})({find})")
+        """Evaluate JavaScript on `plot`, the Bokeh model in this figure, or on its `view`."""
+        find = "[...Bokeh.index.all_views()].find((view) => view.el === element)"
+        script = f"(element) => ((view, plot = view.model) => {expression})({find})"
+        return self.page.locator(f".figure-{name} .bk-Figure").evaluate(script)
 
     def points(self, name):
-        """How many values a plot has in its layers: areas, two crowds of dots, lines and pins."""
+        """How many values a plot has in each of its layers."""
         return self.plot(name, "plot.renderers.map((layer) => layer.data_source.length)")
 
 

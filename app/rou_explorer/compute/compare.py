@@ -122,5 +122,6 @@ def _curve(settings: Settings, report: rucore.Report, rho: Array) -> Drawing:
 
 
 def _contours(settings: Settings, report: rucore.Report, rho: Array, pair: plane.Pair) -> Drawing:
-    marks = plane.rho_contours(report, pair), Dots(rho[:, pair], "sample", "sample")
+    outline = plane.contour_line(plane.rho_contours(report, pair), rho.shape[1])
+    marks = outline, Dots(rho[:, pair], "sample", "sample")
     return Drawing("", *plane.rho_axes(settings, report, pair), marks)

@@ -88,7 +88,7 @@ def grid(points: Array, weight: Array) -> Array:
     return nodes
 
 
-def marginal(points: Array, weight: Array) -> Array:
+def marginal(points: Array, weight: Array) -> list[Array]:
     """Contours of a smoothed histogram of weighted points, of shape (m, 2)."""
     slope = _slope(points, weight)
     upright = np.column_stack([points[:, 0], points @ [-slope, 1]])
@@ -105,7 +105,7 @@ def marginal(points: Array, weight: Array) -> Array:
     nodes = mesh(*((e[1:] + e[:-1]) / 2 for e in edges)) * spread + centre
     nodes[..., 1] += slope * nodes[..., 0]
     surface = Surface(nodes, np.log(np.maximum(mass, np.finfo(float).tiny)))
-    return joined([surface.outline(z) for z in levels(surface.z.ravel(), mass.ravel())])
+    return [surface.outline(z) for z in levels(surface.z.ravel(), mass.ravel())]
 
 
 def _nodes(x: Array, weight: Array) -> Array:

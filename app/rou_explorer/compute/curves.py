@@ -1,14 +1,13 @@
 """The "pa curves" tab: computed pa against r, each λ, the angle and the dimension."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 import rucore
-from rou_explorer import url
 from rou_explorer.compute import frames, stages
 from rou_explorer.compute.compare import NO_BOX_COX
 from rou_explorer.compute.original import original
@@ -27,8 +26,8 @@ DIMENSIONS = range(1, 9)
 CORRELATION = 0.9
 # A frame reaches no further beyond the range with a box than this many times its width.
 CLOSE_UP = 1.5
-# Stands for the chosen value in a curve's query.
-BLANK = "VALUE"
+
+Sets = Callable[[Any], dict[str, Any]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,8 +40,8 @@ class Curve:
         "r", "angle", or "lam" and the variable's number. It names the setting's slider too.
     span
         The range that was traced.
-    query
-        Sets it, once `BLANK` is replaced with a value.
+    sets
+        From a value to the changes of settings that give it.
     value, pa
         Where the setting is now: None if it is not in use, and a pa of NaN with no box.
     """
@@ -50,7 +49,7 @@ class Curve:
     key: str
     symbol: str
     span: tuple[float, float]
-    query: str
+    sets: Sets
     sweep: Sweep
     value: float | None
     pa: float
@@ -59,40 +58,46 @@ class Curve:
 
 @dataclass(frozen=True, eq=False)
 class Curves:
-    """`notes` say why a curve is missing. `cholesky` is the pa that the angle is tried against."""
+    """The curves so far, of as many as are `expected`.
+
+    `notes` say why a curve is missing. `cholesky` is the pa that the angle is tried against.
+    """
 
     curves: tuple[Curve, ...]
     dimension: Drawing
     notes: tuple[str, ...]
+    expected: int = 0
     cholesky: float = math.nan
-    blank: str = BLANK
 
 
-@np.errstate(all="ignore")
-def compute(settings: Settings) -> Curves:
+def compute(settings: Settings) -> Iterator[Curves]:
+    """Ever more of the curves, so that the first is shown while the others are being traced."""
     stages.boxed(settings)
-    notes = []
-    if settings.search == "local":
-        notes.append("The curves are for the true box, which local search may not find.")
+    local = "The curves are for the true box, which local search may not find."
+    notes: tuple[str, ...] = (local,) if settings.search == "local" else ()
     settings = settings.replace(search="global")
-    target, now = stages.target(settings), _pa(settings)
-    dimension = _dimension_plot(target.d, now)
+    target = stages.target(settings)
+    found = Curves((), _dimension_plot(target.d, _pa(settings)), notes)
     if not original(settings).proper:
-        return Curves((), dimension, ("This density is improper: no setting gives it a box.",))
+        yield replace(found, notes=("This density is improper: no setting gives it a box.",))
+        return
 
     options = stages.boxed(settings).report.settings
     along_r = _sweep(settings, "r", R_NODES, options | {"r": 0.5}, settings.r)
     caption = "Heavier tails need a larger r. For normals the best is 1/2."
-    curves = [_curve(settings, "r", "r", {"r": BLANK}, along_r, settings.r, caption)]
+    first = _curve(settings, "r", "r", lambda r: {"r": r}, along_r, settings.r, caption)
+    expected = 1 + sum(rucore.positive_variables(target, options["transform"])) + (target.d == 2)
+    yield (found := replace(found, curves=(first,), expected=expected))
     try:
-        curves += _lambda_curves(settings)
+        for curve in _lambda_curves(settings):
+            yield (found := replace(found, curves=(*found.curves, curve)))
     except ValueError as error:
-        notes.append(f"There is no curve against λ. {error}")
-    cholesky = math.nan
+        notes = (*notes, f"There is no curve against λ. {error}")
+        yield (found := replace(found, notes=notes, expected=len(found.curves) + (target.d == 2)))
     if target.d == 2:
         cholesky = _pa(settings.replace(rotate=True, angle=None))
-        curves.append(_angle_curve(settings, options, cholesky))
-    return Curves(tuple(curves), dimension, tuple(notes), cholesky)
+        curve = _angle_curve(settings, options, cholesky)
+        yield replace(found, curves=(*found.curves, curve), cholesky=cholesky)
 
 
 def _pa(settings: Settings) -> float:
@@ -137,7 +142,7 @@ def _sweep(
     return found
 
 
-def _lambda_curves(settings: Settings) -> list[Curve]:
+def _lambda_curves(settings: Settings) -> Iterator[Curve]:
     """With Box-Cox off, these show what switching it on would give."""
     target, in_use = stages.target(settings), settings.lam is not None
     if not in_use and not any(rucore.positive_variables(target)):
@@ -146,20 +151,21 @@ def _lambda_curves(settings: Settings) -> list[Curve]:
     options = stages.boxed(base).report.settings
     lam, gm = options["lam"], options["gm"]
     positive = rucore.positive_variables(target, options["transform"])
-    curves = []
     for j in np.flatnonzero(positive).tolist():
         fixed = options | {"lam": (*lam[:j], 1.0, *lam[j + 1 :])}
         found = _sweep(base, j, LAM_NODES, fixed, lam[j])
         symbol = indexed("λ", j, target.d)
-        changes = {"lam": (*lam[:j], BLANK, *lam[j + 1 :]), "gm": gm}
+
+        def sets(value: Any, j: int = j) -> dict[str, Any]:
+            return {"lam": (*lam[:j], value, *lam[j + 1 :]), "gm": gm}
+
         caption = (
             "The peak is near the λ that takes the skewness away."
             if in_use
             else "Box-Cox is off. Choosing a λ here switches it on."
         )
         value = lam[j] if in_use else None
-        curves.append(_curve(settings, f"lam{j + 1}", symbol, changes, found, value, caption))
-    return curves
+        yield _curve(settings, f"lam{j + 1}", symbol, sets, found, value, caption)
 
 
 def _angle_curve(settings: Settings, options: dict[str, Any], cholesky: float) -> Curve:
@@ -177,14 +183,14 @@ def _angle_curve(settings: Settings, options: dict[str, Any], cholesky: float) -
     level = np.array([[-reach, cholesky], [reach, cholesky]])
     rival = Line(level[np.isfinite(level[:, 1])], "density", "Cholesky", width=1.5, dashed=True)
     caption = "An angle only turns the axes. The Rotation switch (Cholesky) also shears them."
-    return _curve(settings, "angle", "angle", {"angle": BLANK}, whole, value, caption, rival)
+    return _curve(settings, "angle", "angle", lambda x: {"angle": x}, whole, value, caption, rival)
 
 
 def _curve(
     settings: Settings,
     key: str,
     symbol: str,
-    changes: dict[str, Any],
+    sets: Sets,
     found: Sweep,
     value: float | None,
     caption: str,
@@ -214,9 +220,8 @@ def _curve(
         tuple(marks),
         caption,
         (settings.density, axis),
-        clock=key,
     )
-    return Curve(key, symbol, span, url.query(changes), found, value, pa, drawing)
+    return Curve(key, symbol, span, sets, found, value, pa, drawing)
 
 
 def _frame(found: Sweep, span: tuple[float, float], value: float | None) -> tuple[float, float]:
@@ -234,7 +239,7 @@ def _wide(low: float, high: float) -> bool:
 
 
 def _marker(found: Sweep, span: tuple[float, float], value: float, pa: float) -> Pins:
-    """The current point, at every place on the curve, so that the browser can move it at once."""
+    """The current point, at every place on the curve, with the setting as its time."""
     grid = np.linspace(*span, DRAWN_NODES)
     points = found.points if found.best else np.column_stack([grid, np.zeros_like(grid)])
     points = np.nan_to_num(np.vstack([[value, pa], points]))

@@ -34,7 +34,7 @@ def theta_plot(scale: Original, run: Run) -> Drawing:
         hat = y * np.exp(run.sampler.box.log_hat(rho) - chain.log_f(rho))
         marks += _hat(run.sampler, x, y, np.where(np.isfinite(hat), hat, np.nan))
         touches = chain.to_theta(region.touches(run.sampler))[:, 0]
-        marks.append(region.touch_pins(np.column_stack([touches, f(touches)])))
+        marks.append(region.touch_pins(run.sampler, np.column_stack([touches, f(touches)])))
     top = frame_top(axis, x, y, cloud.theta[:, 0], cloud.weight, 1.0 if scale.proper else np.inf)
     top = max(top, _sampled_top(marks))
     # A mode above the frame, such as a pole, is marked at the frame's top.
@@ -57,7 +57,9 @@ def rho_plot(scale: Original, run: Run, sampler: rucore.RatioOfUniforms) -> Draw
         marks.append(frames.shaded(bars))
     marks.append(Line(np.column_stack([x, y]), "density", "density of ρ"))
     marks += _hat(sampler, x, y, np.exp(sampler.box.log_hat(x[:, None])))
-    marks.append(region.touch_pins(np.column_stack([touches, np.exp(chain.log_f(touches))])))
+    marks.append(
+        region.touch_pins(sampler, np.column_stack([touches, np.exp(chain.log_f(touches))]))
+    )
     top = frame_top(axis, x, y, cloud.rho[:, 0], cloud.weight, area)
     caption = "The box proposes points under the hat, and those under the density are kept."
     height = Axis("density, 1 at ρ = 0", 0, max(top, _sampled_top(marks)))
@@ -78,7 +80,7 @@ def region_plot(scale: Original, run: Run, sampler: rucore.RatioOfUniforms, seed
         Line(edge, "density", "region C(r)"),
         Line(outline, "box", "box", width=2.5),
         *region.proposal_dots(run, seed, lambda p: np.column_stack([p.v[:, 0], p.u])),
-        region.touch_pins(np.column_stack([v, u])),
+        region.touch_pins(sampler, np.column_stack([v, u])),
     ]
     if region.is_cut(sampler):
         kept = region.side_view(rho, np.minimum(log_f, box.log_hat(rho)), sampler.r)

@@ -58,10 +58,10 @@ def original(settings: Settings) -> Original:
     return stages.cached(settings, "original", make)
 
 
-def outlines(settings: Settings, pair: tuple[int, int]) -> Array:
+def outlines(settings: Settings, pair: tuple[int, int]) -> list[Array]:
     """The contours of a pair of variables: exact for d = 2, and marginal above."""
 
-    def make() -> Array:
+    def make() -> list[Array]:
         scale = original(settings)
         cloud = scale.report.cloud
         if scale.target.d > 2:
@@ -69,7 +69,7 @@ def outlines(settings: Settings, pair: tuple[int, int]) -> Array:
         nodes = contours.grid(cloud.theta, cloud.weight)
         surface = contours.Surface.over(nodes, lambda theta: scale.target.logf(theta.T))
         levels = contours.levels(cloud.log_f_theta, cloud.weight)
-        return frames.joined([surface.outline(level) for level in levels])
+        return [surface.outline(level) for level in levels]
 
     return stages.cached(settings, ("outlines", pair), make)
 

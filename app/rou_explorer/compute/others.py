@@ -12,8 +12,8 @@ from rou_explorer.compute.original import original, require_proper
 from rou_explorer.compute.scene import pair_in_view
 from rou_explorer.drawing import Area, Axis, Drawing, Line, Mark
 from rou_explorer.settings import Settings
+from rucore import MetropolisSample
 from rucore.arrays import Array
-from rucore.metropolis import MetropolisSample
 
 # A chain is run a few steps at a time, so a longer one would not follow its slider.
 MOST_DRAWS = 20_000

@@ -1,6 +1,7 @@
 """The three plots for two variables, or for a pair out of more: contours over points."""
 
 from collections.abc import Callable, Hashable
+from dataclasses import replace
 from functools import partial
 from typing import TypeVar
 
@@ -46,22 +47,24 @@ def plots(
         caption = "Seen from above: slices of C(r) at the contours' heights, and all proposals."
     else:
         on_theta, on_region = [], []
-        on_rho = [_whatever_r(settings, run.report, pair, partial(rho_contours, run.report, pair))]
+        rings = _whatever_r(settings, run.report, pair, partial(rho_contours, run.report, pair))
+        on_rho = [contour_line(rings, d)]
         caption = (
             f"Two of the box's {d + 1} dimensions. The accepted points fill the shadow of C(r)."
         )
 
-    on_theta.append(region.touch_pins(chain.to_theta(touches)[:, pair]))
-    on_rho.append(region.touch_pins(touches[:, pair]))
+    on_theta.append(region.touch_pins(sampler, chain.to_theta(touches)[:, pair], pair))
+    on_rho.append(region.touch_pins(sampler, touches[:, pair], pair))
     if run.sample is not None:
         on_rho.append(Dots(run.sample.rho[: region.MAX_DOTS, pair], "sample", "sample"))
     x, y = rho_axes(settings, run.report, pair)
 
     outline = frames.rectangle(box.b_minus[list(pair)], box.b_plus[list(pair)])
+    on_edge = region.edge(touches, chain.log_f(touches), sampler.r)[1]
     on_region += [
         Line(outline, "box", "box", width=2.5),
         *region.proposal_dots(run, settings.seed, lambda proposals: proposals.v[:, pair]),
-        region.touch_pins(region.edge(touches, chain.log_f(touches), sampler.r)[1][:, pair]),
+        region.touch_pins(sampler, on_edge[:, pair], pair),
     ]
     return (
         theta_plot(settings, run, pair, tuple(on_theta)),
@@ -75,13 +78,12 @@ def rho_axes(settings: Settings, report: rucore.Report, pair: Pair) -> tuple[Axi
     return _whatever_r(settings, report, ("axes", pair), lambda: (axis(pair[0]), axis(pair[1])))
 
 
-def rho_contours(report: rucore.Report, pair: Pair) -> Line:
+def rho_contours(report: rucore.Report, pair: Pair) -> list[Array]:
     """The contours of ρ: exact for d = 2, and marginal above."""
     cloud = report.cloud
-    d = cloud.rho.shape[1]
-    if d > 2:
-        return contour_line(contours.marginal(cloud.rho[:, pair], cloud.weight), d)
-    return contour_line(frames.joined(_rho_rings(report)[2]), d)
+    if cloud.rho.shape[1] > 2:
+        return contours.marginal(cloud.rho[:, pair], cloud.weight)
+    return _rho_rings(report)[2]
 
 
 def _rho_rings(report: rucore.Report) -> tuple[Surface, Array, list[Array]]:
@@ -125,13 +127,13 @@ def _slices(
         Line(chain.to_theta(proposed), "box", proposed_label),
     ]
     on_rho: list[Mark] = [
-        contour_line(frames.joined(rings), 2),
+        contour_line(rings, 2),
         Area(kept, "box", kept_label),
         Line(proposed, "box", proposed_label),
     ]
-    slices = frames.joined([ring * factor for ring, factor in zip(rings, shrink, strict=True)])
+    slices = [ring * factor for ring, factor in zip(rings, shrink, strict=True)]
     on_region: list[Mark] = [
-        Line(slices, "density", "slices of C(r)", width=CONTOUR_WIDTH),
+        replace(contour_line(slices, 2), label="slices of C(r)"),
         Area(kept * u**r, "box", kept_label),
     ]
     if region.is_cut(sampler):
@@ -152,9 +154,12 @@ def _region_axes(marks: list[Mark], pair: Pair, d: int) -> tuple[Axis, Axis]:
     return x, y
 
 
-def contour_line(points: Array, d: int) -> Line:
+def contour_line(rings: list[Array], d: int) -> Line:
+    """One mark for the contours that hold each of `contours.SHARES`."""
     label = "contours" if d == 2 else "marginal contours"
-    return Line(points, "density", label, width=CONTOUR_WIDTH)
+    held = np.repeat([f"{s:.0%}" for s in contours.SHARES], [len(ring) + 1 for ring in rings])
+    facts = {"probability inside": held[:-1]}
+    return Line(frames.joined(rings), "density", label, width=CONTOUR_WIDTH, facts=facts)
 
 
 def _caption(d: int) -> str:

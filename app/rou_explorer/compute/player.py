@@ -1,4 +1,4 @@
-"""The "Step through" tab: a sampler's real proposals, as plots that the browser can play."""
+"""The "Step through" tab: a sampler's real proposals, as plots to be played."""
 
 from dataclasses import dataclass, replace
 
@@ -12,17 +12,18 @@ from rou_explorer.compute.scene import pair_in_view
 from rou_explorer.drawing import Axis, Dots, Drawing, Line, Mark, Pins
 from rou_explorer.palette import Role
 from rou_explorer.settings import Settings
-from rucore.adaptive.hull import Envelope
+from rucore.adaptive import Envelope
 from rucore.arrays import Array, Mask
 
 # Enough for the running pa to settle within about 0.03.
 PROPOSALS = 1000
-CLOCK = "step"
 COUNTS = np.arange(1.0, PROPOSALS + 1)
 # The frame of log f: a proposal is seldom lower, and a first hull can be far higher.
 LOG_FLOOR, LOG_CEILING = -7.0, 2.0
 # Nodes added to an envelope's corners, so that its exponential looks smooth.
 BENDS = 80
+# Dots that arrive one at a time have to be seen one at a time.
+DOT_SIZE = 1.4
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,11 +44,20 @@ class Film:
     values: dict[str, Array]
     cut: bool = False
 
+    def proposal(self, number: int) -> dict[str, tuple[Array, Array]]:
+        """Each value of one proposal, and the width of the middle half of all of them."""
+        told = {}
+        for name, values in self.values.items():
+            rows = values.reshape(len(values), -1)
+            middle = np.sort(rows, axis=0)[[len(rows) // 4, 3 * len(rows) // 4]]
+            told[name] = rows[number - 1], np.nan_to_num(middle[1] - middle[0])
+        return told
+
 
 @np.errstate(all="ignore")
 def compute(settings: Settings) -> Film | Refusal:
     sampler = stages.sampled(settings).sampler
-    if settings.sampler == "adaptive":
+    if settings.player == "adaptive":
         key = "film", settings.seed
         return adaptive.attempt(settings, key, lambda rival: _adaptive_film(settings, rival))
     if sampler is None:
@@ -89,9 +99,12 @@ def _rou_film(settings: Settings, sampler: rucore.RatioOfUniforms) -> Film:
             "It lands at ρ = v/uʳ, which can be out of the frame.",
             "Undoing the transformations gives θ.",
         )
+    told = region.told(made)
     backdrops = {"region": on_region, "rho": on_rho, "theta": on_theta}
     plots = {
-        name: _play(settings, plot, caption, *_fixed(plot, d), *_arrivals(place, made.accepted))
+        name: _play(
+            settings, plot, caption, *_fixed(plot, d), *_arrivals(place, made.accepted, told)
+        )
         for (name, plot), place, caption in zip(backdrops.items(), places, captions, strict=True)
     }
 
@@ -136,7 +149,7 @@ def _adaptive_film(settings: Settings, sampler: rucore.AdaptiveRejection) -> Fil
     logged: list[Mark] = [
         Line(np.column_stack([nodes, np.where(log_f > -np.inf, log_f, np.nan)]), "density", "f"),
         *_envelope_marks(envelopes, walls, np.linspace(axis.low, axis.high, BENDS)),
-        *_arrivals(np.column_stack([x, height]), accepted),
+        *_arrivals(np.column_stack([x, height]), accepted, {}),
     ]
     plain = [
         replace(mark, points=np.column_stack([mark.points[:, 0], np.exp(mark.points[:, 1])]))
@@ -186,16 +199,19 @@ def _envelope_marks(envelopes: list[Envelope], walls: Array, bends: Array) -> li
     ]
 
 
-def _arrivals(points: Array, accepted: Mask) -> list[Mark]:
+def _arrivals(points: Array, accepted: Mask, facts: dict[str, Array]) -> list[Mark]:
     """Each proposal as a pin for its own step, and as a dot from then on."""
     lasting = np.column_stack([COUNTS, np.full(PROPOSALS, np.inf)])
     passing = np.column_stack([COUNTS, COUNTS + 1])
     points = np.where(np.isfinite(points), points, np.nan)
     return [
-        Dots(points[~accepted], "rejected", "rejected", times=lasting[~accepted]),
-        Dots(points[accepted], "sample", "accepted", times=lasting[accepted]),
-        Pins(points[~accepted], "rejected", times=passing[~accepted]),
-        Pins(points[accepted], "sample", times=passing[accepted]),
+        *region.by_fate(
+            Dots(points, "sample", size=DOT_SIZE, times=lasting, facts=facts), accepted
+        ),
+        *(
+            replace(pins, label="")
+            for pins in region.by_fate(Pins(points, "sample", times=passing, facts=facts), accepted)
+        ),
     ]
 
 
@@ -204,7 +220,7 @@ def _over_time(y: Array) -> Array:
 
 
 def _trail(y: Array, role: Role, label: str) -> Line:
-    times = np.column_stack([COUNTS + 1, np.full(PROPOSALS, np.inf)])
+    times = np.column_stack([COUNTS, np.full(PROPOSALS, np.inf)])
     return Line(_over_time(y), role, label, width=2.5, times=times)
 
 
@@ -214,4 +230,4 @@ def _running(settings: Settings, title: str, *marks: Mark) -> Drawing:
 
 
 def _play(settings: Settings, plot: Drawing, caption: str, *marks: Mark) -> Drawing:
-    return replace(plot, marks=marks, caption=caption, subject=settings.density, clock=CLOCK)
+    return replace(plot, marks=marks, caption=caption, subject=settings.density)

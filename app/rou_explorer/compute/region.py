@@ -1,14 +1,18 @@
 """What the pictures of the region C(r) and its box share, whatever d is."""
 
 from collections.abc import Callable
+from dataclasses import replace
+from typing import TypeVar
 
 import numpy as np
 
 import rucore
 from rou_explorer.compute.stages import Run
-from rou_explorer.drawing import Dots, Pins
-from rucore.arrays import Array
-from rucore.sample import Proposals
+from rou_explorer.drawing import Dots, Mark, Pins, indexed
+from rou_explorer.palette import Role
+from rucore.arrays import Array, Mask
+
+M = TypeVar("M", bound=Mark)
 
 THETA_TITLE = "Original scale θ"
 RHO_TITLE = "RoU scale ρ"
@@ -32,8 +36,16 @@ def touches(sampler: rucore.RatioOfUniforms, shown: tuple[int, ...] = (0,)) -> A
     return points[np.isfinite(points).all(axis=1)]
 
 
-def touch_pins(points: Array) -> Pins:
-    return Pins(points, "box", "box touches", "diamond")
+def touch_pins(
+    sampler: rucore.RatioOfUniforms, points: Array, shown: tuple[int, ...] = (0,)
+) -> Pins:
+    """Pins at `points`, which stand for the `touches`, with the edge that each attains."""
+    box, d = sampler.box, sampler.target.d
+    attained = np.isfinite([box.at_minus[shown, :], box.at_plus[shown, :]]).all(axis=2)
+    edges = np.array([[indexed("b", j, d) + sign for j in shown] for sign in "⁻⁺"])
+    values = np.array([box.b_minus, box.b_plus])[:, shown]
+    facts = {"edge": edges[attained], "value": values[attained]}
+    return Pins(points, "box", "box touches", "diamond", facts=facts)
 
 
 def edge(rho: Array, log_f: Array, r: float) -> tuple[Array, Array]:
@@ -58,16 +70,30 @@ def far_nodes(x: Array) -> Array:
     return np.concatenate([-far, far])
 
 
-def proposal_dots(run: Run, seed: int, place: Callable[[Proposals], Array]) -> tuple[Dots, ...]:
+def proposal_dots(
+    run: Run, seed: int, place: Callable[[rucore.Proposals], Array]
+) -> tuple[Dots, ...]:
     """The first of the proposals that made the sample."""
     if run.sampler is None or run.sample is None:
         return ()
     proposals = run.sampler.propose(min(MAX_DOTS, run.sample.proposals), seed)
-    points = place(proposals)
-    return (
-        Dots(points[~proposals.accepted], "rejected", "rejected"),
-        Dots(points[proposals.accepted], "sample", "accepted"),
-    )
+    return by_fate(Dots(place(proposals), "sample", facts=told(proposals)), proposals.accepted)
+
+
+def told(proposals: rucore.Proposals) -> dict[str, Array]:
+    """What hover tells of proposals, beside their fate."""
+    d = proposals.v.shape[1]
+    return {"u": proposals.u} | {indexed("v", j, d): proposals.v[:, j] for j in range(d)}
+
+
+def by_fate(mark: M, accepted: Mask) -> tuple[M, M]:
+    """A mark for all proposals, as one for the rejected and one for the accepted."""
+
+    def part(rows: Mask, role: Role, fate: str) -> M:
+        kept, times = mark.only(rows), None if mark.times is None else mark.times[rows]
+        return replace(kept, role=role, label=fate, times=times, facts={"fate": fate, **kept.facts})
+
+    return part(~accepted, "rejected", "rejected"), part(accepted, "sample", "accepted")
 
 
 def _foot(point: Array, r: float) -> Array:

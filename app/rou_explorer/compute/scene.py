@@ -14,6 +14,7 @@ from rou_explorer.settings import Settings
 
 # Below −1 the likelihood is unbounded, and above 1 a year's maximum has no mean.
 USUAL_XI = 1.0
+PLOTS = ("theta", "rho", "region")
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,7 @@ class Scene:
 
     The `verdict` is one of the engine's, or "wrong" for a box that local search left too small,
     "stopped" for work that was given up, "error" for settings that the engine refuses, or
-    "waiting" for data that are still to be given.
+    "waiting" for data that are still to be given. An `error` is the engine's refusal.
     """
 
     verdict: str
@@ -62,11 +63,7 @@ class Scene:
     rates: Rates | None = None
     fixes: tuple[Fix, ...] = ()
     missed: float = 0.0
-    position: int | None = None
-
-    @staticmethod
-    def refused(error: ValueError, variables: tuple[Variable, ...] = ()) -> "Scene":
-        return Scene("error", str(error), variables, position=getattr(error, "position", None))
+    error: ValueError | None = None
 
 
 # Curves are followed past the edge of the support, where NaN just means a gap.
@@ -81,7 +78,7 @@ def compute(settings: Settings) -> Scene:
         run = stages.sampled(settings)
     except ValueError as error:
         fixes = _limited_shape(settings) if "_xi" in str(error) else ()
-        return replace(Scene.refused(error, variables), fixes=fixes)
+        return Scene("error", str(error), variables, fixes=fixes, error=error)
     report, sampler, chain = run.report, run.sampler, run.report.chain
     if settings.lam is not None:
         variables = tuple(
@@ -89,7 +86,7 @@ def compute(settings: Settings) -> Scene:
             for variable, lam, gm in zip(variables, chain.lam, chain.gm, strict=True)
         )
     drawings = tuple(
-        replace(drawing, subject=settings.density) for drawing in _drawings(settings, run, pair)
+        replace(drawing, subject=settings.density) for drawing in draw(settings, run, pair)
     )
     fixes = _fixes(settings, report)
     if sampler is None:
@@ -149,7 +146,8 @@ def _limited_shape(settings: Settings) -> tuple[Fix, ...]:
     )
 
 
-def _drawings(settings: Settings, run: stages.Run, pair: plane.Pair) -> tuple[Drawing, ...]:
+def draw(settings: Settings, run: stages.Run, pair: plane.Pair) -> tuple[Drawing, ...]:
+    """The plots, in the order of `PLOTS`. With no box, the last two show why."""
     scale = original(settings)
     flat = scale.target.d == 1
     if run.sampler is not None and flat:

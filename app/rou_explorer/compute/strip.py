@@ -1,5 +1,7 @@
 """The chain θ → φ → ψ → ρ as four plots, with the same few points marked on each."""
 
+from typing import Any
+
 import numpy as np
 
 import rucore
@@ -36,7 +38,9 @@ def drawings(settings: Settings, pair: plane.Pair) -> dict[str, Drawing]:
     theta = stages.cached(settings, ("marked", shown), lambda: _marked(scale.report, shown))
     marked, cloud = vars(chain.stages(theta)), vars(chain.stages(report.cloud.theta))
     cloud["rho"] = report.cloud.rho
-    outlines = _curves(settings, report, theta) if len(shown) == 1 else _rings(report, cloud, pair)
+    outlines: dict[str, Any] = (
+        _curves(settings, report, theta) if len(shown) == 1 else _rings(report, cloud, pair)
+    )
     captions = _captions(report, scale.target.names)
 
     plots = {}
@@ -114,13 +118,16 @@ def _curves(settings: Settings, report: rucore.Report, marked: Array) -> dict[st
     return curves
 
 
-def _rings(report: rucore.Report, cloud: dict[str, Array], pair: plane.Pair) -> dict[str, Array]:
+def _rings(
+    report: rucore.Report, cloud: dict[str, Array], pair: plane.Pair
+) -> dict[str, list[Array]]:
     """The contours of ρ carried back along the chain, or for d > 2 each stage's marginal ones."""
     chain, weight = report.chain, report.cloud.weight
     if len(chain.matrix) > 2:
         return {stage: contours.marginal(cloud[stage][:, pair], weight) for stage in TITLES}
-    rho = plane.rho_contours(report, pair).points
-    return vars(chain.stages(chain.to_theta(rho))) | {"rho": rho}
+    rings = plane.rho_contours(report, pair)
+    carried = [vars(chain.stages(chain.to_theta(rho))) | {"rho": rho} for rho in rings]
+    return {stage: [ring[stage] for ring in carried] for stage in TITLES}
 
 
 def _label(target: rucore.Target, stage: str, j: int) -> str:

@@ -9,8 +9,8 @@ import rucore
 from rou_explorer.compute import frames, original, plane, stages
 from rou_explorer.drawing import Drawing, indexed
 from rou_explorer.settings import Settings
+from rucore import Mode
 from rucore.arrays import Array
-from rucore.diagnosis.basins import Mode
 
 
 @dataclass(frozen=True, eq=False)

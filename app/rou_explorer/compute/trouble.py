@@ -5,7 +5,7 @@ import numpy as np
 import rucore
 from rou_explorer.compute import frames, region
 from rou_explorer.drawing import Area, Axis, Drawing, Line, indexed
-from rucore.diagnosis.trouble import Trouble
+from rucore import Trouble
 
 # The frame is this many times the region's size over the middle 80% of the probability.
 ROOM = 1.8

@@ -1,1 +1,1 @@
-"""Views turn results into HTML and plots. They do no mathematics."""
+"""The page, from Panel widgets and HoloViews plots. Views only present results."""

@@ -1,66 +1,261 @@
-"""The sidebar."""
+"""Widgets that are tied to settings. Each shows its key's value, and sets it when it is changed."""
 
 import math
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
 
-from rou_explorer.compute.original import pairs
-from rou_explorer.compute.scene import Scene
-from rou_explorer.densities import GROUPS, typed, uploaded
+import panel as pn
+import panel_material_ui as pmui
+import param
+
+from rou_explorer import url
 from rou_explorer.drawing import Axis
-from rou_explorer.settings import Settings
-from rou_explorer.views import model
-from rou_explorer.views.html import TEMPLATES, render
+from rou_explorer.state.store import Store
+from rou_explorer.views import style
+from rou_explorer.views.parts import Parts, tooltip
 
-MAP_LABELS = {
-    "none": "automatic",
-    "identity": "as it is",
-    "shift": "shift: θ − lower",
-    "reflect": "reflect: upper − θ",
-    "odds": "odds",
-}
-
-
-def sidebar(settings: Settings, scene: Scene | None) -> str:
-    """The controls for `settings`. What they need to know of the density comes from `scene`."""
-    variables = scene.variables if scene else ()
-    menu = {group: {entry.key: entry.label for entry in GROUPS[group]} for group in GROUPS}
-    menu["Your own"] = {typed.KEY: typed.LABEL} | {
-        own.key: own.label for own in (uploaded.EMPTY, *settings.own)
-    }
-    return render(
-        "controls.html",
-        settings=settings,
-        scene=scene,
-        variables=variables,
-        menu=menu,
-        model_controls=model.controls(settings),
-        is_typed=settings.target == typed.KEY,
-        looks_switched=typed.looks_switched(settings.formula, settings.log),
-        lam=_each(settings.lam, [variable.lam for variable in variables]),
-        init=_each(settings.init, [variable.start for variable in variables]),
-        transform=_each(settings.transform, [None for _ in variables]),
-        map_labels=MAP_LABELS,
-        pairs={
-            f"{i + 1},{j + 1}": f"{variables[i].name} and {variables[j].name}"
-            for i, j in pairs(len(variables))
-        },
-    )
+# From a widget's value to the changes that it makes.
+Sets = Callable[[Any], Mapping[str, Any]]
+# A label longer than this goes above its slider.
+SHORT_LABEL = 9
+# Panel holds a widget's value back for 50 ms, unless an event follows. `browser.js` sends one.
+_NUDGE = "dispatchEvent(new Event('rou-explorer:slid'))"
 
 
-def _each(chosen: object, otherwise: list) -> list:
-    """The visitor's value for each variable, which is ahead of the scene's during a drag."""
-    if isinstance(chosen, tuple) and len(chosen) == len(otherwise):
-        return list(chosen)
-    return otherwise
+class Controls(Parts):
+    """`name` is a key of the URL, unless `sets` says what the control changes.
+
+    `also` names other keys that the control puts back to their defaults.
+    """
+
+    def __init__(self, store: Store) -> None:
+        super().__init__(store)
+        self.widgets = Widgets(self)
+        self._values: dict[Any, Any] = {}
+
+    def slider(
+        self,
+        name: str,
+        label: str,
+        value: float,
+        span: tuple[float, float, float],
+        tip: str = "",
+        sets: Sets | None = None,
+        also: tuple[str, ...] = (),
+        phone: str = "",
+    ) -> Any:
+        """A slider with a box for typed values, which may lie beyond its ends and steps."""
+        sets = _setter(name, sets, also)
+        low, high = _stretched(*span[:2], value)
+        # Ends that moved during a drag would take the thumb from under the pointer.
+        fixed = self.store.moving and name in self.widgets.made
+        stacked = len(label) > SHORT_LABEL
+        slider = self._tied(
+            name,
+            pmui.FloatSlider,
+            lambda new: self.store.apply(url.query(sets(float(f"{new:.12g}"))), drag=True),
+            float(value),
+            label=label,
+            description=tip or _doc(name),
+            step=span[2],
+            show_value=False,
+            css_classes=["stacked"] * stacked,
+            stylesheets=[style.BASE + style.MATERIAL + style.host(style.GROW)],
+            **({} if fixed else {"start": low, "end": high}),
+        )
+        typed = f"{value:.12g}" if abs(value) >= 1000 else f"{value:.4g}"
+        box = self.entry(
+            f"{name}-typed",
+            f"Typed value of {label}",
+            typed,
+            sets=sets,
+            form="unlabelled",
+            css="flex: none; width: 4.9em;",
+        )
+        css = "align-items: end;" * stacked
+        return self.row(f"{name}-row", slider, box, css=css, phone=phone)
+
+    def switch(
+        self,
+        name: str,
+        label: str,
+        on: bool,
+        tip: str = "",
+        sets: Sets | None = None,
+        also: tuple[str, ...] = (),
+        css: str = "",
+    ) -> Any:
+        return self._tied(
+            name,
+            pmui.Checkbox,
+            self._applies(_setter(name, sets, also)),
+            bool(on),
+            label=label,
+            description=tip or _doc(name),
+            stylesheets=[style.BASE + style.MATERIAL + style.host(css)],
+        )
+
+    def entry(
+        self,
+        name: str,
+        label: str,
+        value: Any,
+        tip: str = "",
+        sets: Sets | None = None,
+        also: tuple[str, ...] = (),
+        rows: int = 0,
+        **params: Any,
+    ) -> Any:
+        """A box for text, with `rows` if it may be long, or for a whole number."""
+        kind: Any = pn.widgets.TextInput
+        if isinstance(url.PARAMETERS.get(name), param.Integer):
+            kind = pn.widgets.IntInput
+        else:
+            value = url.text(value)
+        if rows:
+            kind, params = pn.widgets.TextAreaInput, {"form": "stacked", "rows": rows, **params}
+            params |= {"resizable": "height", "max_length": 10**6}
+        return self._field(name, kind, label, value, tip, _setter(name, sets, also), **params)
+
+    def select(
+        self,
+        name: str,
+        label: str,
+        value: Any,
+        choices: Mapping[Any, Any],
+        tip: str = "",
+        sets: Sets | None = None,
+        also: tuple[str, ...] = (),
+        **params: Any,
+    ) -> Any:
+        """`choices` maps each value to its label, or the name of each group to such a map."""
+        if all(isinstance(choice, Mapping) for choice in choices.values()):
+            params["groups"] = {group: _options(each) for group, each in choices.items()}
+        else:
+            params["options"] = _options(choices)
+        sets = _setter(name, sets, also)
+        return self._field(name, pn.widgets.Select, label, value, tip, sets, **params)
+
+    def plain(self, key: str) -> Any:
+        """A widget that holds the key's own value, whatever its type."""
+        parameter, params = url.PARAMETERS[key], {}
+        kind: Any = pn.widgets.LiteralInput
+        if isinstance(parameter, param.Selector):
+            kind, params = pn.widgets.Select, {"options": [None] * parameter.allow_None}
+            params["options"] += list(parameter.objects)
+        elif isinstance(parameter, param.Boolean):
+            kind = pn.widgets.Checkbox
+        value = getattr(self.store.settings, parameter.name)
+        act = self._applies(_setter(key, None, ()))
+        return self._tied(f"{key}-plain", kind, act, value, label=key, **params)
+
+    def tabs(self, labels: Mapping[str, str]) -> Any:
+        keys = list(labels)
+        return self._tied(
+            "tab",
+            pmui.TabMenu,
+            lambda index: self.store.choose_tab(keys[index]),
+            keys.index(self.store.settings.tab),
+            items=list(labels.values()),
+            stylesheets=[
+                style.BASE + style.MATERIAL + style.host("flex: none;", phone="order: 3;")
+            ],
+        )
+
+    def file(self, name: str, label: str, take: Callable[[str, bytes], None], **params: Any) -> Any:
+        """A button that uploads a file in chunks, and on which one can be dropped."""
+
+        def arrived(event: Any) -> None:
+            if event.new is not None:
+                file, content = event.obj.filename, event.new
+                # The same file may be given again, and the widget need not hold it meanwhile.
+                event.obj.value = None
+                take(file, content.encode() if isinstance(content, str) else content)
+
+        return self.keep(
+            name,
+            pmui.FileInput,
+            lambda widget: widget.param.watch(arrived, "value"),
+            label=label,
+            uploaded_label=label,
+            chunk_size=2**20,
+            stylesheets=[style.BASE + style.MATERIAL],
+            **params,
+        )
+
+    def _field(
+        self,
+        name: str,
+        kind: Any,
+        label: str,
+        value: Any,
+        tip: str,
+        sets: Sets,
+        form: str = "",
+        css: str = "",
+        **params: Any,
+    ) -> Any:
+        return self._tied(
+            name,
+            kind,
+            self._applies(sets),
+            value,
+            label=label,
+            description=tooltip(tip or _doc(name)) or None,
+            css_classes=[name, *form.split()],
+            stylesheets=[style.BASE + style.FIELD + style.host(css)],
+            **params,
+        )
+
+    def _applies(self, sets: Sets) -> Callable[[Any], None]:
+        return lambda new: self.store.apply(url.query(sets(new)))
+
+    def _tied(self, name: str, kind: Any, act: Callable, value: Any, **params: Any) -> Any:
+        """A widget that calls `act` with each new value but those that this method gives it."""
+        by = "active" if kind is pmui.TabMenu else "value"
+
+        def changed(event: Any) -> None:
+            if not _equal(event.new, self._values[name]):
+                self._values[name] = event.new
+                self._actions[name](event.new)
+
+        def setup(widget: Any) -> None:
+            widget.param.watch(changed, by)
+            if kind is pmui.FloatSlider:
+                widget.jscallback(value=_NUDGE)
+
+        # An echo of its own value, rounded, would jog a slider that has since moved on.
+        if not _equal(value, self._values.get(name, ...)):
+            self._values[name] = value
+        self._actions[name] = act
+        widget = self.keep(name, kind, setup, **params, **{by: self._values[name]})
+        self.widgets.made[name] = widget
+        return widget
 
 
-def stretch(low: float, high: float, value: float) -> tuple[float, float]:
-    """A slider's range, widened to a round number if a typed value lies outside it."""
-    if low <= value <= high or not math.isfinite(value):
-        return low, high
-    reach = 10.0 ** min(math.ceil(math.log10(abs(value))), 308) if value else 0.0
-    if value > high:
-        return low, reach if value > 0 else 0.0
-    return -reach if value <= 0 else value, high
+class Widgets(Mapping):
+    """The widget for each key. One with no place on the page just now is made when asked for."""
+
+    def __init__(self, controls: Controls) -> None:
+        self.made: dict[str, Any] = {}
+        self._controls = controls
+        self._unplaced: set[str] = set()
+
+    def __getitem__(self, key: str) -> Any:
+        if key not in self.made and key in url.PARAMETERS:
+            self._unplaced.add(key)
+            self.refresh()
+        return self.made[key if key in self.made else f"{key}-plain"]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter([*url.PARAMETERS, *self._controls.store.settings.knobs])
+
+    def __len__(self) -> int:
+        return len(list(iter(self)))
+
+    def refresh(self) -> None:
+        for key in self._unplaced:
+            self._controls.plain(key)
 
 
 def notches(axis: Axis) -> tuple[float, float, float]:
@@ -69,4 +264,33 @@ def notches(axis: Axis) -> tuple[float, float, float]:
     return round(axis.low, decimals), round(axis.high, decimals), 10.0**-decimals
 
 
-TEMPLATES.globals.update(stretch=stretch, notches=notches)
+def _stretched(low: float, high: float, value: float) -> tuple[float, float]:
+    """A slider's range, widened to a round number if a typed value lies outside it."""
+    if low <= value <= high or not math.isfinite(value):
+        return low, high if high > low else low + 1
+    reach = 10.0 ** min(math.ceil(math.log10(abs(value))), 308) if value else 0.0
+    if value > high:
+        return low, reach if value > 0 else 0.0
+    return -reach if value <= 0 else value, high
+
+
+def _setter(name: str, sets: Sets | None, also: tuple[str, ...]) -> Sets:
+    return lambda value: {**dict.fromkeys(also), **(sets(value) if sets else {name: value})}
+
+
+def _doc(name: str) -> str:
+    return url.PARAMETERS[name].doc if name in url.PARAMETERS else ""
+
+
+def _options(choices: Mapping[Any, str]) -> dict[str, Any]:
+    """Values by label. Two columns of a file may have one name."""
+    labels = list(choices.values())
+    return {
+        label if labels.count(label) == 1 else f"{label} ({value})": value
+        for value, label in choices.items()
+    }
+
+
+def _equal(a: Any, b: Any) -> bool:
+    floats = isinstance(a, float | int) and isinstance(b, float)
+    return math.isclose(a, b, rel_tol=1e-11) if floats else bool(a == b)

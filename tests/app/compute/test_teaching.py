@@ -12,6 +12,10 @@ from rou_explorer.drawing import Line, Pins
 from rou_explorer.settings import Settings
 
 
+def traced(settings):
+    return [*curves.compute(settings)][-1]
+
+
 def read(query, start=None):
     settings, problems = url.read(query, start or Settings())
     assert not problems
@@ -19,7 +23,7 @@ def read(query, start=None):
 
 
 def curve(query, key):
-    (found,) = (each for each in curves.compute(read(query)).curves if each.key == key)
+    (found,) = (each for each in traced(read(query)).curves if each.key == key)
     return found
 
 
@@ -63,7 +67,7 @@ def test_a_curve_is_not_traced_again_when_its_own_setting_moves(key, change):
 
 
 def test_for_equal_variances_45_degrees_does_as_well_as_cholesky():
-    result = curves.compute(read("target=normal2&corr=0.9"))
+    result = traced(read("target=normal2&corr=0.9"))
     angle, pa = result.curves[-1].sweep.best
     assert angle == pytest.approx(45, abs=0.2)
     assert (pa, result.cholesky) == pytest.approx((0.534, 0.534), abs=0.001)
@@ -158,7 +162,7 @@ def test_no_sampler_runs_on_an_improper_density():
         with pytest.raises(ValueError, match="infinite"):
             tab.compute(read("target=improper"))
     assert isinstance(player.compute(read("target=improper&sampler=adaptive")), Refusal)
-    assert not curves.compute(read("target=improper")).curves
+    assert not traced(read("target=improper")).curves
 
 
 @pytest.mark.parametrize(

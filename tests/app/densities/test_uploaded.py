@@ -10,7 +10,8 @@ import rucore
 from rou_explorer.compute import scene, stages
 from rou_explorer.densities import uploaded
 from rou_explorer.densities.priors import FAMILIES
-from rou_explorer.views import controls, source
+from rou_explorer.views.sidebar import sidebar
+from rou_explorer.views.source import source
 
 EXAMPLES = Path(__file__).parents[3] / "assets" / "examples"
 RANDOM = np.random.default_rng(2)
@@ -68,10 +69,12 @@ def test_the_r_largest_are_all_used_in_whatever_order_their_columns_come(setting
     assert other.logf(plain.init) == pytest.approx(plain.logf(plain.init))
 
 
-def test_the_rows_of_several_stations_are_not_pooled_in_silence():
+def test_the_rows_of_several_stations_are_not_pooled_in_silence(settings_for, shown):
     def panel(stations):
         content = csv(station=stations, year=np.tile(YEARS[:20], 2), flow=MAXIMA)
-        return source.panel(uploaded.read(uploaded.Source(content.encode())), None)
+        return shown(
+            source, settings_for("target=data"), uploaded.read(uploaded.Source(content.encode()))
+        )
 
     assert "names 2 places" in panel([27001] * 20 + [27002] * 20)
     assert "places" not in panel("Otley")
@@ -88,14 +91,16 @@ def test_a_quantile_gives_numpys_threshold_and_a_value_outranks_it(settings_for)
 
 @pytest.mark.parametrize("name", FAMILIES)
 @pytest.mark.parametrize("model", ["gev", "gp"])
-def test_every_prior_starts_from_values_that_work_where_it_applies(name, model, settings_for):
+def test_every_prior_starts_from_values_that_work_where_it_applies(
+    name, model, settings_for, shown
+):
     settings = settings_for(f"model={model}&prior={name}", csv(flow=MAXIMA))
     if settings.fitted.kind.d in FAMILIES[name].dimensions:
         target = stages.target(settings)
         assert (target.prior.name, np.isfinite(target.logf(target.init))) == (name, True)
     else:
         assert "prior is for" in scene.compute(settings).message
-    assert f'value="{name}" selected' in controls.sidebar(settings, None)
+    assert f"\nPrior\n{name}\n" in shown(sidebar, settings, opened=["prior-fold"])
 
 
 def test_hyperparameters_reach_the_prior_of_a_shipped_posterior(settings_for):
@@ -123,17 +128,17 @@ def test_hyperparameters_reach_the_prior_of_a_shipped_posterior(settings_for):
     ids=range(12),
 )
 @pytest.mark.filterwarnings("ignore::rucore.tables.TableWarning")
-def test_data_that_cannot_support_the_model_are_told_so(query, content, cause, settings_for):
+def test_data_that_cannot_support_the_model_are_told_so(query, content, cause, settings_for, shown):
     settings = settings_for(query, content)
     with pytest.raises(ValueError, match=cause):
         stages.target(settings)
-    assert "Model" in controls.sidebar(settings, scene.compute(settings))
+    assert "Model" in shown(sidebar, settings)
 
 
-def test_each_choice_of_an_ambiguous_file_reads_it_that_way():
+def test_each_choice_of_an_ambiguous_file_reads_it_that_way(settings_for, shown):
     refusal = uploaded.read(uploaded.Source(b"x;y\n1;1,234\n2;2,345\n3;3,456\n", "a.csv"))
     assert "Give" not in refusal.message
-    assert source.panel(None, refusal).count('data-action="settle"') == 2
+    assert shown(source, settings_for("target=data"), None, refusal).count(" is decimal: ") == 2
     uploads = [uploaded.read(refusal.source.given(*choice)) for choice in refusal.choices]
     assert [upload.data.columns[2].values[0] for upload in uploads] == [1234, 1.234]
 
@@ -145,9 +150,9 @@ def test_a_pasted_block_of_numbers_can_be_read_as_one_column():
 
 
 @pytest.mark.filterwarnings("ignore::rucore.tables.TableWarning")
-def test_one_click_takes_a_code_as_missing():
+def test_one_click_takes_a_code_as_missing(settings_for, shown):
     upload = uploaded.read(uploaded.Source(csv(q=[-9999, *MAXIMA]).encode()))
-    assert "Take −9999 as missing" in source.panel(upload, None)
+    assert "Take −9999 as missing" in shown(source, settings_for("target=data"), upload)
     again = uploaded.read(upload.source.given(*upload.alternatives[0]))
     assert np.array_equal(again.data.columns[1].ordered, np.sort(MAXIMA))
     assert not again.warnings

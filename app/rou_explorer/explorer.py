@@ -1,0 +1,150 @@
+"""The dashboard as a Panel component."""
+
+from collections.abc import Mapping
+from functools import cached_property
+from typing import Any
+
+import holoviews as hv
+import panel as pn
+import param
+
+import rucore
+from rou_explorer import url
+from rou_explorer.compute import scene, stages
+from rou_explorer.densities import CATALOGUE, own
+from rou_explorer.plotting import overlays
+from rou_explorer.settings import Keys, Settings
+from rou_explorer.state.store import Store
+from rou_explorer.views.page import Page
+
+_KEYS = tuple(parameter.name for parameter in url.PARAMETERS.values())
+_KNOBS = {knob.key for density in CATALOGUE.values() for knob in density.knobs}
+_Knobs: Any = param.parameterized_class(
+    "Knobs",
+    {
+        key: param.Number(None, doc="Of the density, or None if it has none so called.")
+        for key in _KNOBS
+    },
+)
+
+
+class Explorer(pn.viewable.Viewer, Keys, _Knobs):
+    """The dashboard, for a notebook, for `panel serve`, or for a place in an app of your own.
+
+    It has a parameter for each key of a link, but that `sampler=` is `player`. Setting one acts as
+    its control does, and a value that makes no sense raises a `ValueError`.
+
+    Parameters
+    ----------
+    target
+        A density's key, or any `rucore.Target`.
+
+    Examples
+    --------
+    >>> app = Explorer("gamma", alpha=0.1, lam=0.07)
+    >>> app.r = 0.6
+    >>> app.widgets["r"].value, app.sample.theta.shape
+    (0.6, (5000, 1))
+    """
+
+    target = param.ClassSelector(
+        default="gp", class_=(str, rucore.Target), doc=Keys.param.target.doc
+    )
+    values = param.Dict({}, doc="All of the density's own parameters, such as a formula's p.a.")
+    updated = param.Event(doc="Triggered when the results for new settings are ready.")
+
+    def __init__(self, target: str | rucore.Target | None = None, **params: Any) -> None:
+        super().__init__(**{key: params.pop(key) for key in ("name",) if key in params})
+        self._store = Store(Settings())
+        self._whole_window = False
+        self._mirrored: dict[str, Any] = {}
+        self._store.param.watch(self._mirror, "settings")
+        self._store.param.watch(self._announce, "changed")
+        self._announced = self._store.scene
+        self._set(params if target is None else {"target": target, **params})
+        self._store.start_from(self._store.settings)
+        self.param.watch(self._edited, [*_KEYS, *_KNOBS, "values"])
+
+    @property
+    def sampler(self) -> rucore.RatioOfUniforms:
+        """The sampler for the current settings. Raises `rucore.NoBoxError` if there is none."""
+        run = stages.sampled(self._store.settings)
+        if run.sampler is None:
+            raise rucore.NoBoxError(run.report)
+        return run.sampler
+
+    @property
+    def sample(self) -> rucore.Sample:
+        """The sample for the current settings. With none, a `ValueError` says why."""
+        run = stages.sampled(self._store.settings)
+        if run.sample is None:
+            raise rucore.BudgetError(run.refusal) if run.sampler else rucore.NoBoxError(run.report)
+        return run.sample
+
+    @property
+    def report(self) -> rucore.Report:
+        """The diagnosis for the current settings, whether or not there is a box."""
+        return stages.sampled(self._store.settings).report
+
+    @property
+    def plots(self) -> dict[str, hv.Overlay]:
+        """The first screen's plots for the current settings: "theta", "rho" and "region"."""
+        settings = self._store.settings
+        found = scene.compute(settings)
+        if found.error is not None:
+            raise found.error
+        return overlays(found.drawings, settings.look)
+
+    @property
+    def widgets(self) -> Mapping[str, Any]:
+        """The Panel widget for each key of a link."""
+        return self._page.ui.widgets
+
+    def window(self, query: str = "") -> pn.viewable.Viewable:
+        """The explorer as a whole page, opened on a link's query. It keeps the URL in step."""
+        self._whole_window = True
+        self._store.open(query)
+        return self._page.layout
+
+    def __panel__(self) -> pn.viewable.Viewable:
+        return self._page.layout
+
+    @cached_property
+    def _page(self) -> Page:
+        return Page(self._store, self._whole_window)
+
+    def _edited(self, *events: Any) -> None:
+        edits = {e.name: e.new for e in events if e.new is not self._mirrored.get(e.name, ...)}
+        try:
+            if edits:
+                self._set(edits)
+        except ValueError:
+            self._mirror()
+            raise
+
+    def _set(self, changes: dict[str, Any]) -> None:
+        """Changes are checked just as a link's keys are."""
+        settings, target = self._store.settings, changes.get("target")
+        if isinstance(target, rucore.Target):
+            entry = own("own", "Your target", "The target that you passed in.", lambda: target)
+            others = (density for density in settings.own if density.key != entry.key)
+            settings = settings.replace(own=(entry, *others)).retarget(entry.key)
+            changes = changes | {"target": entry.key}
+        values = changes.get("values", {})
+        query = url.query({k: v for k, v in changes.items() if k != "values"} | values)
+        settings, problems = self._store.course.read(query, settings)
+        if problems:
+            raise ValueError(problems[0].removeprefix(url.IGNORED))
+        self._store.change(settings, [])
+
+    def _mirror(self, *_: Any) -> None:
+        settings = self._store.settings
+        knobs = settings.knobs
+        self._mirrored = {key: getattr(settings, key) for key in _KEYS}
+        self._mirrored |= {key: knobs.get(key) for key in _KNOBS} | {"values": knobs}
+        self.param.update(**self._mirrored)
+
+    def _announce(self, _: Any) -> None:
+        if self._store.scene is not self._announced:
+            self._announced = self._store.scene
+            self.param.trigger("updated")

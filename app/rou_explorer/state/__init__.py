@@ -1,0 +1,1 @@
+"""One explorer's state, and the work that keeps it current. Nothing here draws."""

@@ -1,0 +1,54 @@
+"""Takes in one visitor's data: has them read, and keeps the result."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from rou_explorer.densities import uploaded
+from rou_explorer.densities.uploaded import Refusal, Source, Upload
+from rou_explorer.limits import MAX_UPLOAD_BYTES
+from rou_explorer.state.worker import Lane, explain
+from rucore import Progress
+
+# Anything smaller is read before a progress bar could be seen.
+NOTICEABLE_BYTES = 500_000
+
+
+class Intake:
+    """The data in use, and why the last try at others failed. A failure loses nothing.
+
+    It is used from the event loop. `changed` gets the upload that a new one replaced, or the same
+    one if only the `refusal` is new.
+    """
+
+    def __init__(
+        self,
+        lane: Lane,
+        progress: Callable[[Progress | None], None],
+        changed: Callable[[Upload | None], None],
+    ) -> None:
+        self._lane, self._progress, self._changed = lane, progress, changed
+        self.upload: Upload | None = None
+        self.refusal: Refusal | None = None
+
+    def read(self, source: Source) -> None:
+        size = len(source.content)
+        if 0 < size <= MAX_UPLOAD_BYTES:
+            self._lane.submit(partial(uploaded.read, source), partial(self._finish, source))
+            if size > NOTICEABLE_BYTES and self._lane.busy:
+                self._progress(Progress(stage=uploaded.READING))
+            return
+        limit = f"it has {size / 1e6:,.1f} MB, and the limit is {MAX_UPLOAD_BYTES / 1e6:.0f} MB"
+        self._lane.drop()
+        self.refusal = Refusal(source.file, limit if size else "it is empty")
+        self._changed(self.upload)
+
+    def _finish(self, source: Source, result: Any) -> None:
+        before = self.upload
+        if isinstance(result, Upload):
+            self.upload, self.refusal = result, None
+        elif isinstance(result, Refusal):
+            self.refusal = result
+        else:
+            self.refusal = Refusal(source.file, explain(result))
+        self._changed(before)

@@ -1,0 +1,65 @@
+"""The place where an explorer's state and views may change."""
+
+import asyncio
+from collections.abc import Callable
+from typing import Any
+
+import panel as pn
+from bokeh.document import Document
+
+
+class Loop:
+    """The server's event loop, with the lock on the visitor's document.
+
+    With no server, as in a script or a notebook, it is simply here and now.
+    """
+
+    def __init__(self) -> None:
+        self.document: Document | None = pn.state.curdoc
+        context = self.document.session_context if self.document else None
+        try:
+            self._loop = asyncio.get_running_loop() if context and context.server_context else None
+        except RuntimeError:
+            self._loop = None
+        # Panel drops changes made while the browser is building the page, so they wait for it.
+        self._early: list[Callable[[], None]] | None = None
+        if self.served and not pn.state.loaded:
+            self._early = []
+            pn.state.onload(lambda: self.soon(self._open))
+
+    @property
+    def served(self) -> bool:
+        return self._loop is not None
+
+    def post(self, step: Callable[[], None], delay: float = 0.0) -> None:
+        """Run a step, and send all that it changes as one message. Any thread may call this."""
+        if self._loop is None:
+            step()
+        elif delay:
+            self._loop.call_soon_threadsafe(self._loop.call_later, delay, self._schedule, step)
+        else:
+            # While the document is held, it would also hold a callback added from another thread.
+            self._loop.call_soon_threadsafe(self._schedule, step)
+
+    def soon(self, function: Callable[[], Any]) -> None:
+        """Call a function that leaves the document alone, once the present step is over."""
+        assert self._loop is not None
+        self._loop.call_soon_threadsafe(function)
+
+    def close(self) -> None:
+        self.document = None
+
+    def _open(self) -> None:
+        early, self._early = self._early or [], None
+        for step in early:
+            self._schedule(step)
+
+    def _schedule(self, step: Callable[[], None]) -> None:
+        def held() -> None:
+            with pn.io.hold():
+                step()
+
+        if self._early is not None:
+            self._early.append(step)
+        elif self.document is not None:
+            self.document.add_next_tick_callback(held)

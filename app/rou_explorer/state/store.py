@@ -1,0 +1,281 @@
+"""One explorer's settings, and what has been computed from them."""
+
+import asyncio
+from collections.abc import Callable
+from concurrent.futures import Future
+from dataclasses import dataclass
+from functools import partial
+from threading import RLock
+from time import monotonic
+from typing import Any
+
+import panel as pn
+import param
+
+import rucore
+from rou_explorer import lessons, url
+from rou_explorer.compute import stages
+from rou_explorer.compute.scene import Scene, Variable
+from rou_explorer.densities import uploaded
+from rou_explorer.densities.uploaded import Source, Upload
+from rou_explorer.settings import Settings
+from rou_explorer.state import advice
+from rou_explorer.state.course import Course
+from rou_explorer.state.intake import Intake
+from rou_explorer.state.loop import Loop
+from rou_explorer.state.worker import Lane, Stopped, explain
+from rou_explorer.tabs import FIRST, TABS
+from rucore import Progress
+
+NO_FILE = "A link does not carry the file. Give the data again: the link's other settings are kept."
+# The controls wait this many seconds for the plots, so that the browser makes one frame of both.
+LINGER = 0.15
+# A slider that has been still for this long is at rest. A held key repeats faster.
+REST = 0.15
+# A first screen that takes no longer than this is built with the page, which saves a layout.
+PROMPT = 0.25
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    """A scene or a tab's result, or an exception in its place, and the settings behind it."""
+
+    settings: Settings
+    value: Any
+
+
+class Store(param.Parameterized):
+    """Views watch its parameters, and call its methods to act.
+
+    `open`, `apply` and `change` may be called from any thread, and `settings` follows at once. All
+    else changes only on the `loop`.
+    """
+
+    settings: Any = param.Parameter()
+    changed = param.Event(doc="Time to show the settings, and all but the open tab, afresh.")
+    tab: Any = param.Parameter(doc="The open tab's `Result`, or None if there is nothing to show.")
+    progress: Any = param.Parameter(doc="The `Progress` of long work, or None.")
+    reveal = param.String(doc='Set to "top" or "tab" to scroll there.')
+
+    def __init__(self, start: Settings) -> None:
+        super().__init__(settings=start)
+        self.loop, self.course = Loop(), Course()
+        self.scene = Result(start, None)
+        self.notices: list[str] = []
+        self.moving = False
+        self._start, self._lock, self._watched = start, RLock(), False
+        self._reports: dict[str, Progress | None] = {}
+        self._lanes = {
+            name: Lane(self.loop, partial(self._report, name))
+            for name in ("intake", "scene", "tab", "action", "export")
+        }
+        self.intake = Intake(self._lanes["intake"], partial(self._report, "intake"), self._take)
+        if self.loop.served:
+            pn.state.on_session_destroyed(self._close)
+
+    @property
+    def behind(self) -> bool:
+        """Whether the scene is still that of earlier settings."""
+        return self.scene.settings is not self.settings
+
+    @property
+    def busy(self) -> bool:
+        """Whether there is more to come."""
+        return self.behind or self.moving or any(lane.busy for lane in self._lanes.values())
+
+    @property
+    def variables(self) -> tuple[Variable, ...]:
+        """Those of the density in hand, once they are known."""
+        scene = self.scene
+        known = scene.value is not None and scene.settings.target == self.settings.target
+        return scene.value.variables if known else ()
+
+    def start_from(self, settings: Settings) -> None:
+        """Make these the settings to which links are applied, and to which Start over returns."""
+        self._start = settings
+
+    def start(self) -> None:
+        """Begin to compute, for a view that is being built."""
+        if self._watched:
+            return
+        self._watched = True
+        deadline = monotonic() + PROMPT
+
+        def hurry(_: Progress) -> None:
+            if self.loop.served and monotonic() > deadline:
+                raise rucore.Cancelled
+
+        try:
+            with rucore.watch(hurry):
+                self._show_scene(self.settings, advice.advised(self.settings))
+        except (rucore.Cancelled, Exception):
+            # The worker will try again, and report any failure.
+            self.loop.post(partial(self._compute, self.settings, False))
+
+    def open(self, query: str) -> None:
+        """Start afresh from a link. The visitor's own densities stay on offer."""
+        with self._lock:
+            settings, problems = self.course.read(query, self._start.replace(own=self.settings.own))
+            self.change(settings, [NO_FILE, *problems] if settings.awaits_data else problems)
+        if "tab" in url.keys(query) or settings.lesson:
+            self._scroll()
+
+    def apply(self, query: str, drag: bool = False) -> None:
+        """Change the keys in a query, and keep the rest."""
+        with self._lock:
+            settings, problems = self.course.read(query, self.settings)
+            # A slider can be a moment behind a change of density, which is no fault of its user's.
+            self.change(settings, [] if drag else problems, drag)
+        if settings.lesson and "lesson" in url.keys(query):
+            self._scroll()
+
+    def change(self, settings: Settings, problems: list[str], drag: bool = False) -> None:
+        """Take up new settings, show the `problems` met on the way to them, and start the work."""
+        if settings.tab not in TABS:
+            problems = [*problems, f"Ignored tab: it must be one of {', '.join(TABS)}."]
+        if settings.tab not in TABS or not TABS[settings.tab].applies(settings):
+            settings = settings.replace(tab=FIRST)
+        self.notices, self.settings = problems, settings
+        if self._watched:
+            self.loop.post(partial(self._compute, settings, drag and self.loop.served))
+
+    def choose_tab(self, key: str) -> None:
+        self.apply(url.query({"tab": key}))
+        if key != FIRST:
+            self._scroll()
+
+    def tune(self) -> None:
+        """Move to the settings with the highest pa."""
+        self.run(partial(stages.best, self.settings), lambda best: self.apply(url.query(best)))
+
+    def run(self, work: Callable[[], Any], done: Callable[[Any], None]) -> None:
+        """Do a button's work off the event loop. A change of settings abandons it."""
+
+        def finish(result: Any) -> None:
+            if isinstance(result, Exception):
+                self.notify([explain(result)])
+            else:
+                done(result)
+
+        self.loop.post(partial(self._lanes["action"].submit, work, finish))
+
+    async def result(self, work: Callable[[], Any]) -> Any:
+        """What `work` gives, or None if it fails or is cancelled. No change abandons it."""
+        future: Future = Future()
+
+        def finish(result: Any) -> None:
+            if failed := isinstance(result, Exception):
+                self.notify([explain(result)])
+            future.set_result(None if failed else result)
+
+        self.loop.post(partial(self._lanes["export"].submit, work, finish))
+        return await asyncio.wrap_future(future)
+
+    def notify(self, messages: list[str]) -> None:
+        """Show messages above the verdict, until the next change."""
+        self.notices = messages
+        self.redraw()
+
+    def redraw(self) -> None:
+        self.loop.post(partial(self.param.trigger, "changed"))
+
+    def upload(self, source: Source) -> None:
+        if self.settings.target != uploaded.KEY:
+            self.apply(url.query({"target": uploaded.KEY}))
+        self.loop.post(partial(self.intake.read, source))
+
+    def load_lesson(self, name: str, content: bytes) -> None:
+        def read() -> lessons.Lesson:
+            try:
+                return lessons.read(content)
+            except ValueError as error:
+                raise ValueError(
+                    f"Could not load the lesson {url.shorten(name)}: {error}"
+                ) from None
+
+        def show(lesson: lessons.Lesson) -> None:
+            self.change(self.course.take(lesson, self.settings), [])
+            self._scroll()
+
+        self.run(read, show)
+
+    def cancel(self) -> None:
+        for lane in self._lanes.values():
+            self.loop.post(lane.cancel)
+
+    def _scroll(self) -> None:
+        """Go to the open tab, unless there is something to see first at the top."""
+        first = self.settings.tab == FIRST or self.settings.target == uploaded.KEY
+        self.reveal = "top" if first or self.notices else "tab"
+
+    def _compute(self, settings: Settings, drag: bool) -> None:
+        self.moving = drag
+        self._lanes["action"].drop()
+        if not drag:
+            self._lanes["tab"].drop()
+        work = partial(advice.advised, settings)
+        self._lanes["scene"].submit(work, partial(self._show_scene, settings), drag)
+        if self.loop.served:
+            self.loop.post(partial(self._linger, settings), LINGER)
+
+    def _linger(self, settings: Settings) -> None:
+        if self.behind and self.settings is settings:
+            self.param.trigger("changed")
+
+    def _show_scene(self, settings: Settings, scene: Any) -> None:
+        if isinstance(scene, Exception):
+            verdict = "stopped" if isinstance(scene, Stopped) else "error"
+            scene = Scene(verdict, explain(scene), self.variables)
+        self.scene = Result(settings, scene)
+        self.param.trigger("changed")
+        if not self.moving or TABS[settings.tab].live:
+            self._compute_tab(settings, scene)
+        if self.moving:
+            self.loop.post(partial(self._rest, settings), REST)
+
+    def _rest(self, settings: Settings) -> None:
+        """The full picture follows the moving frames."""
+        if self.settings is settings:
+            self.moving = False
+            self.param.trigger("changed")
+            if not TABS[settings.tab].live:
+                self._compute_tab(settings, self.scene.value)
+
+    def _compute_tab(self, settings: Settings, scene: Scene) -> None:
+        def show(result: Any) -> None:
+            # The verdict has given the cause of a refusal.
+            known = scene.verdict == "error" and isinstance(result, ValueError)
+            self.tab = None if known else Result(settings, result)
+
+        if scene.drawings or scene.verdict == "error":
+            work = partial(TABS[settings.tab].compute, settings)
+            self._lanes["tab"].submit(work, show, self.moving)
+        else:
+            self._lanes["tab"].drop()
+            self.tab = None
+
+    def _take(self, before: Upload | None) -> None:
+        upload, settings = self.intake.upload, self.settings
+        if upload is None or upload is before:
+            self.param.trigger("changed")
+            return
+        # The choices of a link await its file, and those for one table suit another like it.
+        if settings.target == uploaded.KEY and before and before.data.names != upload.data.names:
+            settings = settings.retarget(uploaded.KEY)
+        others = (density for density in settings.own if density.key != uploaded.KEY)
+        self.change(settings.replace(own=(*others, upload.density)), [])
+
+    def _report(self, lane: str, progress: Progress | None) -> None:
+        self._reports[lane] = progress
+        if (shown := next(filter(None, self._reports.values()), None)) != self.progress:
+            self.progress = shown
+
+    def _close(self, _: Any) -> None:
+        """Let go of the visitor's data."""
+        self.loop.close()
+        with param.discard_events(self):
+            for lane in self._lanes.values():
+                lane.drop()
+            self.param.update(settings=self._start, tab=None)
+        self.scene = Result(self._start, None)
+        self.intake.upload = self.intake.refusal = self.course.own = None

@@ -1,0 +1,189 @@
+// The few things that only the browser can do. browser.py is the other half.
+
+// The server is asked this often whether it is there, and has this long to answer.
+const PING_MS = 2500, PATIENCE_MS = 6000
+const STYLE = `position: fixed; z-index: 40; inset: 0 0 auto; padding: 0.7em 1em; text-align: center;
+  font-size: var(--size); font-weight: 600; color: var(--card); background: var(--wrong)`
+
+const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms))
+const frame = () => new Promise(requestAnimationFrame)
+
+// Every Panel component has a shadow root, which selectors do not enter.
+function* find(node, selector) {
+  for (const child of [...(node.shadowRoot?.children ?? []), ...node.children]) {
+    if (child.matches(selector)) yield child
+    yield* find(child, selector)
+  }
+}
+
+export function render({model, el}) {
+  const stop = new AbortController()
+  const on = (type, listener, capture = false) => addEventListener(type, listener, {signal: stop.signal, capture})
+  const root = () => el.getRootNode().host.getRootNode().host
+  const mine = (event) => event.composedPath().includes(root())
+  model.on("remove", () => stop.abort())
+  model.page = location.origin + location.pathname
+
+  const ask = model.served ? connection(model, el, root, stop.signal) : async () => false
+  // Resolves once all work is done and painted. Tests and benchmarks wait on it too.
+  const settled = async () => {
+    await frame()
+    while (await ask() && !stop.signal.aborted) await pause(15)
+    while ([...find(root(), ".figure")].some((figure) => find(figure, "canvas").next().done)) await frame()
+    await frame()
+    await frame()
+  }
+  window.rouExplorer = {settled}
+
+  if (model.address !== null) followHistory(model, on)
+  const reveal = async (place) => {
+    await settled()
+    const [tabs] = find(root(), ".tab"), [lesson] = find(root(), ".lesson")
+    const cover = lesson && getComputedStyle(lesson).position === "sticky" ? lesson.offsetHeight : 0
+    const goal = place === "tab" ? tabs : root()
+    const top = goal.getBoundingClientRect().top - (place === "tab" ? cover : 0)
+    if (model.address !== null && (place === "tab" || top < 0)) scrollBy(0, top)
+  }
+  if (model.reveal) reveal(model.reveal)
+  model.on("msg:custom", async (message) => {
+    if (message.reveal) reveal(message.reveal)
+    if (message.save) settled().then(() => saveImage([...find(root(), message.selector)], message.save))
+  })
+
+  on("rou-explorer:slid", () => model.served && model.send_msg({}))
+  on("rou-explorer:share", () => {
+    if (model.address !== null) copy(`${model.page}?${model.address}`).then((done) => model.copied = done)
+  })
+  on("pointerdown", (event) => {
+    const [open] = find(root(), ".menu.open")
+    if (open && !event.composedPath().includes(open)) model.send_msg({close: true})
+  })
+  on("keydown", (event) => {
+    const [target] = event.composedPath()
+    if (event.key === "Escape") {
+      const [open] = find(root(), ".menu.open")
+      if (open) model.send_msg({close: true})
+      if (open) find(open, "button").next().value.focus()
+    } else if (event.key === "Enter" && !event.shiftKey && mine(event) && target.getRootNode().host?.matches(".one-line")) {
+      event.preventDefault()
+      target.dispatchEvent(new Event("change"))
+    }
+  })
+  on("dragover", (event) => mine(event) && event.dataTransfer.types.includes("Files") && event.preventDefault())
+  on("drop", (event) => mine(event) && !event.defaultPrevented && drop(event, root()))
+}
+
+// A drag is one step of the history, however often it rests on the way.
+function followHistory(model, on) {
+  let pressed = false
+  const write = () => {
+    if (!pressed && location.search !== `?${model.address}`) history.pushState(null, "", `?${model.address}`)
+  }
+  history.replaceState(null, "", `?${model.address}`)
+  model.on("address", write)
+  on("pointerdown", () => pressed = true, true)
+  for (const type of ["pointerup", "pointercancel"]) on(type, () => {
+    pressed = false
+    window.rouExplorer.settled().then(write)
+  }, true)
+  on("popstate", () => model.send_msg({open: location.search}))
+}
+
+// Watches the connection, and returns a function that asks the server whether it is busy.
+function connection(model, el, root, signal) {
+  const notice = Object.assign(document.createElement("div"), {className: "connection-lost", role: "alert"})
+  notice.style.cssText = STYLE
+  const waiting = new Map()
+  let count = 0, closed = false
+
+  const mark = (lost) => {
+    const remedy = model.address === null ? "Reload the page when it is back." : "The page will reload, with its settings, when it is back."
+    notice.textContent = `The connection to the server is lost, so these results are stale. ${remedy}`
+    lost ? el.append(notice) : notice.remove()
+    root().style.setProperty("--lost", lost ? "0.35" : "")
+    root().style.setProperty("--lost-note", lost ? '" (stale)"' : "")
+  }
+  const ask = () => new Promise((resolve) => {
+    waiting.set(++count, resolve)
+    if (!closed) model.send_msg({ping: count})
+  })
+  model.on("msg:custom", ({pong, busy}) => {
+    waiting.get(pong)?.(busy)
+    waiting.delete(pong)
+  })
+  model.document.on_event("connection_lost", () => mark(closed = true))
+
+  const answers = () => fetch(new URL("static/js/bokeh.min.js", location.href), {method: "HEAD", cache: "no-store"})
+    .then((response) => response.ok, () => false)
+  const watch = async () => {
+    for (let silences = 0; !signal.aborted; await pause(closed ? PING_MS / 2 : PING_MS)) {
+      const heard = !closed && await Promise.race([ask().then(() => true), pause(PATIENCE_MS)])
+      silences = heard ? 0 : silences + 1
+      if (closed || !heard || notice.isConnected) mark(closed || !heard)
+      // A server that is only slow answers in the end, and the visitor keeps their uploads.
+      if ((closed || silences > 2) && model.address !== null && await answers()) return location.reload()
+    }
+  }
+  watch()
+  return ask
+}
+
+// The Clipboard API is withheld from a page served over plain HTTP, as at a workshop.
+async function copy(text) {
+  if (navigator.clipboard) return navigator.clipboard.writeText(text).then(() => true, () => false)
+  const write = (event) => {
+    event.clipboardData.setData("text/plain", text)
+    event.preventDefault()
+  }
+  document.addEventListener("copy", write, {once: true})
+  const done = document.execCommand("copy")
+  document.removeEventListener("copy", write)
+  return done
+}
+
+// Hands a file that was dropped anywhere to the button that takes its kind.
+function drop(event, root) {
+  const {files} = event.dataTransfer
+  if (!files.length) return
+  event.preventDefault()
+  const [button] = find(root, files[0].name.endsWith(".toml") ? ".dropped-lesson" : ".dropped-data")
+  const [input] = find(button, "input")
+  input.files = files
+  input.dispatchEvent(new Event("change", {bubbles: true}))
+}
+
+// One image of these figures, with their titles and legends, in the places that they have on the page.
+function saveImage(figures, name) {
+  const boxes = figures.map((figure) => figure.getBoundingClientRect())
+  const left = Math.min(...boxes.map((box) => box.left))
+  const rows = [...new Set(boxes.map((box) => box.top))].sort((a, b) => a - b)
+  const heights = rows.map((top) => Math.max(...boxes.filter((box) => box.top === top).map((box) => box.height)))
+  const above = (count) => heights.slice(0, count).reduce((a, b) => a + b, 0)
+  const canvas = document.createElement("canvas"), pen = canvas.getContext("2d")
+  canvas.width = devicePixelRatio * (Math.max(...boxes.map((box) => box.right)) - left)
+  canvas.height = devicePixelRatio * above(rows.length)
+  pen.scale(devicePixelRatio, devicePixelRatio)
+  pen.fillStyle = getComputedStyle(figures[0]).backgroundColor
+  pen.fillRect(0, 0, canvas.width, canvas.height)
+  pen.textBaseline = "middle"
+  figures.forEach((figure, i) => {
+    const lift = boxes[i].top - above(rows.indexOf(boxes[i].top))
+    for (const part of find(figure, "canvas, h2, li, li i")) {
+      const box = part.getBoundingClientRect(), x = box.left - left, y = box.top - lift
+      const {color, opacity, fontWeight, fontSize, fontFamily} = getComputedStyle(part)
+      Object.assign(pen, {fillStyle: color, globalAlpha: opacity, font: `${fontWeight} ${fontSize} ${fontFamily}`})
+      if (part.matches("canvas")) pen.drawImage(part, x, y, box.width, box.height)
+      else if (part.matches("i")) pen.fill(swatch(part, x, y, box))
+      else pen.fillText(part.textContent, x + (part.querySelector("i")?.offsetWidth + 4 || 0), y + box.height / 2)
+    }
+  })
+  Object.assign(document.createElement("a"), {href: canvas.toDataURL(), download: `${name}.png`}).click()
+}
+
+function swatch(key, x, y, {width: w, height: h}) {
+  if (key.matches(".diamond")) return new Path2D(`M${x + w / 2} ${y} l${w / 3} ${h / 2} l${-w / 3} ${h / 2} l${-w / 3} ${-h / 2} Z`)
+  if (key.matches(".triangle")) return new Path2D(`M${x + w / 2} ${y} l${w / 2} ${h} h${-w} Z`)
+  const path = new Path2D()
+  path.roundRect(x, y, w, h, key.matches(".dots, .pins") ? w / 2 : 0)
+  return path
+}

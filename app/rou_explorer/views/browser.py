@@ -1,0 +1,50 @@
+"""The few things that only the browser can do. `browser.js` is the other half."""
+
+from typing import Any
+
+import param
+from panel.custom import JSComponent
+
+from rou_explorer.views.parts import Parts
+from rou_explorer.views.style import DESIGN
+
+
+class Browser(JSComponent):
+    """History, the clipboard, scrolling, images of the plots, and the watch on the connection."""
+
+    address = param.String(None, doc="The query for the address bar, or None to leave that alone.")
+    served = param.Boolean(doc="Whether there is a server to watch.")
+    reveal = param.String(doc='"top" or "tab", to scroll there when the page opens.')
+    page = param.String(doc="The page's address, without its query. The browser sets it.")
+    copied = param.Boolean(doc="Whether the link reached the clipboard. The browser sets it.")
+
+    _esm = "browser.js"
+
+    def __init__(self, ui: Parts) -> None:
+        store = ui.store
+        super().__init__(served=store.loop.served, reveal=store.reveal, margin=0, design=DESIGN)
+        self._ui = ui
+        self.param.watch(lambda _: store.redraw(), ["copied"])
+        store.param.watch(self._scroll, "reveal", onlychanged=False)
+
+    def save_plots(self, name: str, selector: str) -> None:
+        self._send_msg({"save": name, "selector": selector})
+
+    def _scroll(self, event: Any) -> None:
+        self._ui.store.loop.post(lambda: self._send_msg({"reveal": event.new}))
+
+    def _handle_msg(self, data: Any) -> None:
+        store = self._ui.store
+        if "ping" in data:
+            # This follows all that the visitor did before, so `busy` speaks for that too.
+            store.loop.post(lambda: self._send_msg({"pong": data["ping"], "busy": store.busy}))
+        elif "open" in data:
+            store.open(str(data["open"]))
+        elif "close" in data:
+            self._ui.close_menus()
+        elif "notice" in data:
+            store.notify([str(data["notice"])])
+
+
+def browser(ui: Parts) -> Browser:
+    return ui.own("browser", lambda: Browser(ui))

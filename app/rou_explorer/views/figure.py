@@ -1,0 +1,83 @@
+"""A plot in a card, with its title, legend and caption."""
+
+from collections.abc import Callable
+from typing import Any
+
+from markupsafe import Markup
+
+from rou_explorer.drawing import Drawing
+from rou_explorer.views import style
+from rou_explorer.views.parts import Parts
+from rou_explorer.views.plots.live import LivePlot
+from rou_explorer.views.text import render
+
+# While a slider moves, a crowd of dots keeps this share of its points.
+MOVING_SHARE = 0.25
+LEGEND = """
+:host(div) { font-size: calc(0.9 * var(--size)); line-height: 1.25; }
+p { margin-top: 0.2em; color: var(--muted); display: var(--captions, block); }
+.legend { display: flex; flex-wrap: wrap; gap: 0 0.9em; padding: 0; list-style: none; }
+li { display: flex; align-items: center; gap: 0.3em; }
+i { flex: none; background: currentColor; }
+.line { width: 1.1em; background: none; border-top: 2px solid; }
+.dashed { border-top-style: dashed; }
+.area { width: 1em; height: 0.8em; opacity: 0.4; }
+.dots { width: 0.5em; height: 0.5em; border-radius: 50%; }
+.pins { width: 0.8em; height: 0.8em; clip-path: circle(); }
+.diamond { clip-path: polygon(50% 0, 85% 50%, 50% 100%, 15% 50%); }
+.triangle { clip-path: polygon(50% 0, 100% 100%, 0 100%); }
+"""
+_CARD = f"{style.CARD} gap: 0; padding: 0.5em 0.2em 0.4em;"
+# The card sizes the plot. A nominal size stops Panel from stretching every layout around it too.
+_CANVAS = "flex: 1 1 0; contain: strict;"
+
+
+class Figure:
+    """A plot, and what it was last asked to show."""
+
+    def __init__(self, on_tap: Callable[[float], None] | None) -> None:
+        self.on_tap = on_tap
+        self.plot = LivePlot(on_tap and (lambda x: self.on_tap(x)))  # type: ignore[misc]
+        self.shown: Any = None
+
+
+def figure(
+    ui: Parts,
+    name: str,
+    drawing: Drawing | None,
+    *below: Any,
+    height: str = "28em",
+    caption: str | None = "auto",
+    title: Markup | None = None,
+    on_tap: Callable[[float], None] | None = None,
+    thin: bool = True,
+    css: str = "",
+    **widths: str,
+) -> Any:
+    """`caption` is the height kept for the legend and caption, or None to leave them out."""
+    if drawing is None:
+        empty = ui.hint(f"{name}-empty", "Nothing to draw")
+        return ui.column(
+            f"blank-{name}", empty, css=f"{_CARD} padding: 0.8em;", phone="display: none;"
+        )
+    kept: Figure = ui.own(f"figure-{name}", lambda: Figure(on_tap))
+    moving, look = thin and ui.store.moving, ui.store.settings.look
+    kept.on_tap, ui.figures[name] = on_tap, drawing.title
+    if kept.shown != (drawing, moving, look):
+        kept.shown = drawing, moving, look
+        kept.plot.show(drawing.thinned(MOVING_SHARE) if moving else drawing, look)
+    inset = "flex: none; padding: 0 0.6em;"
+    return ui.column(
+        f"figure-{name}",
+        ui.text(f"{name}-title", render("figure", "title", drawing=drawing, text=title), inset),
+        ui.column(f"{name}-canvas", kept.plot.pane, css=_CANVAS, width=1, height=1),
+        caption and legend(ui, name, drawing, f"{inset} height: {caption}; overflow-y: auto;"),
+        *below,
+        css=f"{_CARD} height: {height}; {css}",
+        css_classes=["figure", f"figure-{name}"],
+        **widths,
+    )
+
+
+def legend(ui: Parts, name: str, drawing: Drawing, css: str = "") -> Any:
+    return ui.text(f"{name}-legend", render("figure", "legend", drawing=drawing), css, LEGEND)

@@ -1,0 +1,153 @@
+"""The page's title, the switches for its look, and the menus."""
+
+import asyncio
+import io
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Any
+from urllib.parse import urlsplit
+
+import panel as pn
+import panel_material_ui as pmui
+from markupsafe import Markup
+
+from rou_explorer import lessons, url
+from rou_explorer.densities import uploaded
+from rou_explorer.export import EXPORTS
+from rou_explorer.settings import DISPLAY
+from rou_explorer.state.course import OWN
+from rou_explorer.views import lesson, style
+from rou_explorer.views.browser import browser
+from rou_explorer.views.controls import Controls
+
+_TITLE = Markup("<h1>RoU Explorer</h1><p>The ratio-of-uniforms method, live</p>")
+_TITLE_STYLE = f"""
+:host > div {{ display: flex; align-items: baseline; gap: 1em; white-space: nowrap; }}
+h1 {{ font-size: 1.35em; }}
+p {{ color: var(--muted); overflow: hidden; text-overflow: ellipsis; }}
+{style.NARROW} {{ p {{ display: none; }} }}
+{style.PHONE} {{ h1 {{ font-size: 1.1em; }} }}
+"""
+_ITEM = ":host(div) .bk-btn-group .bk-btn { border-color: transparent; text-align: left; }"
+# A browser lets a page copy only during the click itself.
+_COPY = "dispatchEvent(new Event('rou-explorer:share'))"
+
+
+def header(ui: Controls) -> Any:
+    settings = ui.store.settings
+    start = url.query({key: getattr(settings, key) for key in DISPLAY})
+    tip = "Go back to the first example, with every control at its default."
+    menus = (
+        ui.menu("lessons", "Lessons", "Short guided lessons, with questions to predict.", _lessons),
+        ui.menu("share", "Share", "Copy a link that restores this view.", _share, _COPY),
+        ui.menu("export", "Export", "Save the sample, the plots or a script.", _export),
+        ui.button("restart", "Start over", tip, partial(ui.store.open, start)),
+    )
+    return ui.row(
+        "header",
+        ui.text("title", _TITLE, "flex: 1 1 9em;", _TITLE_STYLE),
+        ui.switch("present", "Presenter", settings.present),
+        ui.switch(
+            "theme",
+            "Dark",
+            settings.theme == "dark",
+            sets=lambda dark: {"theme": "dark" if dark else "light"},
+        ),
+        ui.row(
+            "menus", *menus, css="gap: 0.4em;", phone="flex: 1; justify-content: space-between;"
+        ),
+        css="flex-wrap: wrap; gap: 0.3em 0.9em; min-height: var(--header); padding: 0.2em 1em;"
+        "background: var(--card); border-bottom: 1px solid var(--rule);",
+        phone="padding: 0.3em var(--gap); gap: 0.3em 0.5em;",
+    )
+
+
+def _item(ui: Controls, name: str, label: str, tip: str, action: Callable, **params: Any) -> Any:
+    def chosen() -> None:
+        ui.close_menus()
+        action()
+
+    return ui.button(name, label, tip, chosen, sheet=_ITEM, **params)
+
+
+def _lessons(ui: Controls) -> Iterator[Any]:
+    for i, (key, each) in enumerate(ui.store.course.offered.items(), 1):
+        label = f"{'Yours:' if key == OWN else f'{i}.'} {each.title}"
+        begin = partial(ui.store.apply, url.query({"lesson": key}))
+        current = key == ui.store.settings.lesson
+        yield _item(ui, f"lesson-{key}", label, "Begin this lesson.", begin, pressed=current)
+    yield lesson.loader(ui, "own-lesson", "Load your own lesson…")
+    yield _download(ui, "lesson.toml", "Download a template", lambda _: lessons.template())
+    yield ui.hint(
+        "own-lesson-help", "A lesson is a short text file. Only you see one that you load."
+    )
+
+
+def _share(ui: Controls) -> Iterator[Any]:
+    settings, client = ui.store.settings, browser(ui)
+    copied = "Link copied." if client.copied else "Copy this link:"
+    yield ui.text("share-status", Markup('<b role="status">{}</b>').format(copied))
+    yield ui.keep(
+        "share-link",
+        pn.widgets.TextInput,
+        label="Link to this view",
+        value=f"{client.page}?{url.write(settings)}",
+        css_classes=["unlabelled"],
+        stylesheets=[style.BASE + style.FIELD + ":host(div) input { text-align: left; }"],
+    )
+    left_out = {
+        "your data: send the file with it": settings.target == uploaded.KEY,
+        "your target: it works while your script is running": settings.target == "own",
+        "your lesson: send the file with it": settings.lesson == OWN,
+    }
+    for i, (what, applies) in enumerate(left_out.items()):
+        if applies:
+            yield ui.hint(f"share-lacks{i}", f"This link does not carry {what}.", warning=True)
+    yield ui.hint(
+        "share-help",
+        "A link restores the density or formula, every control, the tab, the lesson step and the "
+        "display. It does not carry files that you gave, a plot’s zoom or the player’s place.",
+    )
+    if urlsplit(client.page).hostname in ("localhost", "127.0.0.1", "::1"):
+        yield ui.hint(
+            "share-local",
+            "This address works only on this computer. To open the view on another server, put "
+            "the part from “?” after its address.",
+        )
+
+
+def _export(ui: Controls) -> Iterator[Any]:
+    for key, label in (("sample", "Sample (CSV)"), ("script", "Python script")):
+        yield _download(ui, EXPORTS[key].name, label, EXPORTS[key].write)
+    yield ui.hint("export-help", "The script draws the very same sample with rucore.")
+    save = browser(ui).save_plots
+    if ui.figures:
+        tip = "The plots now on the page, in one image."
+        yield _item(ui, "all-plots", "All plots (PNG)", tip, partial(save, "plots", ".figure"))
+    for name, title in ui.figures.items():
+        alone = partial(save, name, f".figure-{name}")
+        yield _item(ui, f"png-{name}", f"{title} (PNG)", "Save this plot alone.", alone)
+
+
+def _download(ui: Controls, file: str, label: str, write: Callable) -> Any:
+    """A button that saves what `write` makes of the settings, off the event loop."""
+
+    async def content() -> io.StringIO:
+        # The browser saves only data that have changed.
+        button.data = None
+        text = await ui.store.result(partial(write, ui.store.settings))
+        if text is None:
+            # The store has shown why. Panel has no other way to give up a download.
+            ui.close_menus()
+            raise asyncio.CancelledError
+        return io.StringIO(text)
+
+    button = ui.keep(
+        file,
+        pmui.FileDownload,
+        lambda made: made.param.update(callback=content),
+        filename=file,
+        label=label,
+        stylesheets=[style.BASE + style.MATERIAL],
+    )
+    return button

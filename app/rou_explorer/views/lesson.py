@@ -1,0 +1,102 @@
+"""The step of the lesson in hand. It stays at the top of the screen, above what it is about."""
+
+from typing import Any
+
+from markupsafe import Markup
+
+from rou_explorer.views import style
+from rou_explorer.views.controls import Controls
+
+_CARD = (
+    f"{style.CARD} border-left: 0.4em solid var(--sample); position: sticky; top: 0; z-index: 8;"
+    "flex: none; gap: 0.2em; padding: 0.35em 0.6em 0.35em 0.8em; max-height: 45vh;"
+    "overflow-y: auto; min-height: calc(var(--lesson) - var(--gap));"
+)
+_PROSE = "font-size: var(--prose); line-height: 1.3;"
+
+
+def lesson(ui: Controls) -> Any:
+    settings, course = ui.store.settings, ui.store.course
+    if not settings.lesson:
+        return None
+    number, taken = settings.lesson_step, course.offered.get(settings.lesson)
+    tip = "Close the lesson, and keep the controls as they are."
+    close = ui.button("lesson-close", "Close", tip, {"lesson": ""}, css="flex: none;")
+    if taken is None:
+        missing = (
+            f"This link is to step {number} of a lesson from a file, and a link does not carry "
+            "the file. Its settings are kept."
+        )
+        pick = loader(ui, "missing-lesson", "Load the lesson file…")
+        parts = [ui.row("lesson-wait", ui.text("lesson-missing", missing, style.GROW), pick, close)]
+        return ui.column("lesson", *parts, css=_CARD, phone="position: static; max-height: none;")
+
+    def place(step: int, answer: bool = False) -> dict[str, Any]:
+        return {"lesson": settings.lesson, "lesson_step": step, "answer": answer}
+
+    step, count, answered = taken.steps[number - 1], len(taken.steps), settings.answer
+    if number < count:
+        forward = "Next", "Go to the next step.", place(number + 1)
+    elif following := course.after(settings.lesson):
+        forward = "Next lesson", "Begin the next lesson.", {"lesson": following}
+    else:
+        forward = "Finish", "End the lesson, and keep the controls as they are.", {"lesson": ""}
+    restore = None
+    if course.moved(settings):
+        tip = "The lesson’s words and figures are for its own settings. Go back to those."
+        label = "Controls moved: put them back"
+        restore = ui.button("lesson-restore", label, tip, place(number, answered), pressed=True)
+    title = Markup('<h2>{} <small class="lesson-place">Step {} of {}</small></h2>')
+    back = "Back", "Go to the step before.", place(number - 1)
+    head = ui.row(
+        "lesson-head",
+        ui.text("lesson-title", title.format(taken.title, number, count), "flex: 1 1 auto;"),
+        restore,
+        ui.button("lesson-back", *back, disabled=number == 1),
+        ui.button("lesson-next", *forward, primary=answered),
+        close,
+        css="flex: none; flex-wrap: wrap;",
+    )
+    tip = "Set the controls, and show the answer."
+    ask = ui.row(
+        "lesson-ask",
+        ui.text(
+            "lesson-question", _prose("<b>Predict:</b> {}", step.question), _PROSE + style.GROW
+        ),
+        ui.button(
+            "lesson-try",
+            step.button,
+            tip,
+            place(number, True),
+            primary=not answered,
+            css="max-width: 45%;",
+        ),
+    )
+    answer = ui.text(
+        "lesson-answer",
+        _prose('<p role="status">{}</p>', step.answer if answered else ""),
+        _PROSE,
+        "p:not(:empty) { padding-left: 0.5em; border-left: 3px solid var(--sample); }",
+    )
+    text = _prose('<p role="status" class="past">{}</p>' if answered else "<p>{}</p>", step.text)
+    body = ui.row(
+        "lesson-body",
+        ui.text("lesson-text", text, f"{_PROSE} flex: 9 1 0;", ".past { color: var(--muted); }"),
+        ui.column("lesson-side", ask, answer, css="flex: 11 1 0; gap: 0.15em;"),
+        css="flex: none; align-items: start; gap: 1.2em;",
+        phone="display: grid; gap: 0.5em;",
+    )
+    return ui.column("lesson", head, body, css=_CARD, phone="position: static; max-height: none;")
+
+
+def loader(ui: Controls, name: str, label: str) -> Any:
+    def take(file: str, content: bytes) -> None:
+        ui.close_menus()
+        ui.store.load_lesson(file, content)
+
+    return ui.file(name, label, take)
+
+
+def _prose(frame: str, text: str) -> Markup:
+    """An equation is kept on one line."""
+    return Markup(frame).format(text.replace(" = ", "\u00a0=\u00a0"))

@@ -1,0 +1,148 @@
+"""The whole explorer, put together from the other views."""
+
+import logging
+from itertools import zip_longest
+from typing import Any
+
+from rou_explorer import url
+from rou_explorer.compute.scene import PLOTS
+from rou_explorer.densities import uploaded
+from rou_explorer.state.store import Store
+from rou_explorer.state.worker import explain
+from rou_explorer.views import header, lesson, readout, sidebar, source, style, tabs
+from rou_explorer.views.browser import browser
+from rou_explorer.views.controls import Controls
+from rou_explorer.views.figure import figure
+
+logger = logging.getLogger(__name__)
+
+_SIZES = {
+    "--gap": "calc(0.6 * var(--size))",
+    "--header": "calc(3 * var(--size))",
+    "--sidebar": "20em",
+    "--readout": "6.3em",
+    "--headline": "1.45em",
+    "--legend": "6.4em",
+    "--lesson": "0px",
+    "--prose": "var(--size)",
+    "--math": "0.93",
+}
+# The plots give up their captions to a lesson, and keep their legends.
+_IN_LESSON = {"--lesson": "calc(9 * var(--size))", "--readout": "5em", "--legend": "3.9em"}
+# Larger type must still leave the verdict and the plots on a 1366×768 projector.
+_PRESENTING = {
+    "--gap": "calc(0.4 * var(--size))",
+    "--header": "calc(2.6 * var(--size))",
+    "--sidebar": "17em",
+    "--readout": "5em",
+    "--headline": "1.25em",
+    "--legend": "3.9em",
+    "--prose": "calc(0.9 * var(--size))",
+    "--math": "0.8",
+}
+_FIRST_SCREEN = "var(--screen) - var(--header) - var(--gap) - var(--lesson)"
+
+
+class Page:
+    """Shows a store, and follows it. One that has the window to itself keeps the URL in step."""
+
+    def __init__(self, store: Store, whole_window: bool) -> None:
+        self.ui, self._whole_window = Controls(store), whole_window
+        store.start()
+        self.layout = self._show()
+        store.param.watch(self._follow, ["changed", "tab"])
+        store.param.watch(lambda _: readout.progress(self.ui), "progress")
+
+    def _follow(self, *_: Any) -> None:
+        try:
+            self._show()
+        except Exception as error:
+            logger.exception("A view failed")
+            store = self.ui.store
+            if store.notices != [explain(error)]:
+                store.tab = None
+                store.notify([explain(error)])
+
+    def _show(self) -> Any:
+        ui, settings = self.ui, self.ui.store.settings
+        ui.figures = {}
+        own_data = settings.target == uploaded.KEY
+        plots, strip, tab = self._plots(own_data), tabs.strip(ui), tabs.body(ui)
+        first = ui.column(
+            "first-screen",
+            readout.notices(ui),
+            readout.readout(ui),
+            source.source(ui),
+            # With one's own data the answer comes first, and the sampler's plots follow it.
+            None if own_data else plots,
+            None if settings.awaits_data else strip,
+            css="" if own_data else f"height: clamp(24em, {_FIRST_SCREEN}, 17em + 36vw);",
+            narrow="height: auto;",
+            phone="display: contents;",
+        )
+        later = () if settings.awaits_data else (tab, plots if own_data else None)
+        main = ui.column(
+            "main", lesson.lesson(ui), first, *later, css=style.GROW, phone="display: contents;"
+        )
+        body = ui.row(
+            "body",
+            sidebar.sidebar(ui),
+            main,
+            css="align-items: start; gap: var(--gap); padding: var(--gap);",
+            phone="flex-direction: column; align-items: stretch; padding-bottom: 4em;",
+        )
+        client = browser(ui)
+        if self._whole_window and not ui.store.moving:
+            client.address = url.write(settings)
+        ui.widgets.refresh()
+        return ui.column(
+            "explorer",
+            readout.progress(ui),
+            header.header(ui),
+            body,
+            client,
+            *source.drop_targets(ui),
+            css="container-type: inline-size; gap: 0; width: 100%; background: var(--page);"
+            + "min-height: 100vh;" * self._whole_window,
+            sizing_mode="stretch_width",
+            styles=self._variables(),
+        )
+
+    def _plots(self, own_data: bool) -> Any:
+        scene = self.ui.store.scene.value
+        figures = (
+            figure(
+                self.ui,
+                name,
+                drawing,
+                height="32em" if own_data else "auto",
+                caption="var(--legend)",
+                css=style.FADES,
+                narrow="height: 29em;",
+                # On a phone, the plot that r moves comes before the controls.
+                phone=f"height: 27em; order: {4 if own_data else 1 if name == 'region' else 2};",
+            )
+            for name, drawing in zip_longest(PLOTS, scene.drawings if scene else ())
+            if drawing is not None or not own_data
+        )
+        settings = self.ui.store.settings
+        return self.ui.row(
+            "plots",
+            *figures,
+            css="display: grid; grid-template: minmax(0, 1fr) / repeat(3, minmax(0, 1fr));"
+            + "align-items: stretch; gap: var(--gap);"
+            + ("" if own_data else "flex: 1 1 0;")
+            + "--captions: none;" * bool(settings.lesson or settings.present),
+            narrow=f"{style.grid('17em')} grid-template-rows: none; flex: none;",
+            phone="display: contents;",
+        )
+
+    def _variables(self) -> dict[str, str]:
+        settings = self.ui.store.settings
+        return (
+            settings.look.css()
+            | _SIZES
+            | {"--screen": "100vh" if self._whole_window else "calc(52 * var(--size))"}
+            | (_IN_LESSON if settings.lesson else {})
+            | (_PRESENTING if settings.present else {})
+        )

@@ -1,0 +1,151 @@
+"""The Panel components of one explorer, kept by name.
+
+A view is a function from the state to components, which runs again at each change. It asks for
+each component by name: the first call makes it, and later ones set only the parameters that differ.
+So nothing is built before it is first shown, and a drag sends only what has changed.
+"""
+
+from collections.abc import Callable, Sequence
+from functools import partial
+from typing import Any
+
+import panel as pn
+from markupsafe import escape
+from panel.custom import ReactComponent
+
+from rou_explorer import url
+from rou_explorer.state.store import Store
+from rou_explorer.views import style
+
+_MENU = (
+    f"{style.CARD} position: absolute; z-index: 30; top: calc(100% + 0.2em); right: 0; width: 24em;"
+    "gap: 0.3em; padding: 0.6em; box-shadow: 0 0.3em 1em #0003;"
+)
+
+
+class Parts:
+    """Layouts, text and buttons. `css` is for a component's own element, and `sheet` its inside."""
+
+    def __init__(self, store: Store) -> None:
+        self.store = store
+        self.opened: set[str] = set()
+        # The titles of the figures on the page, by name.
+        self.figures: dict[str, str] = {}
+        self._kept: dict[tuple[str, Any], Any] = {}
+        self._actions: dict[str, Callable] = {}
+
+    def keep(self, name: str, kind: Any, setup: Callable | None = None, **params: Any) -> Any:
+        """The component of this name and kind, with these parameters. `setup` sees a new one."""
+        part = self._kept.get((name, kind))
+        if part is None:
+            made: dict = {"margin": 0, "sizing_mode": None, "width": None, "css_classes": [name]}
+            if not issubclass(kind, ReactComponent):
+                made["design"] = style.DESIGN
+            part = self._kept[name, kind] = kind(**made | params)
+            if setup is not None:
+                setup(part)
+        elif changed := {key: new for key, new in params.items() if getattr(part, key) != new}:
+            part.param.update(**changed)
+        return part
+
+    def own(self, name: str, make: Callable[[], Any]) -> Any:
+        """Something other than a component that a view keeps, such as the player's place."""
+        if (name, None) not in self._kept:
+            self._kept[name, None] = make()
+        return self._kept[name, None]
+
+    def column(self, name: str, *children: Any, css: str = "", **more: Any) -> Any:
+        """A layout of those children that are not None. `narrow` and `phone` are more `css`."""
+        return self._layout(name, pn.Column, children, style.COLUMN + css, **more)
+
+    def row(self, name: str, *children: Any, css: str = "", **more: Any) -> Any:
+        return self._layout(name, pn.Row, children, style.ROW + css, **more)
+
+    def text(self, name: str, html: str, css: str = "", sheet: str = "") -> Any:
+        """A pane of `Markup`. Any other string is shown as it is written."""
+        sheets = [style.BASE + style.TEXT + style.host(css) + sheet]
+        shown = str(escape(html))
+        return self.keep(name, pn.pane.HTML, object=shown, stylesheets=sheets, disable_math=True)
+
+    def hint(self, name: str, html: str, warning: bool = False, css: str = "") -> Any:
+        small = "font-size: calc(0.93 * var(--size));"
+        return self.text(
+            name, html, f"color: var(--{'wrong' if warning else 'muted'}); {small} {css}"
+        )
+
+    def button(
+        self,
+        name: str,
+        label: str,
+        tip: str,
+        action: Callable[[], Any] | dict[str, Any] | str,
+        *,
+        primary: bool = False,
+        pressed: bool = False,
+        css: str = "",
+        sheet: str = "",
+        js: str = "",
+        **params: Any,
+    ) -> Any:
+        """`action` is a function, or changes to the settings as a dict or a query."""
+        if not callable(action):
+            query = action if isinstance(action, str) else url.query(action)
+            action = partial(self.store.apply, query)
+        self._actions[name] = action
+
+        def setup(button: Any) -> None:
+            button.on_click(lambda _: self._actions[name]())
+            if js:
+                button.js_on_click(code=js)
+
+        return self.keep(
+            name,
+            pn.widgets.Button,
+            setup,
+            label=label,
+            description=tooltip(tip),
+            color="primary" if primary else "light" if pressed else "default",
+            stylesheets=[style.BASE + style.BUTTON + style.host(css) + sheet],
+            **params,
+        )
+
+    def menu(self, name: str, label: str, tip: str, items: Callable, js: str = "") -> Any:
+        """A button, and while it is open a card of what `items` yields."""
+        name, card = f"{name}-menu", None
+        if name in self.opened:
+            card = self.column(
+                f"{name}-card", *items(self), css=_MENU, phone="left: 0; width: auto;"
+            )
+        button = self.button(f"{name}-button", f"{label} ▾", tip, partial(self.toggle, name), js=js)
+        classes = ["menu", name, *["open"] * (card is not None)]
+        return self.column(
+            name, button, card, css="gap: 0;", phone="position: static;", css_classes=classes
+        )
+
+    def close_menus(self) -> None:
+        self.opened = {name for name in self.opened if not name.endswith("-menu")}
+        self.store.redraw()
+
+    def toggle(self, name: str) -> None:
+        """Open or close a menu or a fold."""
+        self.opened = self.opened ^ {name}
+        self.store.redraw()
+
+    def _layout(
+        self,
+        name: str,
+        kind: Any,
+        children: Sequence[Any],
+        css: str,
+        narrow: str = "",
+        phone: str = "",
+        **params: Any,
+    ) -> Any:
+        objects = [child for child in children if child is not None]
+        sheets = [style.BASE + style.host(css, narrow, phone)]
+        return self.keep(name, kind, objects=objects, stylesheets=sheets, **params)
+
+
+def tooltip(tip: str) -> str:
+    """Panel reads a description as Markdown, and this one may quote a visitor's words."""
+    return "".join(f"&#{ord(c)};" if c in "\\`*_[]<>&#$~!" else c for c in tip)

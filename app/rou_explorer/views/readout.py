@@ -1,0 +1,117 @@
+"""The verdict, the fixes on offer and pa; and notices and progress."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import panel as pn
+
+from rou_explorer.compute.scene import Scene
+from rou_explorer.settings import Settings
+from rou_explorer.views import style
+from rou_explorer.views.parts import Parts
+from rou_explorer.views.text import render
+
+_VERDICT = f"""
+.verdict {{ display: grid; gap: 0.1em; }}
+strong {{ font-size: var(--headline); color: var(--wrong); }}
+strong::after {{ content: var(--lost-note, none); font-size: 0.7em; color: var(--wrong); }}
+:is([data-verdict="ok"], [data-verdict="waiting"]) strong {{ color: inherit; }}
+[data-verdict="ok"] span {{ color: var(--muted); }}
+code {{ white-space: pre-wrap; }}
+mark {{ background: var(--wrong); color: var(--card); }}
+{style.PHONE} {{ strong {{ font-size: 1.15em; }} .routine {{ display: none; }} }}
+"""
+_RATES = f"""
+:host > div {{ display: grid; gap: 0.15em; font-variant-numeric: tabular-nums; }}
+.figures {{ display: flex; flex-wrap: wrap; justify-content: space-between; column-gap: 1em; }}
+.figures b {{ font-size: calc(1.38 * var(--headline)); line-height: 1.15; }}
+.gauge {{ position: relative; height: 0.7em; background: var(--rule); border-radius: 0.2em; }}
+.gauge i {{ display: block; height: 100%; background: var(--sample); border-radius: inherit; }}
+u {{ display: inline-block; height: 0.9em; border-left: 3px solid; color: var(--text); }}
+.gauge u {{ position: absolute; top: -0.2em; height: 1.1em; }}
+.yardstick {{ color: var(--muted); text-align: right; }}
+{style.host("flex: none; width: 30em;", "flex: 1 1 100%;")}
+{style.PHONE} {{
+  .yardstick, .gauge u {{ display: none; }}
+  .figures {{ font-size: 0.93em; }}
+  .figures b {{ font-size: 1.4em; }}
+}}
+"""
+_PLAIN = dict.fromkeys(("lam", "gm", "transform", "angle", "search", "init")) | {"pair": "1,2"}
+
+
+def readout(ui: Parts) -> Any:
+    settings, scene = ui.store.scene.settings, ui.store.scene.value
+    words: Any = "Finding the box…"
+    offers, rates = [], None
+    if scene is not None:
+        words = render("readout", "verdict", scene=scene, settings=settings)
+        offers = [
+            ui.button(f"fix{i}", label, tip, action, primary=not i)
+            for i, (label, tip, action) in enumerate(_offers(scene, settings))
+        ]
+        if scene.rates:
+            html = render("readout", "rates", rates=scene.rates, d=len(scene.variables))
+            rates = ui.text("rates", html, sheet=_RATES)
+    fixes = f"{style.WRAP} justify-content: end; max-width: 45%;"
+    return ui.row(
+        "readout",
+        ui.text("finding", words, "flex: 1 1 12em;", _VERDICT),
+        ui.row("fixes", *offers, css=fixes, narrow="max-width: none;") if offers else None,
+        rates,
+        css=f"{style.CARD} {style.FADES} flex: none; gap: 0.3em 1.2em; padding: 0.3em 1em;"
+        "min-height: var(--readout);",
+        narrow="flex-wrap: wrap; min-height: 0;",
+        styles=style.faded(ui.store.behind and not ui.store.moving),
+    )
+
+
+def _offers(scene: Scene, settings: Settings) -> Iterator[tuple[str, str, Any]]:
+    """The label, tooltip and changes of each button beside the verdict."""
+    for fix in scene.fixes:
+        yield fix.label, "Apply this fix, which has been checked to give a box.", fix.query
+    if scene.verdict == "wrong":
+        tip = "Search from many starts, and check the box while sampling."
+        yield "Use global search", tip, {"search": "global"}
+    elif scene.verdict == "stopped" and not scene.rates:
+        yield "Try again", "Start the same work again.", {}
+    elif scene.verdict == "error" and _any_set(settings, *_PLAIN.keys() - {"gm", "init"}):
+        yield "Use plain settings", "Switch off Box-Cox, the map and local search.", _PLAIN
+    prior = ("prior", "min_xi", "max_xi")
+    if scene.verdict in ("error", "improper") and settings.fitted and _any_set(settings, *prior):
+        tip = "Go back to the prior that these data started with."
+        yield "Use the first prior", tip, dict.fromkeys(prior)
+
+
+def _any_set(settings: Settings, *keys: str) -> bool:
+    return any(getattr(settings, key) != settings.param[key].default for key in keys)
+
+
+def notices(ui: Parts) -> Any:
+    if not ui.store.notices:
+        return None
+    return ui.row(
+        "notices",
+        ui.text("messages", render("readout", "notices", messages=ui.store.notices), style.GROW),
+        ui.button("dismiss", "Dismiss", "Hide this message.", partial(ui.store.notify, [])),
+        css=f"{style.ALERT} flex: none;",
+    )
+
+
+def progress(ui: Parts) -> Any:
+    """A bar that floats over the top of the page while there is long work."""
+    work, bar = ui.store.progress, None
+    if work is not None:
+        done = -1 if work.fraction is None else min(100, round(100 * work.fraction))
+        bar = ui.row(
+            "progress",
+            ui.text("stage", render("readout", "progress", progress=work)),
+            ui.keep("bar", pn.indicators.Progress, value=done, width=140, height=14),
+            ui.button(
+                "cancel", "Cancel", "Stop this work, and keep the settings.", ui.store.cancel
+            ),
+            css=f"{style.CARD} border-color: var(--sample); margin: 0.3em; padding: 0.2em 0.8em;",
+        )
+    floating = "position: sticky; top: 0; z-index: 20; height: 0; align-items: start;"
+    return ui.row("floating", bar, css=f"{floating} justify-content: center;")

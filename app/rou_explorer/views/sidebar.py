@@ -1,0 +1,192 @@
+"""The controls: the density, the transformations and the sample."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from markupsafe import Markup
+
+from rou_explorer.compute.original import pairs
+from rou_explorer.compute.scene import Variable
+from rou_explorer.densities import GROUPS, typed, uploaded
+from rou_explorer.drawing import indexed
+from rou_explorer.state.store import Store
+from rou_explorer.url import PARAMETERS
+from rou_explorer.views import formula, model, style
+from rou_explorer.views.controls import Controls, Sets, notches
+from rou_explorer.views.text import number, typeset
+
+MAP_LABELS = {
+    None: "automatic",
+    "identity": "as it is",
+    "shift": "shift: θ − lower",
+    "reflect": "reflect: upper − θ",
+    "odds": "odds",
+}
+_HEADING = (
+    "color: var(--muted); font-size: calc(0.85 * var(--size)); font-weight: 600;"
+    "letter-spacing: 0.06em; text-transform: uppercase;"
+)
+_MATH = """
+:host > div { overflow: auto hidden; }
+math {
+  font-family: "Latin Modern Math", "STIX Two Math", "Cambria Math", "DejaVu Math TeX Gyre", math;
+  width: max-content; padding: 0.15em 0; font-size: calc(var(--math) * var(--size));
+}
+"""
+# On a phone, r stays at the foot of the screen, whichever plot is in view.
+_PINNED = (
+    "position: fixed; z-index: 9; inset: auto 0 0 0; padding: 0.5em 1em; background: var(--card);"
+    "border-top: 1px solid var(--rule);"
+)
+
+
+def sidebar(ui: Controls) -> Any:
+    sections = {"Density": _density(ui)}
+    if not ui.store.settings.awaits_data:
+        sections |= {"Transform": _transform(ui), "Sample": _sample(ui)}
+    parts = []
+    for i, (title, controls) in enumerate(sections.items()):
+        rule = "border-top: 1px solid var(--rule); padding-top: 0.7em; margin-top: 0.3em;" * bool(i)
+        parts += [ui.text(f"{title}-heading", title, _HEADING + rule), *controls]
+    return ui.column(
+        "controls",
+        *parts,
+        css="display: grid; grid-template-columns: minmax(0, 1fr); align-content: start;"
+        "gap: 0.4em; flex: none; width: var(--sidebar); padding: 0.1em 0.4em 1em;"
+        "position: sticky; top: var(--gap); overflow: hidden auto;"
+        "max-height: calc(var(--screen) - var(--header) - var(--gap));",
+        narrow="width: 17.5em;",
+        phone="order: 2; position: static; width: auto; max-height: none; overflow: visible;",
+    )
+
+
+def _density(ui: Controls) -> Iterator[Any]:
+    settings = ui.store.settings
+    density = settings.density
+    menu = {group: {entry.key: entry.label for entry in GROUPS[group]} for group in GROUPS}
+    menu["Your own"] = {typed.KEY: typed.LABEL} | {
+        own.key: own.label for own in (uploaded.EMPTY, *settings.own)
+    }
+    yield ui.select("target", "Density", settings.target, menu, form="unlabelled")
+    if settings.target == typed.KEY:
+        yield from formula.controls(ui)
+    if latex := (settings.fitted.kind if settings.fitted else density).latex:
+        yield ui.text("typeset", Markup().join(map(typeset, latex)), sheet=_MATH)
+    # In a lesson, the density's own hint would give the answer away.
+    teaches = "" if settings.lesson else density.teaches
+    if teaches or density.credit:
+        yield ui.hint("teaches", Markup("{} <i>{}</i>").format(teaches, density.credit))
+    for knob in density.knobs:
+        span = knob.low, knob.high, knob.step
+        yield ui.slider(knob.key, knob.label, settings.knobs[knob.key], span, knob.tip)
+    yield from model.controls(ui)
+
+
+def _transform(ui: Controls) -> Iterator[Any]:
+    settings, variables = ui.store.settings, ui.store.variables
+    if len(variables) > 1:
+        yield ui.switch("rotate", "Rotation", settings.rotate, also=("angle",))
+    if settings.angle is not None:
+        turned = f"Turned by hand to {number(settings.angle)}°, in place of rotation."
+        tip = "Go back to what the Rotation switch says."
+        undo = ui.button("unturn", "Undo", tip, {"angle": None}, css="flex: none;")
+        yield ui.row("by-hand", ui.hint("turned", turned), undo)
+    if settings.fitted and settings.fitted.blocks:
+        again = "auto" if settings.lam else None
+        yield ui.switch(
+            "reblock",
+            "Blocks equal exceedances",
+            settings.reblock,
+            sets=lambda on: {"reblock": on, "gm": None, "lam": again},
+        )
+    yield from _box_cox(ui, variables)
+    yield ui.slider("r", "r", settings.r, (0, 3, 0.01), phone=_PINNED)
+    tip = "Search for the transformations and r with the highest pa."
+    yield ui.button("tune", "Best settings", tip, ui.store.tune, primary=True)
+
+
+def _box_cox(ui: Controls, variables: Sequence[Variable]) -> Iterator[Any]:
+    settings, d = ui.store.settings, len(variables)
+    on = settings.lam is not None
+    if on or any(variable.positive for variable in variables):
+        tip = "Raise each positive variable to a power λ, to take away its skewness."
+        switch = ui.switch(
+            "lam",
+            "Box-Cox",
+            on,
+            tip,
+            lambda on: {"lam": "auto" if on else None},
+            also=("gm", "transform"),
+            css=style.GROW,
+        )
+        tip = "Use the λ that brings the density closest to normal."
+        find = {"lam": "auto", "gm": None}
+        pressed = settings.lam == "auto"
+        yield ui.row("box-cox", switch, ui.button("find", "Find λ", tip, find, pressed=pressed))
+    lam = _each(settings.lam, [variable.lam for variable in variables])
+    gm = {"gm": [variable.gm for variable in variables]}
+    for j, variable in enumerate(variables):
+        if on and variable.positive and lam[j] is not None:
+            tip = PARAMETERS["lam"].doc + f" This one is for {variable.name}." * (d > 1)
+            sets = item(ui.store, "lam", lam, j, gm)
+            yield ui.slider(f"lam{j + 1}", indexed("λ", j, d), lam[j], (-1, 2, 0.01), tip, sets)
+    maps = _each(settings.transform, [None] * d)
+    for j, variable in enumerate(variables):
+        if maps[j] or (on and len(variable.maps) > 1):
+            names = None, *variable.maps, "identity", maps[j]
+            yield ui.select(
+                f"map{j + 1}",
+                f"Map {variable.name} to φ",
+                maps[j],
+                {name: MAP_LABELS[name] for name in names},
+                PARAMETERS["transform"].doc,
+                item(ui.store, "transform", maps, j, {"gm": None}),
+            )
+
+
+def _sample(ui: Controls) -> Iterator[Any]:
+    settings, variables, scene = ui.store.settings, ui.store.variables, ui.store.scene.value
+    n = ui.entry("n", "n", settings.n, css=style.GROW)
+    yield ui.row("size", n, ui.entry("seed", "Seed", settings.seed, css=style.GROW))
+    local = settings.search == "local"
+    yield ui.switch(
+        "search",
+        "Local search, the classic way",
+        local,
+        sets=lambda on: {"search": "local" if on else "global"},
+    )
+    init = _each(settings.init, [variable.start for variable in variables])
+    for j, variable in enumerate(variables if local else ()):
+        tip, sets = PARAMETERS["init"].doc, item(ui.store, "init", init, j, {})
+        label, span = f"Start {variable.name}", notches(variable.axis)
+        yield ui.slider(f"init{j + 1}", label, init[j] or 0, span, tip, sets)
+    if len(variables) == 2 and scene.rates:
+        yield ui.slider("u", "Height u", settings.u, (0.01, 1, 0.01))
+    elif len(variables) > 2:
+        choices = {
+            f"{i + 1},{j + 1}": f"{variables[i].name} and {variables[j].name}"
+            for i, j in pairs(len(variables))
+        }
+        yield ui.select("pair", "Plot", settings.pair, {settings.pair: settings.pair} | choices)
+
+
+def item(store: Store, key: str, values: list, j: int, also: dict[str, Any]) -> Sets:
+    """What the control of one variable sets. It can be a moment behind a change of density."""
+    target = store.settings.target
+
+    def sets(value: Any) -> dict[str, Any]:
+        now = _each(getattr(store.settings, key), values)
+        return (
+            {key: [*now[:j], value, *now[j + 1 :]], **also}
+            if store.settings.target == target
+            else {}
+        )
+
+    return sets
+
+
+def _each(chosen: object, otherwise: list) -> list:
+    """The visitor's value for each variable, which is ahead of the scene's during a drag."""
+    if isinstance(chosen, tuple) and len(chosen) == len(otherwise):
+        return list(chosen)
+    return otherwise

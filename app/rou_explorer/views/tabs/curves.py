@@ -1,0 +1,82 @@
+"""The "pa curves" tab."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+from rou_explorer import url
+from rou_explorer.compute.curves import Curve, Curves
+from rou_explorer.settings import Settings
+from rou_explorer.views import style
+from rou_explorer.views.controls import Controls
+from rou_explorer.views.figure import figure
+from rou_explorer.views.text import number, probability, render
+
+
+def show(ui: Controls, settings: Settings, result: Curves) -> Iterator[Any]:
+    yield ui.text("curves-lead", render("teaching", "curves_lead", notes=result.notes))
+    # The layout is that of the finished tab, so that curves do not move as more arrive.
+    wide, tall = result.expected in (0, 1, 3), result.expected < 3
+    height = "clamp(30em, var(--screen) - var(--lesson) - 14em, 42em)" if tall else "26em"
+    curves = [_curve(ui, curve, result, height) for curve in result.curves]
+    waiting = (
+        ui.hint(f"tracing{i}", "Tracing…", css=f"{style.CARD} padding: 0.8em; height: {height};")
+        for i in range(len(curves), result.expected)
+    )
+    yield ui.row(
+        "curves",
+        *curves,
+        *waiting,
+        figure(ui, "curve-d", result.dimension, height=height),
+        css=f"{style.grid()} grid-template-columns: repeat({3 - wide}, minmax(0, 1fr));",
+        narrow=style.grid(),
+    )
+
+
+def _curve(ui: Controls, curve: Curve, result: Curves, height: str) -> Any:
+    name, angle, now = f"curve-{curve.key}", curve.key == "angle", ui.store.settings
+    step, decimals = (1, 1) if angle else (0.01, 2)
+    value = _value(curve, now)
+    label, tip = "Angle" if angle else f"Along {curve.symbol}", f"Set {curve.symbol}."
+    span = (*curve.span, step)
+    slider = ui.slider("angle" if angle else name, label, value, span, tip, curve.sets)
+    choices = []
+    if curve.sweep.best:
+        at, top = curve.sweep.best
+        place = number(round(at, decimals))
+        best = f"Best: {f'{place}°' if angle else f'{curve.symbol} = {place}'}, {_pa(top)}"
+        tip = "Go to the highest point of this curve."
+        choices.append(ui.button(f"{name}-best", best, tip, curve.sets(at)))
+    if angle:
+        tip = "Drop the angle, and rotate by the Cholesky factor of the Hessian."
+        label, pressed = f"Cholesky: {_pa(result.cholesky)}", now.rotate and now.angle is None
+        changes = {"angle": None, "rotate": True}
+        choices.append(ui.button("cholesky", label, tip, changes, pressed=pressed))
+    facts = ui.text(
+        f"{name}-facts", render("teaching", "curve_facts", curve=curve), "flex: 1 1 auto;"
+    )
+    under = ui.column(
+        f"{name}-under",
+        slider,
+        ui.row(f"{name}-choices", facts, *choices, css=style.WRAP),
+        css="flex: none; gap: 0.2em; padding: 0.2em 0.6em 0;",
+    )
+
+    def choose(x: float) -> None:
+        chosen = round(min(max(x, curve.span[0]), curve.span[1]) / step) * step
+        ui.store.apply(url.query(curve.sets(round(chosen, 6))))
+
+    return figure(ui, name, curve.drawing.at(value), under, height=height, on_tap=choose)
+
+
+def _value(curve: Curve, now: Settings) -> float:
+    """The setting as it is now, so that the marker follows a drag while curves are being traced."""
+    if not curve.key.startswith("lam"):
+        return getattr(now, curve.key) or 0.0
+    j = int(curve.key.removeprefix("lam")) - 1
+    typed = now.lam[j] if isinstance(now.lam, tuple) and j < len(now.lam) else None
+    return next(value for value in (typed, curve.value, 1.0) if value is not None)
+
+
+def _pa(value: float) -> str:
+    return "no box" if math.isnan(value) else f"pa {probability(value)}"

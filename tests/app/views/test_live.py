@@ -1,0 +1,98 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from bokeh.document import Document
+
+from rou_explorer.compute import frames, scene
+from rou_explorer.drawing import Area, Axis, Drawing, Line
+from rou_explorer.palette import Look
+from rou_explorer.views.plots import columns
+from rou_explorer.views.plots.live import LivePlot
+
+UNIT = Axis("y", 0, 1)
+
+
+def line(low, high, subject="a"):
+    mark = Line(np.column_stack([np.linspace(low, high, 50), np.zeros(50)]), "density")
+    return Drawing("", Axis("x", low, high), UNIT, (mark,), "", subject)
+
+
+def mounted(drawing):
+    """A plot in a document, and a function that shows a drawing and gives the Bokeh figure."""
+    plot, document = LivePlot(), Document()
+    plot.show(drawing, Look())
+    document.add_root(root := plot.pane.get_root(document))
+
+    def show(new=None):
+        if new is not None:
+            plot.show(new, Look())
+        return root.children[0]
+
+    return show
+
+
+def span(figure):
+    return figure.x_range.start, figure.x_range.end
+
+
+def test_an_axis_keeps_still_until_the_picture_outgrows_or_leaves_it():
+    show = mounted(line(-1, 1))
+    assert span(show(line(-0.9, 0.8))) == (-1, 1)
+    assert span(show(line(-1, 1.1))) == span(show(line(-1, 1.2))) != (-1, 1)
+    assert span(show(line(-0.1, 0.1)))[1] < 0.2
+
+
+def test_a_zoom_lasts_until_the_subject_changes():
+    show = mounted(line(-1, 1))
+    show(line(-1, 1)).x_range.update(start=0.1, end=0.2)
+    figure = show(line(-5, 5))
+    assert span(figure) == (0.1, 0.2)
+    assert figure.x_range.reset_end >= 5
+    assert span(show(line(-2, 2, subject="b"))) == (-2, 2)
+
+
+@pytest.mark.parametrize(("low", "high"), [(1e6, 1e6 + 0.01), (0, 1e-60), (0, 1e60)])
+def test_points_stay_apart_on_any_scale(low, high):
+    (x,) = mounted(line(0, 1))(line(low, high, "b")).renderers[0].data_source.data["xs"]
+    assert (np.diff(x) > 0).all()
+
+
+def test_only_the_layers_that_changed_are_sent_again():
+    show = mounted(line(-1, 1))
+    figure, sent = show(line(-1, 1)), []
+    figure.renderers[0].data_source.on_change("data", lambda attr, old, new: sent.append(new))
+    assert (show(line(-1, 1)), len(sent)) == (figure, 0)
+    assert (show(line(-1, 0.9)), len(sent)) == (figure, 1)
+
+
+@pytest.mark.parametrize("query", ["target=gp", "target=ring", "target=gamma", "target=cauchy"])
+def test_assigned_numbers_are_those_that_holoviews_would_have_drawn(query, settings_for):
+    def flat(column):
+        nested = len(column) and isinstance(column[0], list | np.ndarray)
+        return [x for part in column for x in flat(part)] if nested else list(column)
+
+    before, after = (scene.compute(settings_for(f"{query}&r={r}")).drawings for r in (0.5, 0.6))
+    show = mounted(replace(before[-1], subject="another"))
+    assigned, built = show(after[-1]), mounted(after[-1])
+    for ours, theirs in zip(assigned.renderers, built().renderers, strict=True):
+        assert type(ours.glyph) is type(theirs.glyph)
+        for name, column in ours.data_source.data.items():
+            expected = flat(theirs.data_source.data[name])
+            if not any(isinstance(value, str) for value in expected):
+                expected = pytest.approx(expected, rel=1e-6, nan_ok=True)
+            assert flat(column) == expected
+
+
+def test_separate_rings_are_polygons_of_their_own_and_an_inner_one_is_a_hole():
+    def square(centre, half):
+        return frames.rectangle([centre - half, -half], [centre + half, half])
+
+    rings = frames.joined([square(0, 1), square(9, 0.1), square(0, 3), square(0, 2), square(5, 1)])
+    parts = columns.shapes(Area(rings, "box"), UNIT, UNIT)
+    assert sorted((p["x"].min(), len(p["holes"][0])) for p in parts) == [
+        (-3, 1),
+        (-1, 0),
+        (4, 0),
+        (8.9, 0),
+    ]
