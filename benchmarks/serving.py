@@ -1,6 +1,5 @@
 """A server of the benchmark's own, on loopback, and a browser to visit it."""
 
-import os
 import re
 import shutil
 import subprocess
@@ -13,6 +12,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 import psutil
+
+from benchmarks.release import ROOT, environment
 
 START_SECONDS = 60
 CHROMIUM = next(
@@ -37,13 +38,14 @@ class Server:
 
 
 @contextmanager
-def served() -> Iterator[Server]:
-    """Run `rou-explorer` on a free port of 127.0.0.1."""
+def served(root: Path | None = None) -> Iterator[Server]:
+    """Run `rou-explorer` on a free port of 127.0.0.1, from this tree or the one at `root`."""
     command = sys.executable, "-c", "from rou_explorer.cli import main; main()"
     options = "--address", "127.0.0.1", "--port", "0", "--no-browser"
     with tempfile.TemporaryDirectory() as folder, (log := Path(folder, "log")).open("w") as output:
+        env = environment(root or ROOT) | {"PYTHONUTF8": "1"}
         process = subprocess.Popen(
-            command + options, stdout=output, stderr=output, env=os.environ | {"PYTHONUTF8": "1"}
+            command + options, stdout=output, stderr=output, env=env, cwd=root or ROOT
         )
         try:
             deadline = time.monotonic() + START_SECONDS
