@@ -7,6 +7,7 @@ import numpy as np
 from scipy import fft
 
 from rucore.arrays import Array, Mask
+from rucore.memory import require_room
 from rucore.progress import announce, watch
 from rucore.sample import count, generator
 from rucore.target import PerVariable, Target, per_variable
@@ -24,6 +25,8 @@ MAX_SWEEPS = 40
 SETTLED = 0.25
 # Points scattered in search of the support, in rounds that stop at the first success.
 SCATTERS = (64, 1024, 65_536)
+# For each variable: the chain, its increments, and the transforms for its autocorrelation.
+FLOATS_A_STEP = 12
 
 
 @dataclass(frozen=True)
@@ -123,6 +126,7 @@ class Metropolis:
         """Run for `burn_in` steps, and then for n more."""
         n, burn_in = count("n", n), 0 if burn_in == 0 else count("burn_in, unless 0,", burn_in)
         stream, total = generator(rng), burn_in + n
+        require_room("n + burn_in", total, FLOATS_A_STEP * self.target.d)
         increments = stream.standard_normal((total, self.target.d)) * (self.step * self.scale)
         chain, accepted = self._walk(increments, -stream.standard_exponential(total))
         proposals = np.vstack([self.start, chain[:-1]]) + increments

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from rucore import distributions
 from rucore.arrays import Array
 from rucore.calling import LogDensity
 from rucore.formula import BoundFormula, Formula
@@ -90,27 +91,10 @@ class Target:
     def from_scipy(distribution: Any) -> "Target":
         """Wrap a continuous SciPy distribution, such as `scipy.stats.gamma(0.1)`.
 
-        Frozen multivariate distributions with a `dim`, such as `multivariate_normal`, work too.
+        A frozen `multivariate_normal`, `multivariate_t` or `dirichlet` works too. The variables of
+        a Dirichlet are all its shares but the last.
         """
-        if not hasattr(distribution, "logpdf"):
-            raise ValueError("from_scipy needs a continuous SciPy distribution, with a logpdf")
-        if hasattr(distribution, "dim"):
-            d = int(distribution.dim)
-            centre = getattr(distribution, "loc", getattr(distribution, "mean", None))
-            centre = centre if isinstance(centre, np.ndarray) else None
-            return Target(lambda x: distribution.logpdf(x.T), d, init=centre, vectorized=True)
-        try:
-            lower, upper = distribution.support()
-        except (AttributeError, TypeError) as error:
-            raise ValueError(
-                "from_scipy needs a frozen distribution: give its parameters, as in gamma(2)"
-            ) from error
-        if np.ndim(lower) or np.isnan(lower):
-            raise ValueError("the distribution's parameters must be single numbers, and in range")
-        with np.errstate(all="ignore"):
-            median = float(distribution.median())
-        init = median if lower < median < upper else None
-        return Target(distribution.logpdf, lower=lower, upper=upper, init=init, vectorized=True)
+        return Target(**distributions.arguments(distribution), vectorized=True)
 
     @staticmethod
     def from_formula(

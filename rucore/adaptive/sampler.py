@@ -9,6 +9,7 @@ from numpy.typing import ArrayLike
 from rucore.adaptive.hull import Envelope, Hull
 from rucore.adaptive.start import coarse, explore
 from rucore.arrays import Array, Mask
+from rucore.memory import require_room
 from rucore.progress import announce, watch
 from rucore.sample import count, generator
 from rucore.target import Target
@@ -17,6 +18,8 @@ from rucore.target import Target
 MAX_BATCH = 16_384
 # A batch is sized to need about this many evaluations, so that the hull adapts between batches.
 EVALUATIONS_PER_BATCH = 16
+# The size of a `Step`, as a Python object.
+FLOATS_A_STEP = 30
 
 
 @dataclass(frozen=True)
@@ -127,6 +130,7 @@ class AdaptiveRejection:
     def sample(self, n: int, rng: int | np.random.Generator | None = None) -> AdaptiveSample:
         """Draw n values. Each call adapts afresh from the set-up's hull, so a seed repeats."""
         n, stream = count("n", n), generator(rng)
+        require_room("n", n, 1)
         theta, hull = np.empty(n), self._hull
         drawn = proposals = evaluations = 0
         while drawn < n:
@@ -148,6 +152,7 @@ class AdaptiveRejection:
         With the same seed, a longer run starts with the steps of a shorter one.
         """
         m, stream = count("m", m), generator(rng)
+        require_room("m", m, FLOATS_A_STEP)
         hull = Hull(coarse(self._nodes, self._points))
         before, steps = hull.envelope(self.log_top), []
         for _ in range(m):

@@ -69,6 +69,20 @@ def test_logf_is_never_called_outside_its_bounds():
     assert_follows(2 - draws, stats.truncexpon(1))
 
 
+def test_a_distribution_whose_median_fails_is_sampled():
+    distribution = stats.norminvgauss(80000, 300, scale=7)
+    draws = RatioOfUniforms(Target.from_scipy(distribution)).sample(4000, rng=1).theta
+    assert stats.ks_2samp(draws[:, 0], distribution.rvs(20_000, random_state=1)).pvalue > 1e-3
+
+
+@pytest.mark.parametrize("alpha", [[2, 3], [2, 3, 4]])
+def test_a_dirichlet_is_sampled_in_all_its_shares_but_the_last(alpha):
+    sampler = RatioOfUniforms(Target.from_scipy(stats.dirichlet(alpha)))
+    assert sampler.report.log_integral == pytest.approx(0, abs=2e-3)
+    for column, own in zip(sampler.sample(4000, rng=1).theta.T, alpha[:-1], strict=True):
+        assert stats.kstest(column, stats.beta(own, sum(alpha) - own).cdf).pvalue > 1e-3
+
+
 def test_a_multivariate_scipy_distribution_is_taken_whole():
     distribution = stats.multivariate_normal([1e5, -3], [[4, 1], [1, 1]])
     draws = RatioOfUniforms(Target.from_scipy(distribution)).sample(4000, rng=1).theta
@@ -92,7 +106,11 @@ def test_a_multivariate_scipy_distribution_is_taken_whole():
         (lambda: Target(lambda x: np.zeros(3), vectorized=True), "gave 3 values"),
         (lambda: Target(lambda x: -(((x - 1e8) / 1e-8) ** 2)), "too narrow"),
         (lambda: Target(lambda x: 1e18 - x * x), "too large"),
-        (lambda: Target.from_scipy(stats.poisson(3)), "continuous"),
+        (lambda: Target.from_scipy(stats.poisson(3)), "discrete"),
+        (lambda: Target.from_scipy(stats.multinomial(3, [0.5, 0.5])), "discrete"),
+        (lambda: Target.from_scipy("normal"), "continuous"),
+        (lambda: Target.from_scipy(stats.dirichlet), "frozen"),
+        (lambda: Target.from_scipy(stats.wishart(3, np.eye(2))), "for a vector"),
         (lambda: Target.from_scipy(stats.gamma), "frozen"),
         (lambda: Target.from_scipy(stats.gamma(-1)), "in range"),
     ],
