@@ -3,13 +3,15 @@
 from rucore import posteriors, priors
 from rucore.adaptive import AdaptiveRejection
 from rucore.box import Box
-from rucore.curves import normal_pa, pa_curve
+from rucore.curves import pa_curve
 from rucore.diagnosis.basins import Mode
+from rucore.diagnosis.costs import Cost
 from rucore.diagnosis.fixes import Fix
 from rucore.diagnosis.report import ImproperError, NoBoxError, Report, diagnose
 from rucore.diagnosis.trouble import Trouble
 from rucore.metropolis import Metropolis, MetropolisSample
 from rucore.options import MAP_NAMES
+from rucore.piece import Piece
 from rucore.progress import Cancelled, Progress, watch
 from rucore.rejection import BudgetError, LowAcceptanceWarning
 from rucore.sample import Proposals, Sample
@@ -21,6 +23,7 @@ from rucore.target import Target
 from rucore.transforms.chain import Chain
 from rucore.transforms.user import Transform
 from rucore.tuning.normality import find_lambda, positive_variables
+from rucore.yardstick import normal_pa
 
 __all__ = [
     "MAP_NAMES",
@@ -29,6 +32,7 @@ __all__ = [
     "BudgetError",
     "Cancelled",
     "Chain",
+    "Cost",
     "Fix",
     "ImproperError",
     "LowAcceptanceWarning",
@@ -37,6 +41,7 @@ __all__ = [
     "Mode",
     "NoBoxError",
     "PrecisionError",
+    "Piece",
     "Progress",
     "Proposals",
     "RatioOfUniforms",

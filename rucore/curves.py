@@ -7,10 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rucore.arrays import Array
-from rucore.fitting import fit
+from rucore.cover import cover, resolve
 from rucore.options import check
 from rucore.target import Target
-from rucore.tuning.normality import resolve
 
 
 def pa_curve(
@@ -21,7 +20,8 @@ def pa_curve(
     Parameters
     ----------
     along
-        `"r"`, `"angle"`, or the index of the variable whose λ is to change.
+        `"r"`, `"angle"`, or the index of the variable whose λ is to change. Pieces choose
+        their own λ, so a split target's curve against it is level.
     **settings
         The other arguments of `RatioOfUniforms`. The search is always global.
 
@@ -39,24 +39,8 @@ def pa_curve(
     def change(value: float) -> dict[str, Any]:
         if isinstance(along, str):
             return {along: value}
-        return {"lam": (*options.lam[:along], value, *options.lam[along + 1 :])}
+        freed = options.with_asinh(along, None) if options.asinh[along] else options
+        return {"lam": (*freed.lam[:along], value, *freed.lam[along + 1 :]), "asinh": freed.asinh}
 
     points = np.asarray(values, dtype=np.float64).ravel().tolist()
-    return np.array([fit(survey, check(target, **(fixed | change(x)))).pa for x in points])
-
-
-def normal_pa(d: int, r: float = 0.5, correlation: float = 0.0) -> float:
-    """The exact pa for d normal variables with equal correlations, and no rotation.
-
-    With the defaults this is the yardstick: the best that independent normals can do.
-
-    Examples
-    --------
-    >>> [round(normal_pa(d), 3) for d in (1, 2, 3)]
-    [0.795, 0.534, 0.316]
-    """
-    if d < 1 or not r >= 0 or not -1 / max(d - 1, 1) < correlation < 1:
-        raise ValueError("normal_pa needs d ≥ 1, r ≥ 0 and a correlation between −1/(d − 1) and 1")
-    k = r * d + 1
-    determinant = (1 - correlation) ** (d - 1) * (1 + (d - 1) * correlation)
-    return float(np.sqrt(determinant) * (np.pi * np.e * r / (2 * k)) ** (d / 2) / k)
+    return np.array([cover(survey, check(target, **(fixed | change(x)))).pa for x in points])

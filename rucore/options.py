@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from rucore.arrays import Mask
+from rucore.derived import is_mapped
 from rucore.target import Target, per_variable
 from rucore.transforms.user import Transform
 
@@ -24,15 +26,18 @@ class Options:
 
     lam: Lambdas
     gm: Lambdas
+    asinh: Lambdas
     r: float = 0.5
     rotate: bool = True
     transform: Transform | tuple[str | None, ...] | None = None
     search: str = "global"
     angle: float | None = None
+    straighten: bool = False
+    split: bool = False
 
     @staticmethod
     def plain(d: int) -> "Options":
-        return Options((None,) * d, (None,) * d)
+        return Options((None,) * d, (None,) * d, (None,) * d)
 
     @property
     def boxcox(self) -> bool:
@@ -43,18 +48,38 @@ class Options:
         means = zip(lam, gm or self.gm, strict=True)
         return replace(self, lam=lam, gm=tuple(None if x is None else g or 1.0 for x, g in means))
 
+    def with_asinh(self, j: int, s: float | None) -> "Options":
+        """Variable j with asinh of this scale, or with None left alone, in place of Box-Cox."""
+
+        def changed(values: tuple[Any, ...], value: Any) -> tuple[Any, ...]:
+            return (*values[:j], value, *values[j + 1 :])
+
+        maps = self.transform
+        if isinstance(maps, tuple):
+            maps = changed(maps, None) if any(changed(maps, None)) else None
+        options = replace(self, asinh=changed(self.asinh, s), transform=maps)
+        return options.with_lambdas(changed(self.lam, None))
+
     def with_logs(self) -> "Options":
         """λ = 0 for every variable that has a λ."""
         return self.with_lambdas(tuple(None if lam is None else 0.0 for lam in self.lam))
 
     def map_for(self, target: Target) -> Transform | tuple[str | None, ...]:
         """The map θ → φ in force: the one asked for, or under Box-Cox the target's own."""
+        if isinstance(self.transform, Transform) and self.straighten and is_mapped(target):
+            return (None,) * target.d  # It was applied before the straightening.
         if self.transform is None and self.boxcox and target.transform is not None:
             return target.transform
         return self.transform or (None,) * target.d
 
     def keywords(self) -> dict[str, Any]:
-        """Complete keyword arguments for `RatioOfUniforms`."""
+        """Complete keyword arguments for `RatioOfUniforms`, keyword-only ones if they are set."""
+        optional = {
+            "angle": self.angle,
+            "asinh": self.asinh if any(self.asinh) else None,
+            "straighten": self.straighten or None,
+            "split": self.split or None,
+        }
         return {
             "r": self.r,
             "lam": self.lam if self.boxcox else None,
@@ -62,7 +87,7 @@ class Options:
             "rotate": self.rotate,
             "transform": self.transform,
             "search": self.search,
-        } | ({} if self.angle is None else {"angle": self.angle})
+        } | {key: value for key, value in optional.items() if value is not None}
 
 
 def check(
@@ -74,6 +99,9 @@ def check(
     transform: Any = None,
     search: Any = "global",
     angle: Any = None,
+    asinh: Any = None,
+    straighten: Any = False,
+    split: Any = False,
 ) -> Options:
     """Options from a user's arguments, or a ValueError that names the one at fault."""
     if not isinstance(target, Target):
@@ -81,8 +109,9 @@ def check(
     d = target.d
     if not isinstance(r, Real) or not 0 <= float(r) <= LARGEST_R:
         raise ValueError(f"r must be a number ≥ 0 (and at most {LARGEST_R:g}), not {r!r}")
-    if rotate not in (True, False):
-        raise ValueError(f"rotate must be True or False, not {rotate!r}")
+    for name, switch in (("rotate", rotate), ("straighten", straighten), ("split", split)):
+        if np.ndim(switch) or switch not in (True, False):
+            raise ValueError(f"{name} must be True or False, not {switch!r}")
     if search not in ("global", "local"):
         raise ValueError(f"search must be 'global' or 'local', not {search!r}")
     if angle is not None and not (d == 2 and isinstance(angle, Real) and np.isfinite(float(angle))):
@@ -99,10 +128,32 @@ def check(
     means = per_variable("gm", gm, d, missing=1.0)
     if not ((means > 0) & np.isfinite(means))[~np.isnan(powers)].all():
         raise ValueError(f"gm must be positive and finite, not {gm!r}")
+    named = [name not in (None, "identity") for name in maps] if isinstance(maps, tuple) else False
+    if np.ndim(lam) == 0 and np.ndim(asinh):
+        powers[[s is not None for s in _scales(asinh, np.zeros(d, dtype=bool), target)]] = np.nan
+    scales = _scales(asinh, ~np.isnan(powers) | named, target)
     turn = None if angle is None else float(angle)
-    options = Options((), (), float(r), bool(rotate), maps, search, turn)
+    options = Options(
+        (), (), scales, float(r), bool(rotate), maps, search, turn, bool(straighten), bool(split)
+    )
     lambdas = tuple(None if np.isnan(x) else x for x in powers.tolist())
     return options.with_lambdas(lambdas, tuple(means.tolist()))
+
+
+def _scales(asinh: Any, taken: Mask, target: Target) -> Lambdas:
+    """The scale of asinh for each variable. One for all spares those that Box-Cox has `taken`."""
+    if isinstance(asinh, str | bool):
+        raise ValueError(f"asinh must be a scale, one for each variable or 'auto', not {asinh!r}")
+    scales = per_variable("asinh", asinh, target.d, missing=np.nan)
+    given = ~np.isnan(scales)
+    if not ((scales > 0) & np.isfinite(scales))[given].all():
+        raise ValueError(f"each scale in asinh must be positive and finite, not {asinh!r}")
+    if (given & taken).any() and (np.ndim(asinh) or taken.all()):
+        raise ValueError(
+            f"asinh takes the place of Box-Cox, but {target.names[(given & taken).argmax()]} has "
+            "both. Leave one of them out (None)"
+        )
+    return tuple(float(s) if on else None for s, on in zip(scales, given & ~taken, strict=True))
 
 
 def _maps(transform: Any, d: int) -> Transform | tuple[str | None, ...] | None:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from scipy.special import betaincinv
 
-from rucore.arrays import Array, Mask
+from rucore.arrays import Array, Index, Mask
 from rucore.lazy import lazy
 
 if TYPE_CHECKING:
@@ -38,10 +38,16 @@ class Sample:
     restarts: int
     # Where ρ is linear in θ, a centre and a matrix stand for it. That halves the memory to fill.
     _rho: Array | tuple[Array, Array] = field(repr=False)
+    _piece: Index | None = field(default=None, repr=False)
+
+    @lazy
+    def piece(self) -> Index:
+        """For each draw, the index of its piece in `sampler.pieces`, (n,)."""
+        return np.zeros(len(self.theta), dtype=np.intp) if self._piece is None else self._piece
 
     @lazy
     def rho(self) -> Array:
-        """The draws on the RoU scale, (n, d)."""
+        """The draws on the RoU scale, each on that of its own piece, (n, d)."""
         if not isinstance(self._rho, tuple):
             return self._rho
         centre, matrix = self._rho
@@ -78,7 +84,8 @@ class Sample:
 class Proposals:
     """Points (u, v) drawn in the box, and what became of them.
 
-    `u` and `accepted` are (m,), and the others (m, d). `theta` is NaN where ρ has no θ.
+    `u`, `accepted` and `piece` are (m,), and the others (m, d). `theta` is NaN where ρ has no θ.
+    `piece` is the index in `sampler.pieces` of the box that each was drawn in.
     """
 
     u: Array
@@ -86,6 +93,7 @@ class Proposals:
     rho: Array
     theta: Array
     accepted: Mask
+    piece: Index
 
 
 def generator(rng: Any) -> np.random.Generator:

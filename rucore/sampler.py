@@ -8,18 +8,19 @@ import numpy as np
 
 from rucore.arrays import Array
 from rucore.box import Box
+from rucore.cover import Cover, best_cover, cover, resolve
 from rucore.diagnosis.report import ImproperError, NoBoxError, Report
-from rucore.fitting import Fit, fit
+from rucore.display import sampler_html
 from rucore.lazy import lazy
 from rucore.options import MapChoice, check
+from rucore.piece import Piece
 from rucore.progress import watch
-from rucore.rejection import BoxTooSmall, draw, propose, widen
+from rucore.proposing import BoxTooSmall, propose
+from rucore.rejection import draw
 from rucore.sample import Proposals, Sample, Seed, count, generator
 from rucore.search.survey import survey
 from rucore.target import PerVariable, Target
 from rucore.transforms.chain import Chain
-from rucore.tuning.best import best_fit
-from rucore.tuning.normality import resolve
 
 # The default budget: this many proposals, or this many for each draw if that is more.
 BUDGET, BUDGET_PER_DRAW = 10**8, 200
@@ -54,14 +55,29 @@ class RatioOfUniforms:
         classic method fails.
     angle
         For two variables, degrees by which to turn them anticlockwise, in place of `rotate`.
+    asinh
+        In place of Box-Cox, ψ = s asinh((φ − mode)/s), which lightens any power tail: the scale s,
+        one for each variable with None to leave it alone, or `"auto"`.
+    straighten
+        Whether first to lay slanted bounds and oblique ridges along the axes, and take out a bend
+        and a changing spread. `lam` and `asinh` then act on the new variables, `chain.maps`.
+    split
+        Whether to give each mode, island and side of a pole a box of its own. Each piece chooses
+        its transformations and its best r, so `lam`, `gm`, `asinh` and `transform` are set aside.
+        `r` moves every piece's r from its best as it is itself moved from 1/2, and `rotate` and
+        `straighten` say what the pieces may use. With only one piece, `split` changes nothing.
 
     Attributes
     ----------
+    pieces : tuple of Piece
+        The largest share first. There is just one unless the target is split.
     box : Box
     chain : Chain
-        The map between θ and ρ.
+        The map between θ and ρ. With several pieces, `box`, `chain` and `mode` are the first's.
     report : Report
         The modes, and notes on the target.
+    tuned : bool
+        Whether `tune` chose the settings. If a draw then shows them to fail, the defaults are used.
 
     Raises
     ------
@@ -88,23 +104,30 @@ class RatioOfUniforms:
         search: str = "global",
         *,
         angle: float | None = None,
+        asinh: PerVariable | Literal["auto"] = None,
+        straighten: bool = False,
+        split: bool = False,
     ) -> None:
         self.target = target
         settings = {"r": r, "lam": lam, "gm": gm, "rotate": rotate, "transform": transform}
-        self._given = settings | {"search": search, "angle": angle}
-        self._adopt(fit(*resolve(target, **self._given)))
+        settings |= {"search": search, "angle": angle, "asinh": asinh}
+        self._given = settings | {"straighten": straighten, "split": split}
+        self.tuned = False
+        self._adopt(cover(*resolve(target, **self._given)))
 
-    def _adopt(self, found: Fit) -> None:
-        if found.box is None:
+    def _adopt(self, found: Cover) -> None:
+        if found.verdict != "ok":
             raise (ImproperError if found.verdict == "improper" else NoBoxError)(Report(found))
-        self._fit = found
-        self.box: Box = found.box
-        self.chain: Chain = found.chain
+        self._cover = found
+        self.pieces = tuple(Piece(found, k) for k in range(len(found.fits)))
+        self.box: Box = self.pieces[0].box
+        self.chain: Chain = self.pieces[0].chain
         self.report = Report(found)
 
     @property
     def r(self) -> float:
-        return self.box.r
+        """The r that was asked for. Each of several pieces has its own."""
+        return self._cover.options.r
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -119,12 +142,12 @@ class RatioOfUniforms:
     @property
     def pa(self) -> float:
         """The acceptance probability, computed by integration."""
-        return self._fit.pa
+        return self._cover.pa
 
     @property
     def missed(self) -> float:
         """The share of probability that the box cuts off. Only a local search leaves any."""
-        return self._fit.missed
+        return self._cover.lead.missed
 
     @lazy
     def evaluations(self) -> int:
@@ -132,7 +155,7 @@ class RatioOfUniforms:
         target = copy(self.target)
         target.memo = {}
         with watch() as progress:
-            fit(*resolve(target, **self._given))
+            cover(*resolve(target, **self._given))
         return progress.evaluations
 
     def sample(self, n: int, rng: Seed = None, *, max_proposals: int | None = None) -> Sample:
@@ -161,12 +184,24 @@ class RatioOfUniforms:
         n, stream = count("n", n), generator(rng)
         default = max(BUDGET, BUDGET_PER_DRAW * n)
         budget = default if max_proposals is None else count("max_proposals", max_proposals)
+        try:
+            return self._draw(stream, n, budget)
+        except ValueError:
+            if not self.tuned:
+                raise
+            # `tune` chose these settings, and the draw has shown that they do not work after all.
+            self._given, self.tuned = {}, False
+            self._adopt(cover(*resolve(self.target)))
+        sample = self._draw(stream, n, budget)
+        return replace(sample, restarts=sample.restarts + 1)
+
+    def _draw(self, stream: np.random.Generator, n: int, budget: int) -> Sample:
         for restarts in range(MOST_RESTARTS + 1):
             try:
-                return replace(draw(self._fit, self.box, stream, n, budget), restarts=restarts)
+                return replace(draw(self._cover, stream, n, budget), restarts=restarts)
             except BoxTooSmall as miss:
-                outside = miss.theta
-            self._adopt(widen(self._fit, outside, restarts))
+                piece, missed = miss.piece, miss.points
+            self._adopt(self._cover.widened(piece, missed, restarts))
         raise ValueError(
             f"the box was still too small after {MOST_RESTARTS} new searches. "
             "logf may be random, or have more narrow peaks than can be found"
@@ -175,20 +210,30 @@ class RatioOfUniforms:
     @np.errstate(all="ignore")
     def propose(self, m: int, rng: Seed = None) -> Proposals:
         """The first m proposals that `sample` makes from this seed, accepted or not."""
-        batch = propose(self._fit, self.box, generator(rng), count("m", m))
-        v = batch.rho * batch.u**self.r
-        return Proposals(batch.u, v.T, batch.rho.T, batch.theta.T, batch.accepted)
+        batch = propose(self._cover, generator(rng), count("m", m), test=False)
+        piece = np.zeros(batch.u.size, dtype=np.intp) if batch.piece is None else batch.piece
+        v = batch.rho * batch.u ** np.array([one.r for one in self.pieces])[piece]
+        return Proposals(batch.u, v.T, batch.rho.T, batch.theta.T, batch.accepted, piece)
 
     def __repr__(self) -> str:
         settings = ", ".join(f"{key}={value!r}" for key, value in self.settings.items())
         return f"RatioOfUniforms({self.target!r}, {settings})"
 
+    def _repr_html_(self) -> str:
+        return sampler_html(self.target, self.settings, self.pa, self.pieces)
 
-def tune(target: Target) -> RatioOfUniforms:
+
+def tune(target: Target, *, split: bool = False) -> RatioOfUniforms:
     """The sampler with the largest pa that can be found, and never a smaller than the defaults'.
 
-    It chooses each variable's map to positive values, λ, r and the rotation. Read them from the
-    result's `settings`.
+    It chooses each variable's map to positive values, λ, r and the rotation, and uses asinh and
+    straightening where they raise pa clearly. Read them from the result's `settings`.
+
+    Parameters
+    ----------
+    split
+        Whether it may use several boxes where that raises pa clearly. Otherwise it does so only
+        if no one box exists, as with a pole inside the support.
 
     Raises
     ------
@@ -201,5 +246,7 @@ def tune(target: Target) -> RatioOfUniforms:
     >>> cauchy.r, round(cauchy.pa, 3)
     (1.26, 0.836)
     """
-    check(target)
-    return RatioOfUniforms(target, **best_fit(survey(target)).options.keywords())
+    check(target, split=split)
+    sampler = RatioOfUniforms(target, **best_cover(survey(target), split=split).options.keywords())
+    sampler.tuned = True
+    return sampler

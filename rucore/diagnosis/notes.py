@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rucore.curves import normal_pa
 from rucore.diagnosis.basins import Mode
 from rucore.diagnosis.trouble import number
 from rucore.diagnosis.wording import place
@@ -12,6 +11,7 @@ from rucore.fitting import LOW_PA, Fit
 from rucore.integration import integrate
 from rucore.integration.horizon import cuts
 from rucore.integration.nodes import trimmed_covariance_root
+from rucore.yardstick import normal_pa
 
 # At this correlation, the lack of rotation costs 40% of pa.
 STRONG_CORRELATION = 0.8
@@ -29,7 +29,7 @@ def notes(fit: Fit, modes: tuple[Mode, ...]) -> Iterator[str]:
         return
     yield from _on_modes(fit, modes)
     if fit.box is not None:
-        yield from _on_box(fit, modes)
+        yield from on_box(fit, modes)
 
 
 def _on_support(fit: Fit) -> Iterator[str]:
@@ -64,7 +64,7 @@ def _on_modes(fit: Fit, modes: tuple[Mode, ...]) -> Iterator[str]:
                 yield f"The mode is on the bound {where}."
 
 
-def _on_box(fit: Fit, modes: tuple[Mode, ...]) -> Iterator[str]:
+def on_box(fit: Fit, modes: tuple[Mode, ...]) -> Iterator[str]:
     assert fit.box is not None
     coordinates = fit.survey.coordinates
     if fit.chain.rotation == "covariance":

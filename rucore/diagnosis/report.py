@@ -5,19 +5,21 @@ from typing import Any
 
 import numpy as np
 
-from rucore.arrays import Array
-from rucore.diagnosis import basins, display, fixes, notes, trouble, wording
+from rucore.arrays import Array, Index
+from rucore.cover import Cover, cover, resolve
+from rucore.derived import to_original
+from rucore.diagnosis import basins, costs, display, fixes, remarks, trouble, wording
 from rucore.diagnosis.basins import Mode
+from rucore.diagnosis.costs import Cost
 from rucore.diagnosis.fixes import Fix
 from rucore.diagnosis.trouble import Trouble
-from rucore.fitting import Fit, Verdict, fit
+from rucore.fitting import Verdict
 from rucore.integration import integrate
 from rucore.integration.nodes import THIN_SIZE, Nodes
 from rucore.lazy import lazy
 from rucore.search.survey import Searched, Survey
 from rucore.target import Target
 from rucore.transforms.chain import Chain
-from rucore.tuning.normality import resolve
 
 # An improper target is shown this many of its own widths either side of a central point.
 WINDOW = 4.0
@@ -28,7 +30,8 @@ class Cloud:
     """Weighted points that stand for the target, whether or not it can be sampled.
 
     `theta` and `rho` are (m, d), and the weights sum to 1. `log_f_theta` is the target's own
-    `logf`, and `log_f_rho` is scaled as `Chain.log_f` is.
+    `logf`, and `log_f_rho` is scaled as `Chain.log_f` is. Where the target is split, `rho` and
+    `log_f_rho` are on the scale of each point's own `piece`.
     """
 
     theta: Array
@@ -36,18 +39,19 @@ class Cloud:
     weight: Array
     log_f_theta: Array
     log_f_rho: Array
+    piece: Index
 
 
 class Report:
     """What the search found. Each attribute is worked out when it is first read."""
 
-    def __init__(self, found: Fit) -> None:
-        self._fit = found
+    def __init__(self, found: Cover) -> None:
+        self._cover, self._fit = found, found.lead
 
     @property
     def target(self) -> Target:
         """The density reported on."""
-        return self._fit.survey.target
+        return self._cover.survey.target
 
     @property
     def searched(self) -> Searched:
@@ -55,7 +59,7 @@ class Report:
 
         Otherwise `"heuristic"`: f was only probed, and a narrow, distant mode could be missed.
         """
-        return self._fit.survey.searched
+        return self._cover.survey.searched
 
     @property
     def verdict(self) -> Verdict:
@@ -80,7 +84,7 @@ class Report:
     @property
     def modes(self) -> tuple[Mode, ...]:
         """The modes of f on the θ scale, largest share first. An improper target has none."""
-        survey = self._fit.survey
+        survey = self._cover.survey
         if "modes" not in survey.memo:
             survey.memo["modes"] = () if self.verdict == "improper" else basins.modes(survey)
         return survey.memo["modes"]
@@ -88,18 +92,23 @@ class Report:
     @lazy
     def fixes(self) -> tuple[Fix, ...]:
         """Settings that have been checked to work, where there is no box or pa is very low."""
-        return fixes.fixes(self._fit)
+        return fixes.fixes(self._cover)
+
+    @lazy
+    def costs(self) -> tuple[Cost, ...]:
+        """What costs a box much of its pa, each with a fix that has been checked."""
+        return costs.costs(self._cover, len(self.modes))
 
     @lazy
     @np.errstate(all="ignore")
     def notes(self) -> tuple[str, ...]:
         """Remarks short of a verdict, such as a mode on a bound or a remote spike."""
-        return tuple(notes.notes(self._fit, self.modes))
+        return tuple(remarks.remarks(self._cover, self.modes))
 
     @property
     def settings(self) -> dict[str, Any]:
         """The settings reported on, as complete keyword arguments."""
-        return self._fit.options.keywords()
+        return self._cover.options.keywords()
 
     @property
     def chain(self) -> Chain:
@@ -109,23 +118,14 @@ class Report:
     @property
     def log_integral(self) -> float:
         """log ∫f, for the target's own `logf`."""
-        return np.inf if self.verdict == "improper" else integrate(self._fit.survey).log_integral
+        return np.inf if self.verdict == "improper" else self._cover.log_integral
 
     @lazy
     @np.errstate(all="ignore")
     def cloud(self) -> Cloud:
         """A few thousand weighted points. For an improper target they cover a central window."""
-        survey, chain = self._fit.survey, self.chain
-        nodes = _window(survey) if self.verdict == "improper" else integrate(survey).thin
-        psi, log_density = chain.scale.at(nodes.z, nodes.log_f)
-        keep = np.isfinite(log_density)
-        return Cloud(
-            survey.coordinates.to_theta(nodes.z).T[keep],
-            chain.from_psi(psi).T[keep],
-            nodes.weight[keep] / nodes.weight[keep].sum(),
-            nodes.log_f[keep],
-            log_density[keep] - chain.log_top,
-        )
+        parts = [_cloud(self._cover, k) for k in range(len(self._cover.fits))]
+        return Cloud(*map(np.concatenate, zip(*parts, strict=True)))
 
     @lazy
     def _message(self) -> wording.Message:
@@ -173,7 +173,24 @@ def diagnose(target: Target, **settings: Any) -> Report:
     >>> report.message
     'f is unbounded as x → 0, like x^−0.9. Box-Cox with λ ≤ 0.1 bounds it.'
     """
-    return Report(fit(*resolve(target, **settings)))
+    return Report(cover(*resolve(target, **settings)))
+
+
+def _cloud(whole: Cover, k: int) -> tuple[Any, ...]:
+    """The fields of a `Cloud` for one piece."""
+    found = whole.fits[k]
+    survey, chain, target = found.survey, found.chain, found.survey.coordinates.target
+    improper = found.verdict == "improper"
+    nodes = _window(survey) if improper else integrate(survey).thin
+    psi, log_density = chain.scale.at(nodes.z, nodes.log_f)
+    theta, log_f = to_original(target, survey.coordinates.to_theta(nodes.z)), nodes.log_f
+    if survey is not whole.survey:
+        log_f = whole.survey.coordinates.target.evaluate(theta)
+    keep = np.isfinite(log_density) & np.isfinite(log_f)
+    share = whole.shares[k] if len(whole.fits) > 1 else 1.0
+    weight = share * nodes.weight[keep] / nodes.weight[keep].sum()
+    log_f_rho, piece = log_density[keep] - chain.log_top, np.full(weight.size, k)
+    return theta.T[keep], chain.from_psi(psi).T[keep], weight, log_f[keep], log_f_rho, piece
 
 
 def _window(survey: Survey) -> Nodes:

@@ -59,7 +59,7 @@ class BoxFitter:
     def __init__(self, survey: Survey, options: Options) -> None:
         self.survey, self.options = survey, options
         # The scale and its peak do not depend on r or the rotation, so the last ones are kept.
-        self._key = options.lam, options.gm, options.transform, options.search
+        self._key = options.lam, options.gm, options.asinh, options.transform, options.search
         key, maximiser, peak = survey.memo.get("peak", (None, None, None))
         self._peak: Peak | None = peak if key == self._key else None
         self.maximiser: Maximiser = (

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rucore.arrays import Array
+from rucore.derived import from_original, to_original
 from rucore.integration.nodes import triangular
 from rucore.lazy import lazy
 from rucore.transforms.scale import Scale
@@ -58,6 +59,10 @@ class Chain:
         return self.scale.gm
 
     @property
+    def asinh(self) -> tuple[float | None, ...]:
+        return self.scale.asinh
+
+    @property
     def maps(self) -> tuple[str, ...]:
         """What each φ is, in terms of θ."""
         return self.scale.labels
@@ -66,12 +71,9 @@ class Chain:
     def stages(self, theta: ArrayLike) -> Stages:
         """Take points through every stage."""
         columns = self._columns(theta)
-        z = self.scale.coordinates.to_free(columns)
-        psi = self.scale.forward(z)[0]
-        if not self.scale.given:
-            # Free coordinates stop at the bounds, but a variable that is only relocated need not.
-            plain = [j for j in range(len(z)) if j not in self.scale.logged]
-            psi[plain] = columns[plain]
+        own = from_original(self.scale.coordinates.target, columns)
+        z = self.scale.coordinates.to_free(own)
+        psi = self.scale.unbounded_psi(own, z)
         return Stages(
             columns.T, self.scale.phi(z).T, psi.T + self.scale.origin, self.from_psi(psi).T
         )
@@ -82,7 +84,7 @@ class Chain:
     @np.errstate(all="ignore")
     def to_theta(self, rho: ArrayLike) -> Array:
         """θ, or NaN where ρ is beyond the bound of a Box-Cox variable."""
-        return self.inverse(self._columns(rho))[0].T
+        return to_original(self.scale.coordinates.target, self.inverse(self._columns(rho))[0]).T
 
     @np.errstate(all="ignore")
     def log_f(self, rho: ArrayLike) -> Array:
@@ -101,7 +103,7 @@ class Chain:
         return (rho if self.rotation == "none" else self.matrix.T @ rho).reshape(psi.shape)
 
     def inverse(self, rho: Array) -> tuple[Array, Array]:
-        """θ and the unscaled log f_ψ, from ρ (d, m)."""
+        """The searched target's own variables and the unscaled log f_ψ, from ρ (d, m)."""
         psi = rho if self.rotation == "none" else self._unturn @ rho
         return self.scale.inverse(psi + self.centre[:, None])
 

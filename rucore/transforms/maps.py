@@ -98,15 +98,22 @@ class GivenMap:
         return phi, sum(phi[j] for j in logged) - self._log_jacobian(theta) - self._offset
 
     def inverse(self, phi: Array, logged: Sequence[int]) -> tuple[Array, Array]:
-        log_slope = sum(phi[j] for j in logged) - self._offset
-        phi = phi.copy()
-        phi[list(logged)] = np.exp(phi[list(logged)])
+        unlogged = phi.copy()
+        unlogged[list(logged)] = np.exp(phi[list(logged)])
+        theta, log_slope = self.to_theta(unlogged)
+        log_f = self._coordinates.target.evaluate(theta)
+        return theta, log_f + log_slope + sum(phi[j] for j in logged)
+
+    def to_phi(self, theta: Array) -> Array:
+        return self._call("forward", theta)
+
+    def to_theta(self, phi: Array) -> tuple[Array, Array | float]:
+        """θ, and log |det ∂θ/∂φ|."""
         theta = self._call("inverse", phi)
         # A φ outside the map's range can still give a valid θ, as −2 squared does for φ = √θ.
         stray = np.abs(self._call("forward", theta) - phi) > self._tolerance + 1e-9 * np.abs(phi)
         theta[:, stray.any(axis=0)] = np.nan
-        log_f = self._coordinates.target.evaluate(theta)
-        return theta, log_f + log_slope - self._log_jacobian(theta)
+        return theta, -self._log_jacobian(theta) - self._offset
 
     def _call(self, which: str, points: Array) -> Array:
         result = self._apply(which, getattr(self._transform, which), points)
@@ -184,6 +191,7 @@ def _axis(survey: Survey, j: int, name: str | None) -> Axis:
 
 def _label(axis: Axis, name: str) -> str:
     low, high = axis.lower, axis.upper
+    name = f"({name})" if " " in name and 1 in axis.sides else name
     above = name if low == 0 else f"{name} {'−' if low > 0 else '+'} {abs(low):.10g}"
     below = f"−{name}" if high == 0 else f"{high:.10g} − {name}".replace("-", "−", high < 0)
     if axis.sides == (-1, 1):

@@ -1,4 +1,4 @@
-"""θ → ψ: the map to positive variables, followed by Box-Cox."""
+"""θ → ψ: the map to positive variables, followed by Box-Cox or asinh."""
 
 import numpy as np
 
@@ -6,6 +6,7 @@ from rucore.arrays import Array
 from rucore.options import Options
 from rucore.search.paths import Paths
 from rucore.search.survey import Survey
+from rucore.transforms.asinh import Asinh
 from rucore.transforms.boxcox import BoxCox
 from rucore.transforms.maps import positive_map
 from rucore.transforms.user import Transform
@@ -17,14 +18,14 @@ FEWEST_ULPS = 1e4
 
 
 class Scale:
-    """The variables ψ of one choice of map and λ. They are measured from `origin`."""
+    """The variables ψ of one choice of map, λ and s. They are measured from `origin`."""
 
     def __init__(self, survey: Survey, options: Options) -> None:
         self.coordinates = survey.coordinates
         target = self.coordinates.target
         transform = options.map_for(target)
         self.map = positive_map(survey, transform)
-        self.lam, self.gm = options.lam, options.gm
+        self.lam, self.gm, self.asinh = options.lam, options.gm, options.asinh
         for j, lam in enumerate(self.lam):
             if lam is not None and not self.map.positive[j]:
                 raise ValueError(
@@ -39,21 +40,25 @@ class Scale:
             for j, lam in enumerate(self.lam)
             if lam is not None or named[j] not in (False, None, "identity")
         ]
-        self.is_identity = not (self.logged or self.given)
+        self.is_identity = not (self.logged or self.given or any(self.asinh))
         anchor = self._anchor(survey)
-        self._powers = {
+        self._margins: dict[int, BoxCox | Asinh] = {
+            j: Asinh(s, anchor[j]) for j, s in enumerate(self.asinh) if s is not None
+        }
+        powers = {
             j: BoxCox(1.0 if lam is None else lam, self.gm[j] or 1.0, anchor[j])
             for j, lam in enumerate(self.lam)
             if j in self.logged
         }
         self.origin = np.zeros(target.d)
-        for j, power in self._powers.items():
+        for j, power in powers.items():
             if not abs(power.log_slope(anchor[j])) < LARGEST_LOG_UNIT:
                 raise ValueError(
                     f"λ = {power.lam:g} takes {self.map.labels[j]} beyond the range of "
                     "floating-point numbers. Choose a λ nearer 0, or a g of the variable's own size"
                 )
             self.origin[j] = power.origin + (self.lam[j] is None)
+        self._margins |= powers
 
     def _anchor(self, survey: Survey) -> Array:
         """φ in the bulk, once it is clear that log φ has the digits to show the bulk."""
@@ -84,12 +89,20 @@ class Scale:
         phi[self.logged] = np.exp(phi[self.logged])
         return phi
 
+    def unbounded_psi(self, theta: Array, z: Array) -> Array:
+        """ψ. Free coordinates stop at the bounds, but a variable that is not logged need not."""
+        psi = self.forward(z)[0]
+        for j in range(0 if self.given else len(z)):
+            if j not in self.logged:
+                psi[j] = self._margins[j].forward(theta[j]) if self.asinh[j] else theta[j]
+        return psi
+
     def forward(self, z: Array) -> tuple[Array, Array | float]:
         """From free coordinates (d, ...): ψ, and log |det ∂θ/∂ψ|."""
         psi, log_slope = self.map.forward(z.reshape(len(z), -1), self.logged)
-        for j, power in self._powers.items():
-            log_slope = log_slope + power.log_slope(psi[j])
-            psi[j] = power.forward(psi[j])
+        for j, margin in self._margins.items():
+            log_slope = log_slope + margin.log_slope(psi[j])
+            psi[j] = margin.forward(psi[j])
         if np.size(log_slope) == psi.shape[1]:
             log_slope = np.reshape(log_slope, z.shape[1:])
         return psi.reshape(z.shape), log_slope
@@ -114,11 +127,11 @@ class Scale:
 
     def inverse(self, psi: Array) -> tuple[Array, Array]:
         """θ and the log-density of ψ, from ψ (d, m), which is overwritten."""
-        for j, power in self._powers.items():
-            psi[j] = power.inverse(psi[j])
+        for j, margin in self._margins.items():
+            psi[j] = margin.inverse(psi[j])
         theta, log_density = self.map.inverse(psi, self.logged)
         if self.is_identity:
             return theta, log_density
-        for j, power in self._powers.items():
-            log_density += power.log_slope(psi[j])
+        for j, margin in self._margins.items():
+            log_density += margin.log_slope(psi[j])
         return theta, np.fmax(log_density, -np.inf)

@@ -1,101 +1,161 @@
-"""Choose the maps, λ, r and rotation that maximise pa."""
+"""Choose the transformations, r and rotation that maximise the pa of one box."""
 
-from dataclasses import replace
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
-from rucore.fitting import Fit, fit
+from rucore.checking import checked_fit
+from rucore.fitting import Fit
+from rucore.lazy import lazy
 from rucore.options import Options
 from rucore.progress import announce
 from rucore.search.survey import Survey
+from rucore.straightening import straightened
+from rucore.tuning.compass import best_maps, best_margins, refined
 from rucore.tuning.estimate import Estimate, estimate_pa
-from rucore.tuning.normality import LARGEST_LAMBDA, map_under_boxcox, most_normal
+from rucore.tuning.normality import map_under_boxcox
+from rucore.tuning.tails import lightened
+from rucore.yardstick import normal_pa
 
-# Plainer settings are kept unless others beat their pa by this factor.
-WORTHWHILE = 1.001
-# λ moves in steps of this, then of a third of it, and so on, this many times.
-FIRST_STEP, REFINEMENTS = 0.27, 3
-# Estimates for each λ. The pa is flat near its best, so more would gain little.
-TRIALS = 16
+# Plainer settings are kept unless others beat their pa by these factors: for r, λ and the rotation,
+# which every sampler has, and for a further kind of transformation or a further box.
+SLIGHT_GAIN, CLEAR_GAIN = 1.001, 1.08
+# With this share of the normals' pa, no further kind of transformation could gain clearly.
+GOOD_SHARE = 0.9
+# Refining λ and s, which is the slow step, usually raises pa by less than the first of these
+# factors, and hardly ever by the second.
+USUAL_REFINEMENT, MOST_REFINEMENT = 1.3, 2.0
 # An estimate can miss a tail that only a climb follows. Then r is raised to these multiples.
 LARGER_R = (1.0, 1.3, 2.0, 4.0)
 LAST_DIGIT = 0.01
 
 
-def best_fit(survey: Survey) -> Fit:
-    """The best settings found, or the defaults with their verdict if none has a box."""
-    plain = Options.plain(survey.coordinates.d)
-    best = fit(survey, plain)
-    if best.verdict == "improper":
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """One kind of settings, which must beat the plainer kinds by `gain`.
+
+    A quick `start` says whether it is worth the slow search for its `best`.
+    """
+
+    survey: Survey
+    gain: float
+    estimate: Callable[[], Estimate]
+
+    @lazy
+    def start(self) -> Estimate:
+        return self.estimate()
+
+    @property
+    def promise(self) -> float:
+        return float(np.exp(min(self.start.log_pa, 0)))
+
+    @lazy
+    def best(self) -> Fit | None:
+        best = None
+        for one in dict.fromkeys([refined(self.survey, self.start), self.start]):
+            if np.exp(min(one.log_pa, 0)) > pa_of(best):
+                best = better(best, confirmed(self.survey, one.options), SLIGHT_GAIN)
+        return best
+
+
+def best_fit(survey: Survey, *, straighten: bool = True, enough: float = 1.0) -> Fit | None:
+    """The best settings found, or the defaults with their verdict if none has a box.
+
+    It stops at the plainest kind of settings whose pa is `enough`. It gives None if every setting,
+    the default included, is refused with an error.
+    """
+    best = attempt(survey, Options.plain(survey.coordinates.d))
+    if best is not None and best.verdict == "improper":
         return best
     announce("Trying settings")
-    rotations = (True, False) if survey.coordinates.d > 1 else (True,)
-    estimates = [estimate_pa(survey, plain, rotations)]
-    if map_under_boxcox(survey, plain).positive.any():
-        start = _best_maps(survey, plain, rotations)
-        estimates += [start, _refine(survey, start, rotations)]
-    for options in dict.fromkeys(one.options for one in estimates if one.log_pa > -np.inf):
-        found = confirmed(survey, options)
-        if found.verdict == "ok" and not best.pa * WORTHWHILE > found.pa:
-            best = found
+    good = min(enough, GOOD_SHARE * normal_pa(survey.coordinates.d))
+    trials: list[Trial] = []
+    reached = pa_of(best)
+    for trial in _trials(survey, straighten, lambda: reached >= good):
+        trials.append(trial)
+        if USUAL_REFINEMENT * trial.promise > good:
+            reached = max(reached, pa_of(trial.best))
+        if reached >= enough:
+            break
+    hopeful = []
+    for trial in sorted(trials, key=lambda one: -one.promise):
+        if MOST_REFINEMENT * trial.promise >= reached:
+            hopeful.append(trial)
+            reached = max(reached, pa_of(trial.best))
+    for trial in trials:
+        if trial in hopeful:
+            further = best is None or trial.survey is not best.survey
+            best = better(best, trial.best, CLEAR_GAIN if further else trial.gain)
     return best
 
 
-def confirmed(survey: Survey, options: Options) -> Fit:
+def confirmed(survey: Survey, options: Options) -> Fit | None:
     """The real fit for estimated settings."""
     for factor in LARGER_R:
         r = options.r if factor == 1 else round(factor * max(options.r, 0.4), 2)
-        found = fit(survey, replace(options, r=r))
-        if found.verdict != "heavy_tail":
+        found = attempt(survey, replace(options, r=r))
+        if found is None or found.verdict != "heavy_tail":
             break
-    if found.verdict != "ok" or r < LAST_DIGIT:
+    if pa_of(found) < LAST_DIGIT or r < LAST_DIGIT:
         return found
     # The estimate can be out by one in the last digit.
-    beside = [fit(survey, replace(options, r=round(r + s * LAST_DIGIT, 2))) for s in (-1, 1)]
-    return max([found, *beside], key=lambda one: np.nan_to_num(one.pa))
+    beside = [attempt(survey, replace(options, r=round(r + s * LAST_DIGIT, 2))) for s in (-1, 1)]
+    return max([found, *beside], key=pa_of)
 
 
-def _best_maps(survey: Survey, plain: Options, rotations: tuple[bool, ...]) -> Estimate:
-    """Try each map for each variable with two bounds in turn, at its most normal λ."""
+def attempt(survey: Survey, options: Options) -> Fit | None:
+    """The fit for settings of our own choice, which are simply passed over if they are refused."""
+    try:
+        return checked_fit(survey, options)
+    except ValueError:
+        return None
 
-    def trial(options: Options) -> Estimate:
-        normal = most_normal(survey, options)
-        found = estimate_pa(survey, normal, rotations)
+
+def pa_of(found: Fit | None) -> float:
+    return 0.0 if found is None or found.box is None else found.pa
+
+
+def better(plainer: Fit | None, other: Fit | None, factor: float) -> Fit | None:
+    return other if pa_of(other) > factor * pa_of(plainer) else plainer
+
+
+def _trials(whole: Survey, straighten: bool, is_good: Callable[[], bool]) -> Iterator[Trial]:
+    """r alone, Box-Cox and asinh, and the same in straightened variables, until one is good."""
+    plain = Options.plain(whole.coordinates.d)
+    for survey in (whole, None) if straighten else (whole,):
+        if survey is None:
+            if is_good() or (survey := straightened(whole)) is whole:
+                return
+            plain = replace(plain, straighten=True)
+        if "trials" not in survey.memo:
+            survey.memo["trials"] = _kinds(survey, plain)
+        for trial in survey.memo["trials"]:
+            if trial.gain == SLIGHT_GAIN or not is_good():
+                yield trial
+
+
+def _kinds(survey: Survey, plain: Options) -> list[Trial]:
+    kinds = [Trial(survey, SLIGHT_GAIN, partial(estimate_pa, survey, plain))]
+    if map_under_boxcox(survey, plain).positive.any():
+        kinds.append(Trial(survey, SLIGHT_GAIN, partial(best_maps, survey, plain)))
+    return [*kinds, Trial(survey, CLEAR_GAIN, partial(_with_asinh, survey, plain))]
+
+
+def _with_asinh(survey: Survey, plain: Options) -> Estimate:
+    """asinh for every heavy tail, or for those that Box-Cox cannot reach, and then mixtures."""
+    positive = map_under_boxcox(survey, plain).positive
+    found = Estimate(plain, -np.inf)
+    # A tail can be too faint to show in the likelihood, and yet leave no box.
+    for always in (False, True):
+        everywhere = lightened(survey, plain, range(positive.size), always=always)
+        starts = [estimate_pa(survey, everywhere)]
+        if positive.any() and positive.size > 1:
+            rows = np.flatnonzero(~positive).tolist()
+            starts.append(best_maps(survey, lightened(survey, plain, rows, always=always)))
+        found = best_margins(survey, max(starts, key=lambda one: one.log_pa), everywhere.asinh)
         if found.log_pa > -np.inf:
-            return found
-        return estimate_pa(survey, normal.with_logs(), rotations)
-
-    best = trial(plain)
-    if survey.coordinates.target.transform is not None:
-        return best
-    maps: list[str | None] = [None] * survey.coordinates.d
-    for j, axis in enumerate(survey.coordinates.axes):
-        for name in ("shift", "reflect") if len(axis.sides) == 2 else ():
-            tried = (*maps[:j], name, *maps[j + 1 :])
-            found = trial(replace(plain, transform=tried))
-            if found.log_pa > best.log_pa:
-                best, maps = found, list(tried)
-    return best
-
-
-def _refine(survey: Survey, start: Estimate, rotations: tuple[bool, ...]) -> Estimate:
-    """A compass search over λ, with r and the rotation at their best for each."""
-    best = start
-    free = [j for j, lam in enumerate(start.options.lam) if lam is not None]
-    seen = {start.options.lam}
-    for step in FIRST_STEP / 3.0 ** np.arange(REFINEMENTS + 1):
-        moves = [(j, sign * step) for j in free for sign in (1, -1)]
-        while moves and len(seen) <= TRIALS * len(free):
-            j, move = moves.pop(0)
-            lam = list(best.options.lam)
-            lam[j] = moved = round(float((lam[j] or 0.0) + move), 4)
-            if tuple(lam) in seen or abs(moved) > LARGEST_LAMBDA:
-                continue
-            seen.add(tuple(lam))
-            found = estimate_pa(survey, best.options.with_lambdas(tuple(lam)), rotations)
-            if found.log_pa > best.log_pa + np.log(WORTHWHILE) / 2:
-                best = found
-                moves.insert(0, (j, move))
-        if best.log_pa == -np.inf:  # With no box in sight, smaller steps will not find one.
             break
-    return best
+    # With no asinh left, this would only repeat a plainer trial.
+    return found if any(found.options.asinh) else Estimate(plain, -np.inf)

@@ -25,8 +25,10 @@ class Estimate:
 
 
 @np.errstate(all="ignore")
-def estimate_pa(survey: Survey, options: Options, rotations: tuple[bool, ...]) -> Estimate:
-    """`options` with the best r and the best of `rotations`."""
+def estimate_pa(survey: Survey, options: Options, *, keep_rotation: bool = False) -> Estimate:
+    """`options` with the best r, and with or without rotation as is best."""
+    fixed = keep_rotation or survey.coordinates.d == 1
+    rotations = (options.rotate,) if fixed else (True, False)
     hopeless = Estimate(options, -np.inf)
     try:
         search = BoxFitter(survey, options)

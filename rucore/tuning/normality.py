@@ -1,7 +1,6 @@
 """Choose the Box-Cox λ that brings a target closest to normal."""
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
 from scipy.optimize import minimize
@@ -12,9 +11,11 @@ from rucore.integration import integrate
 from rucore.integration.nodes import trimmed
 from rucore.options import Lambdas, MapChoice, Options, check
 from rucore.search.survey import Survey, survey
+from rucore.straightening import straightened
 from rucore.target import Target
 from rucore.transforms.boxcox import power
 from rucore.transforms.maps import PositiveMap, positive_map
+from rucore.tuning.tails import lightened
 
 # A narrow target says little about λ, and far powers only make poles in its tails.
 LARGEST_LAMBDA = 3.0
@@ -32,10 +33,13 @@ class LambdaFit:
     gm: Lambdas
 
 
-def find_lambda(target: Target, transform: MapChoice = None) -> LambdaFit:
+def find_lambda(
+    target: Target, transform: MapChoice = None, *, straighten: bool = False
+) -> LambdaFit:
     """Find the λ that makes f_ψ closest to normal, and g, the geometric mean of each φ.
 
-    It maximises the profile likelihood of Box and Cox (1964) over points weighted by f.
+    It maximises the profile likelihood of Box and Cox (1964) over points weighted by f. With
+    `straighten`, the λ are for the straightened variables.
 
     Examples
     --------
@@ -44,26 +48,39 @@ def find_lambda(target: Target, transform: MapChoice = None) -> LambdaFit:
     >>> find_lambda(lognormal).lam
     (0.0,)
     """
-    options = workable(survey(target), check(target, transform=transform))
+    options = workable(*_surveyed(target, transform, straighten))
     return LambdaFit(options.lam, options.gm)
 
 
-def positive_variables(target: Target, transform: MapChoice = None) -> tuple[bool, ...]:
+def positive_variables(
+    target: Target, transform: MapChoice = None, *, straighten: bool = False
+) -> tuple[bool, ...]:
     """Which variables can take Box-Cox, under this map or else the target's own."""
-    options = check(target, transform=transform)
-    return tuple(map_under_boxcox(survey(target), options).positive.tolist())
+    return tuple(map_under_boxcox(*_surveyed(target, transform, straighten)).positive.tolist())
 
 
-def resolve(target: Target, **settings: Any) -> tuple[Survey, Options]:
-    """Check a user's settings, survey the target, and find λ if that is `"auto"`."""
-    auto = isinstance(settings.get("lam"), str) and settings["lam"] == "auto"
-    options = check(target, **(settings | {"lam": None} if auto else settings))
-    found = survey(target)
-    if auto:
-        options = workable(found, options)
-        if settings.get("gm") is not None:
-            options = check(target, **(settings | {"lam": options.lam}))
-    return found, options
+def _surveyed(target: Target, transform: MapChoice, straighten: bool) -> tuple[Survey, Options]:
+    options = check(target, transform=transform, straighten=straighten)
+    whole = survey(target)
+    return straightened(whole, options.transform) if straighten else whole, options
+
+
+def with_auto(survey: Survey, options: Options, auto: set[str]) -> Options:
+    """`options` with `"lam"`, `"asinh"` or both chosen for normality. Box-Cox has first claim."""
+    taken = np.array([lam is not None for lam in options.lam])
+    if isinstance(options.transform, tuple):
+        taken |= [name not in (None, "identity") for name in options.transform]
+    if "lam" in auto:
+        taken |= map_under_boxcox(survey, options).positive
+    rows = np.flatnonzero(~taken).tolist() if "asinh" in auto else []
+    # A tail can be too faint to show in the likelihood, and yet leave no box.
+    for always in (False, True):
+        found = lightened(survey, options, rows, always=always)
+        if "lam" in auto and (taken.any() or not rows):
+            found = workable(survey, found)
+        if not rows or fit(survey, replace(found, search="global")).verdict != "heavy_tail":
+            break
+    return found
 
 
 @np.errstate(all="ignore")
@@ -86,7 +103,7 @@ def workable(survey: Survey, options: Options) -> Options:
 def most_normal(survey: Survey, options: Options) -> Options:
     """`options` with λ and g set for every positive variable."""
     mapping = map_under_boxcox(survey, options)
-    rows = np.flatnonzero(mapping.positive).tolist()
+    rows = [j for j in np.flatnonzero(mapping.positive).tolist() if not options.asinh[j]]
     if not rows:
         raise ValueError(
             f"Box-Cox needs a positive variable, but {' and '.join(mapping.labels)} can be "
@@ -102,7 +119,7 @@ def most_normal(survey: Survey, options: Options) -> Options:
     phi -= centre[:, None]
     spread = np.sqrt(phi**2 @ weight)
     if not (np.isfinite(spread) & (spread > 0)).all():  # It is improper, and every λ fails alike.
-        return options.with_lambdas(tuple(0.0 if ok else None for ok in mapping.positive))
+        return options.with_lambdas(tuple(0.0 if j in rows else None for j in range(len(lam))))
     phi /= spread[:, None]
 
     def log_variance(bends: Array) -> float:

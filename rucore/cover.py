@@ -1,0 +1,151 @@
+"""The box or boxes that a choice of settings gives, whole or in pieces."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from rucore.arrays import Array
+from rucore.checking import checked_fit, widen
+from rucore.derived import log_total
+from rucore.fitting import Fit, Verdict
+from rucore.integration import integrate
+from rucore.lazy import lazy
+from rucore.options import LARGEST_R, Options, check
+from rucore.pieces import log_hat, pieces
+from rucore.search.survey import Survey, survey
+from rucore.straightening import straightened
+from rucore.target import Target
+from rucore.tuning.best import CLEAR_GAIN, GOOD_SHARE, best_fit
+from rucore.tuning.normality import with_auto
+from rucore.yardstick import normal_pa
+
+
+@dataclass(frozen=True, eq=False)
+class Cover:
+    """A fit for each piece of a target, the largest share first. Unsplit, there is just one.
+
+    `survey` and `options` are the whole target's. A fit's own may be those of a derived density.
+    """
+
+    survey: Survey
+    options: Options
+    fits: tuple[Fit, ...]
+
+    @property
+    def lead(self) -> Fit:
+        """The piece that stands for the rest: the first with no box, or else the largest."""
+        return next((one for one in self.fits if one.box is None), self.fits[0])
+
+    @property
+    def verdict(self) -> Verdict:
+        return self.lead.verdict
+
+    @lazy
+    def log_integral(self) -> float:
+        return log_total([one.survey for one in self.fits])
+
+    @lazy
+    def shares(self) -> Array:
+        """Each piece's share of the probability, by integration."""
+        own = np.array([integrate(one.survey).log_integral for one in self.fits])
+        return np.exp(own - self.log_integral)
+
+    @lazy
+    def chances(self) -> Array:
+        """Each piece's share of the proposals. It comes from the hats, and needs no integral."""
+        hats = np.array([log_hat(one) for one in self.fits])
+        return np.exp(hats - np.logaddexp.reduce(hats))
+
+    @lazy
+    def pa(self) -> float:
+        """The acceptance probability, or NaN if some piece has no box."""
+        if len(self.fits) == 1 or self.lead.box is None:
+            return self.lead.pa
+        return float(self.chances @ [one.pa for one in self.fits])
+
+    def widened(self, piece: int, missed: Array, restarts: int) -> "Cover":
+        """The same, once one piece has been searched again from points that its box missed."""
+        old = self.fits[piece]
+        wider = widen(old, missed, restarts)
+        if wider.box is None and len(self.fits) > 1:
+            # The piece chose its settings before it knew of these points.
+            again = best_fit(wider.survey, straighten=False)
+            if again is not None and again.box is not None:
+                own = replace(again.options, straighten=old.options.straighten)
+                wider = replace(again, options=own)
+        whole = wider.survey if old.survey is self.survey else self.survey
+        return Cover(whole, self.options, (*self.fits[:piece], wider, *self.fits[piece + 1 :]))
+
+
+def resolve(target: Target, **settings: Any) -> tuple[Survey, Options]:
+    """Check a user's settings, survey the target, and work out those that are `"auto"`."""
+    auto = {key for key in ("lam", "asinh") if isinstance(settings.get(key), str)}
+    auto = {key for key in auto if settings[key] == "auto"}
+    options = check(target, **(settings | dict.fromkeys(auto)))
+    whole = survey(target)
+    if auto and not _pieces(whole, options):
+        options = with_auto(in_variables(whole, options), options, auto)
+        if "lam" in auto and settings.get("gm") is not None:
+            options = check(target, **(settings | {"lam": options.lam, "asinh": options.asinh}))
+    return whole, options
+
+
+def cover(whole: Survey, options: Options) -> Cover:
+    """The boxes for these settings."""
+    tuned = _pieces(whole, options)
+    if not tuned:
+        return Cover(whole, options, (checked_fit(in_variables(whole, options), options),))
+    plain = Options.plain(whole.coordinates.d)
+    # Each piece has chosen its own transformations, so the whole's are set aside.
+    options = replace(options, lam=plain.lam, gm=plain.gm, asinh=plain.asinh, transform=None)
+    return Cover(whole, options, tuple(_adjusted(one, options) for one in tuned))
+
+
+def attempt(whole: Survey, options: Options) -> Cover | None:
+    """The boxes for settings of our own choice, or None if they are refused or have no box."""
+    try:
+        found = cover(whole, options)
+    except ValueError:
+        return None
+    return found if found.verdict == "ok" else None
+
+
+def best_cover(whole: Survey, *, split: bool) -> Cover:
+    """The best settings found. Without `split`, pieces are used only if no one box exists."""
+    plain = Options.plain(whole.coordinates.d)
+    one = best_fit(whole)
+    best = None if one is None or one.box is None else Cover(whole, one.options, (one,))
+    d = whole.coordinates.d
+    # With one variable, flat-topped pieces can beat the normals by far, and are quick to try.
+    if best is None or (split and (d == 1 or CLEAR_GAIN * best.pa < GOOD_SHARE * normal_pa(d))):
+        found = attempt(whole, replace(plain, split=True, straighten=True))
+        if found is not None and not any(one.options.straighten for one in found.fits):
+            found = attempt(whole, replace(plain, split=True))
+        if found is not None and (best is None or found.pa > CLEAR_GAIN * best.pa):
+            best = found
+    return best or cover(whole, plain)
+
+
+def in_variables(whole: Survey, options: Options) -> Survey:
+    """The survey in the variables that λ and asinh act on."""
+    return straightened(whole, options.transform) if options.straighten else whole
+
+
+def _pieces(whole: Survey, options: Options) -> tuple[Fit, ...]:
+    # A local search knows of one mode only.
+    split = options.split and options.search == "global"
+    return pieces(whole, straighten=options.straighten) if split else ()
+
+
+def _adjusted(tuned: Fit, whole: Options) -> Fit:
+    """A piece's fit, with its own best r and rotation moved as the whole's are from the default.
+
+    Above the default r is added, so that a piece whose best r is 0 moves too. Below it r is
+    scaled, so that 0 is 0 for all. A normal piece then has just the r that was asked for.
+    """
+    own, default = tuned.options, Options.r
+    r = own.r + whole.r - default if whole.r > default else own.r * whole.r / default
+    r = min(round(r, 12), LARGEST_R)
+    options = replace(own, r=r, rotate=own.rotate and whole.rotate, angle=whole.angle)
+    return tuned if options == own else checked_fit(tuned.survey, options)

@@ -1,0 +1,114 @@
+"""`split=True`: write f as a sum of pieces, and find the best box for each.
+
+Nothing here depends on r, so it is done once for a target.
+"""
+
+from collections.abc import Iterator
+from itertools import pairwise, product
+
+import numpy as np
+
+from rucore.checking import checked_fit
+from rucore.derived import Evidence, hold_all_of
+from rucore.fitting import Fit
+from rucore.integration import integrate
+from rucore.options import Options
+from rucore.pieces.cuts import MOST_PIECES, Interval, Profile
+from rucore.pieces.kernels import by_mode
+from rucore.pieces.part import Part
+from rucore.pieces.poles import planes
+from rucore.progress import announce
+from rucore.search.divergence import improper
+from rucore.search.survey import Survey, survey
+from rucore.tuning.best import CLEAR_GAIN, GOOD_SHARE, attempt, best_fit
+from rucore.yardstick import normal_pa
+
+# A piece is not tuned further once its hat is under this share of the normals' for the whole.
+SMALL_HAT = 0.01
+# A stretch is cut at a shoulder only if its pa is under this, and this many cuts are tried.
+POOR_PA, MOST_SHOULDERS = 0.68, 6
+
+
+@np.errstate(all="ignore")
+def pieces(whole: Survey, *, straighten: bool) -> tuple[Fit, ...]:
+    """The best fit for each piece, the largest share first. There are none if f is one piece."""
+    key = "straightened pieces" if straighten and whole.coordinates.d > 1 else "pieces"
+    if key not in whole.memo:
+        fits = []
+        if improper(whole) is None:
+            announce("Splitting into pieces")
+            fits = _on_a_line(whole) if whole.coordinates.d == 1 else _in_space(whole, straighten)
+        if len(fits) > 1 and not hold_all_of(whole, [one.survey for one in fits]):
+            raise ValueError(
+                "the pieces hold less probability than the whole, so a part of it has been missed. "
+                "Use one box (split=False)"
+            )
+        fits.sort(key=lambda one: -round(integrate(one.survey).log_integral, 4))
+        whole.memo[key] = tuple(fits) if len(fits) > 1 else ()
+    return whole.memo[key]
+
+
+def log_hat(found: Fit) -> float:
+    """The log of the hat's integral over θ, in the units of f. It is exact, unlike ∫f."""
+    return np.inf if found.box is None else found.chain.log_top + found.box.log_mass
+
+
+def _tuned(whole: Survey, own: Survey, straighten: bool = False) -> Fit:
+    d = whole.coordinates.d
+    share = np.exp(integrate(own).log_integral - integrate(whole).log_integral)
+    enough = normal_pa(d) * min(GOOD_SHARE, share / SMALL_HAT)
+    found = best_fit(own, straighten=straighten, enough=max(enough, np.finfo(float).tiny))
+    return found or checked_fit(own, Options.plain(d))
+
+
+def _on_a_line(whole: Survey) -> list[Fit]:
+    profile = Profile(whole)
+
+    def fitted(intervals: list[Interval]) -> dict[Interval, Fit]:
+        return {one: _tuned(whole, survey(profile.part(one))) for one in intervals}
+
+    intervals = profile.intervals()
+    fits = fitted(intervals) if len(intervals) > 1 else {intervals[0]: _tuned(whole, whole)}
+    tried: set[Interval] = set()
+    for _ in range(MOST_SHOULDERS):
+        poor = [one for one, fit in fits.items() if fit.pa < POOR_PA and one not in tried]
+        if not poor:
+            break
+        tried.add(worst := max(poor, key=lambda one: log_hat(fits[one]) + np.log1p(-fits[one].pa)))
+        try:
+            halves = fitted(profile.at_shoulder(worst))
+        except ValueError:
+            continue
+        others = {one: fit for one, fit in fits.items() if one != worst}
+        if _log_total_hat(others | halves) + np.log(CLEAR_GAIN) / 2 < _log_total_hat(fits):
+            fits = others | halves
+    return list(fits.values())
+
+
+def _log_total_hat(fits: dict[Interval, Fit]) -> float:
+    return float(np.logaddexp.reduce([log_hat(one) for one in fits.values()]))
+
+
+def _in_space(whole: Survey, straighten: bool) -> list[Fit]:
+    if "parts" not in whole.memo:
+        cells = [survey(cell) for cell in _between_poles(whole)]
+        cells = cells if len(cells) > 1 else [whole]
+        whole.memo["parts"] = [
+            own for cell in cells for own in [survey(part) for part in by_mode(cell)] or [cell]
+        ]
+    parts = whole.memo["parts"]
+    return [_tuned(whole, own, straighten) for own in parts] if len(parts) > 1 else []
+
+
+def _between_poles(whole: Survey) -> Iterator[Part]:
+    """The cells between the planes that hold poles, if f has any."""
+    target, plain = whole.coordinates.target, attempt(whole, Options.plain(whole.coordinates.d))
+    if plain is None or plain.verdict != "unbounded":
+        return
+    ends = zip(target.lower, planes(plain), target.upper, strict=True)
+    cells = list(product(*(pairwise([low, *cuts, high]) for low, cuts, high in ends)))
+    evidence = Evidence.of(whole)
+    for bounds in np.swapaxes(cells, 1, 2) if 1 < len(cells) <= MOST_PIECES else ():
+        inside = (bounds[0] < evidence.points.T) & (bounds[1] > evidence.points.T)
+        if inside.all(axis=1).any():
+            yield Part(target, bounds, evidence)

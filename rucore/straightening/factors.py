@@ -1,0 +1,92 @@
+"""Find the combinations aᵢ · θ in which a density is a product, f = Π gᵢ(aᵢ · θ).
+
+Its log then has the Hessian Σ hᵢ aᵢ aᵢᵀ, where only the hᵢ change from point to point. So the aᵢ
+diagonalise every difference of two Hessians, as in independent component analysis. A covariance
+would give them to three digits, and a heavy tail leaves such an axis within a few thousand widths.
+
+Points and directions here are in whitened units.
+"""
+
+from collections.abc import Callable
+from itertools import product
+
+import numpy as np
+from scipy.linalg import null_space
+
+from rucore.arrays import Array
+
+LogDensity = Callable[[Array], Array]
+
+# With Richardson's extrapolation, this step gives derivatives to about 1e-9.
+STEP = 2e-3
+# Two steps disagree by more than this share across a kink, or beside a bound.
+ROUGH = 1e-4
+# What should vanish in a product is under this share of what should not.
+VANISHES = 1e-5
+# Random pairs of combinations of the Hessians are tried, as one pair may be nearly degenerate.
+PAIRS = 6
+
+
+def curved_factors(log_f: LogDensity, points: Array) -> Array:
+    """The rows aᵢ of factors whose curvature changes, or none if f is no product."""
+    d = len(points)
+    none = np.empty((0, d))
+    hessians = _derivatives(log_f, points)[1]
+    hessians = hessians[np.isfinite(hessians).all(axis=(1, 2))]
+    changes = np.diff(hessians, axis=0)
+    changes /= 1 + np.linalg.norm(changes, axis=(1, 2), keepdims=True)
+    if len(changes) < 2 * d:
+        return none
+    _, sizes, basis = np.linalg.svd(changes.reshape(-1, d), full_matrices=False)
+    basis = basis[sizes > 100 * VANISHES]
+    if not basis.size:
+        return none
+    changes = basis @ changes @ basis.T
+    mixes = np.random.default_rng(0).standard_normal((PAIRS, 2, len(changes)))
+    tried = [_diagonalised(changes, *np.tensordot(pair, changes, 1)) for pair in mixes]
+    misfit, rows = min(tried, key=lambda one: one[0])
+    return rows @ basis if misfit < VANISHES else none
+
+
+def other_factors(log_f: LogDensity, points: Array, known: Array) -> Array:
+    """Rows that span the remaining factors, such as normal ones, or none if f is no product.
+
+    A move that keeps the `known` combinations fixed changes the gradient only along these.
+    """
+    free = null_space(known)
+    d, count = free.shape
+    moves = free @ np.random.default_rng(0).standard_normal((count, points.shape[1]))
+    before, after = np.split(_derivatives(log_f, np.hstack([points, points + moves / 2]))[0], 2)
+    changes = (after - before)[np.isfinite(after - before).all(axis=1)]
+    changes /= 1 + np.linalg.norm(changes, axis=1, keepdims=True)
+    if len(changes) < 2 * d:
+        return np.empty((0, d))
+    _, sizes, rows = np.linalg.svd(changes, full_matrices=False)
+    return rows[: count if sizes[count] < VANISHES * sizes[count - 1] else 0]
+
+
+def _diagonalised(matrices: Array, first: Array, second: Array) -> tuple[float, Array]:
+    """The largest entry left off the diagonals in the basis that suits two, and its unit rows."""
+    rows = np.linalg.eig(first @ np.linalg.pinv(second))[1].real.T
+    if np.linalg.cond(rows) > 1 / ROUGH:
+        return np.inf, rows
+    dual = np.linalg.inv(rows)
+    return float(np.abs(np.triu(dual.T @ matrices @ dual, 1)).max(initial=0)), rows
+
+
+def _derivatives(log_f: LogDensity, points: Array) -> tuple[Array, Array]:
+    """Gradients (m, d) and Hessians (m, d, d), or NaN where log f is not smooth."""
+    d, m = points.shape
+    eye, signs = np.eye(d), list(product((1, -1), repeat=2))
+    corners = np.array([a * eye[:, :, None] + b * eye[:, None, :] for a, b in signs]).swapaxes(0, 1)
+    found = []
+    for step in (STEP / 2, STEP):
+        around = points[:, None, :, None, None] + step * corners[:, :, None]
+        up, across, back, down = log_f(around.reshape(d, -1)).reshape(4, m, d, d)
+        gradient = np.diagonal(up - down, axis1=1, axis2=2) / (4 * step)
+        found.append((gradient, (up - across - back + down) / (4 * step**2)))
+    (gradient, hessian), (coarse_gradient, coarse) = found
+    size = 1 + np.abs(hessian).max(axis=(1, 2))
+    smooth = np.abs(hessian - coarse).max(axis=(1, 2)) < ROUGH * size
+    gradient[~smooth] = hessian[~smooth] = np.nan
+    return (4 * gradient - coarse_gradient) / 3, (4 * hessian - coarse) / 3

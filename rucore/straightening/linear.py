@@ -1,0 +1,157 @@
+"""The linear map that lays oblique ridges and slanted bounds along the axes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import null_space, qr
+from scipy.optimize import linear_sum_assignment
+
+from rucore.arrays import Array, Mask
+from rucore.derived import Evidence
+from rucore.integration.nodes import covariance_root, trimmed
+from rucore.lazy import lazy
+from rucore.sections import tidy
+from rucore.straightening.facets import Facet, facets
+from rucore.straightening.factors import curved_factors, other_factors
+from rucore.straightening.mapped import ROUNDING, Map, sum_text
+from rucore.straightening.simplex import simplex
+from rucore.target import Target
+
+# Points of the bulk, for each variable, from which the density is probed.
+PROBES = 32
+# Each end of a variable loses this share, so that a heavy tail does not set the units.
+TRIM = 0.1
+# Whitened directions that differ by less than this angle are one.
+PARALLEL = 1e-3
+# The relative error of a row that comes from a side of the support, and from derivatives.
+FACET_ERROR, FACTOR_ERROR = 1e-11, 1e-7
+# A row from derivatives counts as rounded by this much, which ends a ridge before it strays.
+FACTOR_ROUNDING = 1e-12
+
+
+@dataclass(frozen=True, eq=False)
+class Linear:
+    """φ = matrix @ θ. `error` is each row's relative error, and `size` the width of each θ."""
+
+    matrix: Array
+    bounds: Array
+    names: tuple[str, ...]
+    error: Array
+    size: Array
+
+    def forward(self, theta: Array) -> Array:
+        return self.matrix @ theta
+
+    def inverse(self, phi: Array) -> tuple[Array, float]:
+        return self._inverse @ phi, self._log_slope
+
+    def rounding(self, phi: Array) -> Array:
+        terms = np.abs(self._inverse) @ np.abs(phi) + self.size[:, None]
+        return self.error[:, None] * (np.abs(self.matrix) @ terms)
+
+    @lazy
+    def _inverse(self) -> Array:
+        inverse = np.linalg.inv(self.matrix)
+        # A variable that is left alone must come back to the last digit, however small it is.
+        inverse[self.error == 0] = self.matrix[self.error == 0]
+        return inverse
+
+    @lazy
+    def _log_slope(self) -> float:
+        return -float(np.linalg.slogdet(self.matrix)[1])
+
+
+def alignment(target: Target, bounds: Array, evidence: Evidence) -> Map | None:
+    """Variables in which the support is a box and the density a product, as far as they exist."""
+    d, points = target.d, evidence.typical(PROBES * target.d)
+    centre, frame = covariance_root(
+        evidence.points, trimmed(evidence.points, evidence.weight, TRIM)
+    )
+    if frame.shape != (d, d) or not np.isfinite(np.linalg.slogdet(frame)[1]):
+        return None
+    sides = facets(target, points, frame)
+    if len(sides) == d + 1:
+        # Any side of a simplex can be the far one, so those square to an axis keep their variables.
+        sides.sort(key=lambda side: np.count_nonzero(_matters(side.normal, frame)))
+    white = _independent([side.normal @ frame for side in sides], d)
+    from_sides = len(white)
+
+    def log_f(steps: Array) -> Array:
+        return target.evaluate(centre[:, None] + frame @ steps)
+
+    probes = np.linalg.solve(frame, points - centre[:, None])
+    if len(white) < d:
+        white = _independent([*white, *curved_factors(log_f, probes)], d)
+    if not len(white):
+        return None
+    width = np.linalg.norm(frame, axis=1)
+    # In units of each variable's width, the size of a coefficient is its importance.
+    rows = white @ np.linalg.inv(frame) * width
+    if len(rows) < d:
+        others = other_factors(log_f, probes, white) @ np.linalg.inv(frame) * width
+        rows = np.vstack([rows, _nearest_axes(others, rows)])
+    linear = _linear(target.names, rows, from_sides, width, bounds.copy())
+    slanted = [side for side in sides if not _taken_as_bound(linear, side, frame, centre)]
+    if slanted and (stick := simplex(linear, linear.matrix, slanted[0], frame)) is not None:
+        return stick
+    return linear if linear.error.any() else None
+
+
+def _matters(normal: Array, frame: Array) -> Mask:
+    importance = np.abs(normal) * np.linalg.norm(frame, axis=1)
+    return importance > FACTOR_ERROR * importance.max()
+
+
+def _independent(rows: list[Array], d: int) -> Array:
+    """Unit rows, without any that the earlier ones span."""
+    kept = np.empty((0, d))
+    for row in rows:
+        tried = np.vstack([kept, row / np.linalg.norm(row)])
+        if len(tried) <= d and np.linalg.svd(tried, compute_uv=False)[-1] > PARALLEL:
+            kept = tried
+    return kept
+
+
+def _nearest_axes(others: Array, known: Array) -> Array:
+    """The plainest rows that span `others`, or if there are none, axes to complete the `known`."""
+    span = others if len(others) else null_space(known).T
+    pivots = qr(span, pivoting=True)[2][: len(span)]
+    return np.linalg.solve(span[:, pivots], span) if len(others) else np.eye(span.shape[1])[pivots]
+
+
+def _linear(
+    names: tuple[str, ...], rows: Array, from_sides: int, width: Array, bounds: Array
+) -> Linear:
+    """Each row takes the place of one variable, whose coefficient in it becomes 1."""
+    d = len(rows)
+    rows = rows / np.abs(rows).max(axis=1, keepdims=True)
+    order = np.argsort(linear_sum_assignment(-np.log(np.abs(rows) + FACET_ERROR))[1])
+    exact, rows = order < from_sides, rows[order]
+    units = (width / np.diag(rows))[:, None] / width
+    slack = np.abs(units) * np.where(exact, FACET_ERROR, FACTOR_ERROR)[:, None]
+    matrix = np.vectorize(tidy)(rows * units, slack)
+    # A short number lies near any other, so an inexact row keeps all but its zeros as measured.
+    matrix = np.where(exact[:, None] | (matrix == matrix.round(2)), matrix, rows * units)
+    np.fill_diagonal(matrix, 1.0)
+    changed = (matrix != np.eye(d)).any(axis=1)
+    bounds[:, changed] = [[-np.inf], [np.inf]]
+    labels = tuple(
+        sum_text(np.roll(row, -j), names[j:] + names[:j]) for j, row in enumerate(matrix)
+    )
+    error = np.where(exact, ROUNDING, FACTOR_ROUNDING) * changed
+    return Linear(matrix, bounds, labels, error, width)
+
+
+def _taken_as_bound(linear: Linear, side: Facet, frame: Array, centre: Array) -> bool:
+    """Record a side as a bound of the variable that it lies square to, if there is one."""
+    white, normal = linear.matrix @ frame, side.normal @ frame
+    for j, row in enumerate(white):
+        factor = float(row @ normal / (normal @ normal))
+        if np.linalg.norm(row - factor * normal) < FACTOR_ERROR * np.linalg.norm(row):
+            terms = np.abs(linear.matrix[j]) @ (np.abs(centre) + linear.size)
+            known = linear.bounds[int(factor < 0), j]
+            value = tidy(factor * side.offset, 100 * ROUNDING * terms)
+            if not abs(known - value) < FACET_ERROR * terms:
+                linear.bounds[int(factor < 0), j] = value
+            return True
+    return False
