@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rucore.arrays import Array
-from rucore.cover import cover, resolve
+from rucore.boxes import find_boxes, resolve
 from rucore.options import check
 from rucore.target import Target
 
@@ -43,4 +43,4 @@ def pa_curve(
         return {"lam": (*freed.lam[:along], value, *freed.lam[along + 1 :]), "asinh": freed.asinh}
 
     points = np.asarray(values, dtype=np.float64).ravel().tolist()
-    return np.array([cover(survey, check(target, **(fixed | change(x)))).pa for x in points])
+    return np.array([find_boxes(survey, check(target, **(fixed | change(x)))).pa for x in points])

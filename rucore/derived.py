@@ -67,7 +67,8 @@ class Derived(Target):
         super().__init__(self.logf, parent.d, lower, upper, init, names, vectorized=True)
 
     def evaluate(self, points: Array) -> Array:
-        inside = ((self.lower[:, None] <= points) & (points <= self.upper[:, None])).all(axis=0)
+        low, high = np.clip(self.horizon, self.lower, self.upper)[:, :, None]
+        inside = ((low <= points) & (points <= high)).all(axis=0)
         if inside.all():
             return np.fmax(self._within_bounds(points), -np.inf)
         values = np.full(inside.size, -np.inf)

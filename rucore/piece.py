@@ -4,7 +4,7 @@ from typing import Any
 
 from rucore.arrays import Array
 from rucore.box import Box
-from rucore.cover import Cover
+from rucore.boxes import Boxes
 from rucore.diagnosis.report import Cloud, Report
 from rucore.lazy import lazy
 from rucore.straightening import unstraightened
@@ -21,7 +21,7 @@ class Piece:
         As for a sampler. `chain.log_f` is the density of this piece alone.
     """
 
-    def __init__(self, whole: Cover, index: int) -> None:
+    def __init__(self, whole: Boxes, index: int) -> None:
         self._whole, self._index, self._fit = whole, index, whole.fits[index]
         assert self._fit.box is not None
         self.box: Box = self._fit.box
@@ -71,7 +71,7 @@ class Piece:
         """The report on this piece alone."""
         if len(self._whole.fits) == 1:
             return Report(self._whole)
-        return Report(Cover(unstraightened(self._fit.survey), self._fit.options, (self._fit,)))
+        return Report(Boxes(unstraightened(self._fit.survey), self._fit.options, (self._fit,)))
 
     def __repr__(self) -> str:
         return f"Piece(share={self.share:.4g}, pa={self.pa:.3g}, r={self.r:g})"

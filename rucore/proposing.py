@@ -6,7 +6,7 @@ import numpy as np
 
 from rucore.arrays import Array, Index, Mask
 from rucore.checking import outside
-from rucore.cover import Cover
+from rucore.boxes import Boxes
 from rucore.derived import to_original
 from rucore.diagnosis.wording import place
 from rucore.fitting import Fit
@@ -33,19 +33,19 @@ class Batch:
     piece: Index | None = None
 
 
-def propose(cover: Cover, rng: np.random.Generator, m: int, *, test: bool) -> Batch:
+def propose(boxes: Boxes, rng: np.random.Generator, m: int, *, test: bool) -> Batch:
     """The next m proposals. Each takes its random numbers in turn, so batch sizes change nothing.
 
     Every proposal chooses its piece afresh, in proportion to the integral of that piece's hat. So
     the accepted ones have density Σ fₖ = f exactly, are independent, and come in random order.
     """
-    d = cover.survey.coordinates.d
-    if len(cover.fits) == 1:
-        return _in_box(cover.fits[0], 0, rng.random((m, d + 1)).T, test)
+    d = boxes.survey.coordinates.d
+    if len(boxes.fits) == 1:
+        return _in_box(boxes.fits[0], 0, rng.random((m, d + 1)).T, test)
     uniform = rng.random((m, d + 2)).T
-    piece = np.searchsorted(np.cumsum(cover.chances[:-1]), uniform[-1], side="right")
+    piece = np.searchsorted(np.cumsum(boxes.chances[:-1]), uniform[-1], side="right")
     (rho, theta), accepted = np.empty((2, d, m)), np.empty(m, dtype=bool)
-    for k, found in enumerate(cover.fits):
+    for k, found in enumerate(boxes.fits):
         if (own := np.flatnonzero(piece == k)).size:
             part = _in_box(found, k, uniform[:-1, own], test)
             rho[:, own], theta[:, own], accepted[own] = part.rho, part.theta, part.accepted

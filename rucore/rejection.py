@@ -4,7 +4,7 @@ import warnings
 
 import numpy as np
 
-from rucore.cover import Cover
+from rucore.boxes import Boxes
 from rucore.derived import is_mapped
 from rucore.diagnosis.trouble import number
 from rucore.fitting import LOW_PA
@@ -29,7 +29,7 @@ class BudgetError(RuntimeError):
 
 
 @np.errstate(all="ignore")
-def draw(found: Cover, rng: np.random.Generator, n: int, budget: int) -> Sample:
+def draw(found: Boxes, rng: np.random.Generator, n: int, budget: int) -> Sample:
     """n draws, or `BoxTooSmall` as soon as the box is seen to be wrong."""
     chain, d = found.lead.chain, found.survey.coordinates.d
     piece = np.empty(n, dtype=np.intp) if len(found.fits) > 1 else None
@@ -60,7 +60,7 @@ def draw(found: Cover, rng: np.random.Generator, n: int, budget: int) -> Sample:
     return Sample(kept[0].T, found.survey.target.names, proposed, 0, rho, piece)
 
 
-def _judge_cost(found: Cover, n: int, done: int, proposed: int, budget: int) -> None:
+def _judge_cost(found: Boxes, n: int, done: int, proposed: int, budget: int) -> None:
     if done >= LOW_PA * proposed:
         return
     if found.pa >= 2 * LOW_PA:

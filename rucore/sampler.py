@@ -8,7 +8,7 @@ import numpy as np
 
 from rucore.arrays import Array
 from rucore.box import Box
-from rucore.cover import Cover, best_cover, cover, resolve
+from rucore.boxes import Boxes, best_boxes, find_boxes, resolve
 from rucore.diagnosis.report import ImproperError, NoBoxError, Report
 from rucore.display import sampler_html
 from rucore.lazy import lazy
@@ -113,12 +113,12 @@ class RatioOfUniforms:
         settings |= {"search": search, "angle": angle, "asinh": asinh}
         self._given = settings | {"straighten": straighten, "split": split}
         self.tuned = False
-        self._adopt(cover(*resolve(target, **self._given)))
+        self._adopt(find_boxes(*resolve(target, **self._given)))
 
-    def _adopt(self, found: Cover) -> None:
+    def _adopt(self, found: Boxes) -> None:
         if found.verdict != "ok":
             raise (ImproperError if found.verdict == "improper" else NoBoxError)(Report(found))
-        self._cover = found
+        self._boxes = found
         self.pieces = tuple(Piece(found, k) for k in range(len(found.fits)))
         self.box: Box = self.pieces[0].box
         self.chain: Chain = self.pieces[0].chain
@@ -127,7 +127,7 @@ class RatioOfUniforms:
     @property
     def r(self) -> float:
         """The r that was asked for. Each of several pieces has its own."""
-        return self._cover.options.r
+        return self._boxes.options.r
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -142,12 +142,12 @@ class RatioOfUniforms:
     @property
     def pa(self) -> float:
         """The acceptance probability, computed by integration."""
-        return self._cover.pa
+        return self._boxes.pa
 
     @property
     def missed(self) -> float:
         """The share of probability that the box cuts off. Only a local search leaves any."""
-        return self._cover.lead.missed
+        return self._boxes.lead.missed
 
     @lazy
     def evaluations(self) -> int:
@@ -155,7 +155,7 @@ class RatioOfUniforms:
         target = copy(self.target)
         target.memo = {}
         with watch() as progress:
-            cover(*resolve(target, **self._given))
+            find_boxes(*resolve(target, **self._given))
         return progress.evaluations
 
     def sample(self, n: int, rng: Seed = None, *, max_proposals: int | None = None) -> Sample:
@@ -191,17 +191,17 @@ class RatioOfUniforms:
                 raise
             # `tune` chose these settings, and the draw has shown that they do not work after all.
             self._given, self.tuned = {}, False
-            self._adopt(cover(*resolve(self.target)))
+            self._adopt(find_boxes(*resolve(self.target)))
         sample = self._draw(stream, n, budget)
         return replace(sample, restarts=sample.restarts + 1)
 
     def _draw(self, stream: np.random.Generator, n: int, budget: int) -> Sample:
         for restarts in range(MOST_RESTARTS + 1):
             try:
-                return replace(draw(self._cover, stream, n, budget), restarts=restarts)
+                return replace(draw(self._boxes, stream, n, budget), restarts=restarts)
             except BoxTooSmall as miss:
                 piece, missed = miss.piece, miss.points
-            self._adopt(self._cover.widened(piece, missed, restarts))
+            self._adopt(self._boxes.widened(piece, missed, restarts))
         raise ValueError(
             f"the box was still too small after {MOST_RESTARTS} new searches. "
             "logf may be random, or have more narrow peaks than can be found"
@@ -210,7 +210,7 @@ class RatioOfUniforms:
     @np.errstate(all="ignore")
     def propose(self, m: int, rng: Seed = None) -> Proposals:
         """The first m proposals that `sample` makes from this seed, accepted or not."""
-        batch = propose(self._cover, generator(rng), count("m", m), test=False)
+        batch = propose(self._boxes, generator(rng), count("m", m), test=False)
         piece = np.zeros(batch.u.size, dtype=np.intp) if batch.piece is None else batch.piece
         v = batch.rho * batch.u ** np.array([one.r for one in self.pieces])[piece]
         return Proposals(batch.u, v.T, batch.rho.T, batch.theta.T, batch.accepted, piece)
@@ -247,6 +247,6 @@ def tune(target: Target, *, split: bool = False) -> RatioOfUniforms:
     (1.26, 0.836)
     """
     check(target, split=split)
-    sampler = RatioOfUniforms(target, **best_cover(survey(target), split=split).options.keywords())
+    sampler = RatioOfUniforms(target, **best_boxes(survey(target), split=split).options.keywords())
     sampler.tuned = True
     return sampler

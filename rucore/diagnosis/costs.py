@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from rucore.cover import Cover, attempt, in_variables
+from rucore.boxes import Boxes, attempt, in_variables
 from rucore.diagnosis.fixes import Fix
 from rucore.diagnosis.trouble import number
 from rucore.options import Options
@@ -37,7 +37,7 @@ class Cost:
     fix: Fix
 
 
-def costs(current: Cover, modes: int) -> tuple[Cost, ...]:
+def costs(current: Boxes, modes: int) -> tuple[Cost, ...]:
     """The costs, the largest first. r is left as it is, so that each gain is the change's own."""
     if current.verdict != "ok" or current.options.search == "local":
         return ()
@@ -53,7 +53,7 @@ def costs(current: Cover, modes: int) -> tuple[Cost, ...]:
     return tuple(sorted(found, key=lambda cost: -cost.fix.pa))
 
 
-def _mended(current: Cover, modes: int) -> Iterator[tuple[Cause, Cover | None]]:
+def _mended(current: Boxes, modes: int) -> Iterator[tuple[Cause, Boxes | None]]:
     whole, options, d = current.survey, current.options, current.survey.coordinates.d
     if modes > 1 and not options.split:
         yield "modes", attempt(whole, replace(options, split=True))

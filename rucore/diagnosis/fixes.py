@@ -5,7 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
-from rucore.cover import Cover, attempt, best_cover, in_variables
+from rucore.boxes import Boxes, attempt, best_boxes, in_variables
 from rucore.diagnosis.trouble import number
 from rucore.fitting import LOW_PA
 from rucore.options import Options
@@ -31,11 +31,11 @@ class Fix:
     pa: float
 
     @staticmethod
-    def of(current: Cover, found: Cover) -> "Fix":
+    def of(current: Boxes, found: Boxes) -> "Fix":
         return Fix(_label(current.options, found), found.options.keywords(), found.pa)
 
 
-def fixes(current: Cover) -> tuple[Fix, ...]:
+def fixes(current: Boxes) -> tuple[Fix, ...]:
     """Fixes for a target with no box or a very low pa, the most direct first."""
     if current.verdict == "improper" or current.pa >= LOW_PA:
         return ()
@@ -47,13 +47,13 @@ def fixes(current: Cover) -> tuple[Fix, ...]:
             found += [one] if one is not None and one.pa > floor else []
     if not any(one.pa >= FAIR_PA for one in found):
         with suppress(ValueError):
-            found += [one for one in [best_cover(current.survey, split=True)] if one.pa > floor]
+            found += [one for one in [best_boxes(current.survey, split=True)] if one.pa > floor]
     best = max((one.pa for one in found), default=0.0)
     distinct = {one.options: one for one in found if one.pa > OUTCLASSED * best}
     return tuple(Fix.of(current, one) for one in list(distinct.values())[:MOST_FIXES])
 
 
-def _direct(current: Cover) -> Iterator[Cover | None]:
+def _direct(current: Boxes) -> Iterator[Boxes | None]:
     """Changes of one kind each."""
     whole, options = current.survey, replace(current.options, search="global")
     if len(current.fits) > 1:
@@ -62,11 +62,11 @@ def _direct(current: Cover) -> Iterator[Cover | None]:
         return
     survey = in_variables(whole, options)
 
-    def with_best_r(options: Options) -> Cover | None:
+    def with_best_r(options: Options) -> Boxes | None:
         found = confirmed(survey, estimate_pa(survey, options, keep_rotation=True).options)
         return attempt(whole, found.options) if found else None
 
-    def with_r_to_suit(options: Options) -> Cover | None:
+    def with_r_to_suit(options: Options) -> Boxes | None:
         return attempt(whole, options) or with_best_r(options)
 
     if current.verdict != "unbounded":
@@ -87,7 +87,7 @@ def _direct(current: Cover) -> Iterator[Cover | None]:
         yield attempt(whole, lighter) if lighter != options else None
 
 
-def _label(old: Options, found: Cover) -> str:
+def _label(old: Options, found: Boxes) -> str:
     new, changes = found.options, []
     if new.split != old.split:
         changes.append(f"{len(found.fits)} boxes" if new.split else "one box")
@@ -106,7 +106,7 @@ def _label(old: Options, found: Cover) -> str:
     return f"Use {', '.join(first)} and {last}" if first else f"Use {last}"
 
 
-def _boxcox_label(found: Cover) -> str:
+def _boxcox_label(found: Boxes) -> str:
     lams = [lam for lam in found.options.lam if lam is not None]
     subject = _subject(found, [lam is not None for lam in found.options.lam])
     if any(lams):
@@ -114,12 +114,12 @@ def _boxcox_label(found: Cover) -> str:
     return f"a log scale{subject}" if lams else "no Box-Cox"
 
 
-def _asinh_label(found: Cover) -> str:
+def _asinh_label(found: Boxes) -> str:
     changed = [s is not None for s in found.options.asinh]
     return f"asinh{_subject(found, changed)}" if any(changed) else "no asinh"
 
 
-def _subject(found: Cover, changed: list[bool]) -> str:
+def _subject(found: Boxes, changed: list[bool]) -> str:
     """Which variables a transformation is for, unless that is plain or would not fit a button."""
     chain = found.lead.chain
     every = all(changed) and (found.options.straighten or chain.maps == found.survey.target.names)

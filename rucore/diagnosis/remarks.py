@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from rucore.cover import Cover
+from rucore.boxes import Boxes
 from rucore.derived import is_mapped
 from rucore.diagnosis.basins import Mode
 from rucore.diagnosis.notes import notes, on_box
@@ -11,7 +11,7 @@ from rucore.diagnosis.trouble import number
 from rucore.fitting import LOW_PA
 
 
-def remarks(found: Cover, modes: tuple[Mode, ...]) -> Iterator[str]:
+def remarks(found: Boxes, modes: tuple[Mode, ...]) -> Iterator[str]:
     """A sentence or two on each."""
     lead = found.lead
     if lead.survey is found.survey:

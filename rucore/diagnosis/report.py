@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from rucore.arrays import Array, Index
-from rucore.cover import Cover, cover, resolve
+from rucore.boxes import Boxes, find_boxes, resolve
 from rucore.derived import to_original
 from rucore.diagnosis import basins, costs, display, fixes, remarks, trouble, wording
 from rucore.diagnosis.basins import Mode
@@ -45,13 +45,13 @@ class Cloud:
 class Report:
     """What the search found. Each attribute is worked out when it is first read."""
 
-    def __init__(self, found: Cover) -> None:
-        self._cover, self._fit = found, found.lead
+    def __init__(self, found: Boxes) -> None:
+        self._boxes, self._fit = found, found.lead
 
     @property
     def target(self) -> Target:
         """The density reported on."""
-        return self._cover.survey.target
+        return self._boxes.survey.target
 
     @property
     def searched(self) -> Searched:
@@ -59,7 +59,7 @@ class Report:
 
         Otherwise `"heuristic"`: f was only probed, and a narrow, distant mode could be missed.
         """
-        return self._cover.survey.searched
+        return self._boxes.survey.searched
 
     @property
     def verdict(self) -> Verdict:
@@ -84,7 +84,7 @@ class Report:
     @property
     def modes(self) -> tuple[Mode, ...]:
         """The modes of f on the θ scale, largest share first. An improper target has none."""
-        survey = self._cover.survey
+        survey = self._boxes.survey
         if "modes" not in survey.memo:
             survey.memo["modes"] = () if self.verdict == "improper" else basins.modes(survey)
         return survey.memo["modes"]
@@ -92,23 +92,23 @@ class Report:
     @lazy
     def fixes(self) -> tuple[Fix, ...]:
         """Settings that have been checked to work, where there is no box or pa is very low."""
-        return fixes.fixes(self._cover)
+        return fixes.fixes(self._boxes)
 
     @lazy
     def costs(self) -> tuple[Cost, ...]:
         """What costs a box much of its pa, each with a fix that has been checked."""
-        return costs.costs(self._cover, len(self.modes))
+        return costs.costs(self._boxes, len(self.modes))
 
     @lazy
     @np.errstate(all="ignore")
     def notes(self) -> tuple[str, ...]:
         """Remarks short of a verdict, such as a mode on a bound or a remote spike."""
-        return tuple(remarks.remarks(self._cover, self.modes))
+        return tuple(remarks.remarks(self._boxes, self.modes))
 
     @property
     def settings(self) -> dict[str, Any]:
         """The settings reported on, as complete keyword arguments."""
-        return self._cover.options.keywords()
+        return self._boxes.options.keywords()
 
     @property
     def chain(self) -> Chain:
@@ -118,13 +118,13 @@ class Report:
     @property
     def log_integral(self) -> float:
         """log ∫f, for the target's own `logf`."""
-        return np.inf if self.verdict == "improper" else self._cover.log_integral
+        return np.inf if self.verdict == "improper" else self._boxes.log_integral
 
     @lazy
     @np.errstate(all="ignore")
     def cloud(self) -> Cloud:
         """A few thousand weighted points. For an improper target they cover a central window."""
-        parts = [_cloud(self._cover, k) for k in range(len(self._cover.fits))]
+        parts = [_cloud(self._boxes, k) for k in range(len(self._boxes.fits))]
         return Cloud(*map(np.concatenate, zip(*parts, strict=True)))
 
     @lazy
@@ -173,10 +173,10 @@ def diagnose(target: Target, **settings: Any) -> Report:
     >>> report.message
     'f is unbounded as x → 0, like x^−0.9. Box-Cox with λ ≤ 0.1 bounds it.'
     """
-    return Report(cover(*resolve(target, **settings)))
+    return Report(find_boxes(*resolve(target, **settings)))
 
 
-def _cloud(whole: Cover, k: int) -> tuple[Any, ...]:
+def _cloud(whole: Boxes, k: int) -> tuple[Any, ...]:
     """The fields of a `Cloud` for one piece."""
     found = whole.fits[k]
     survey, chain, target = found.survey, found.chain, found.survey.coordinates.target

@@ -174,10 +174,9 @@ def positive_map(survey: Survey, transform: Transform | Sequence[str | None]) ->
 
 def _axis(survey: Survey, j: int, name: str | None) -> Axis:
     """The axis whose free coordinate is log φ, or one with no bounds if φ can be negative."""
-    own, paths = survey.coordinates.axes[j], survey.paths
+    own = survey.coordinates.axes[j]
     if name == "identity" or (name is None and not own.sides):
-        negative = (own.to_theta(paths.z[j]) < 0) & np.isfinite(paths.log_f)
-        return Axis() if negative.any() else Axis(lower=0.0)
+        return Axis(lower=0.0) if survey.is_positive(j) else Axis()
     if name is None:
         return own
     needs = {"shift": (-1,), "reflect": (1,), "odds": (-1, 1)}[name]

@@ -1,6 +1,6 @@
 """Choose the transformations, r and rotation that maximise the pa of one box."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import partial
 
@@ -71,14 +71,11 @@ def best_fit(survey: Survey, *, straighten: bool = True, enough: float = 1.0) ->
         return best
     announce("Trying settings")
     good = min(enough, GOOD_SHARE * normal_pa(survey.coordinates.d))
-    trials: list[Trial] = []
-    reached = pa_of(best)
-    for trial in _trials(survey, straighten, lambda: reached >= good):
-        trials.append(trial)
-        if USUAL_REFINEMENT * trial.promise > good:
-            reached = max(reached, pa_of(trial.best))
-        if reached >= enough:
-            break
+    trials, reached = _started(survey, Options.plain(survey.coordinates.d), good, enough)
+    if straighten and reached < good and (straight := straightened(survey)) is not survey:
+        plain = replace(Options.plain(survey.coordinates.d), straighten=True)
+        trials = trials + _started(straight, plain, good, good)[0]
+    reached = max(reached, pa_of(best))
     hopeful = []
     for trial in sorted(trials, key=lambda one: -one.promise):
         if MOST_REFINEMENT * trial.promise >= reached:
@@ -121,22 +118,23 @@ def better(plainer: Fit | None, other: Fit | None, factor: float) -> Fit | None:
     return other if pa_of(other) > factor * pa_of(plainer) else plainer
 
 
-def _trials(whole: Survey, straighten: bool, is_good: Callable[[], bool]) -> Iterator[Trial]:
-    """r alone, Box-Cox and asinh, and the same in straightened variables, until one is good."""
-    plain = Options.plain(whole.coordinates.d)
-    for survey in (whole, None) if straighten else (whole,):
-        if survey is None:
-            if is_good() or (survey := straightened(whole)) is whole:
-                return
-            plain = replace(plain, straighten=True)
-        if "trials" not in survey.memo:
-            survey.memo["trials"] = _kinds(survey, plain)
-        for trial in survey.memo["trials"]:
-            if trial.gain == SLIGHT_GAIN or not is_good():
-                yield trial
+def _started(
+    survey: Survey, plain: Options, good: float, enough: float
+) -> tuple[list[Trial], float]:
+    """The trials in these variables, as far as one that is good, and the best pa confirmed."""
+    if "trials" not in survey.memo:
+        survey.memo["trials"] = _kinds(survey, plain)
+    trials, reached = [], 0.0
+    for trial in survey.memo["trials"]:
+        if reached < (enough if trial.gain == SLIGHT_GAIN else good):
+            trials.append(trial)
+            if USUAL_REFINEMENT * trial.promise > good:
+                reached = max(reached, pa_of(trial.best))
+    return trials, reached
 
 
 def _kinds(survey: Survey, plain: Options) -> list[Trial]:
+    """r and the rotation alone, Box-Cox, and asinh."""
     kinds = [Trial(survey, SLIGHT_GAIN, partial(estimate_pa, survey, plain))]
     if map_under_boxcox(survey, plain).positive.any():
         kinds.append(Trial(survey, SLIGHT_GAIN, partial(best_maps, survey, plain)))

@@ -22,7 +22,7 @@ from rucore.yardstick import normal_pa
 
 
 @dataclass(frozen=True, eq=False)
-class Cover:
+class Boxes:
     """A fit for each piece of a target, the largest share first. Unsplit, there is just one.
 
     `survey` and `options` are the whole target's. A fit's own may be those of a derived density.
@@ -64,7 +64,7 @@ class Cover:
             return self.lead.pa
         return float(self.chances @ [one.pa for one in self.fits])
 
-    def widened(self, piece: int, missed: Array, restarts: int) -> "Cover":
+    def widened(self, piece: int, missed: Array, restarts: int) -> "Boxes":
         """The same, once one piece has been searched again from points that its box missed."""
         old = self.fits[piece]
         wider = widen(old, missed, restarts)
@@ -75,7 +75,7 @@ class Cover:
                 own = replace(again.options, straighten=old.options.straighten)
                 wider = replace(again, options=own)
         whole = wider.survey if old.survey is self.survey else self.survey
-        return Cover(whole, self.options, (*self.fits[:piece], wider, *self.fits[piece + 1 :]))
+        return Boxes(whole, self.options, (*self.fits[:piece], wider, *self.fits[piece + 1 :]))
 
 
 def resolve(target: Target, **settings: Any) -> tuple[Survey, Options]:
@@ -91,31 +91,31 @@ def resolve(target: Target, **settings: Any) -> tuple[Survey, Options]:
     return whole, options
 
 
-def cover(whole: Survey, options: Options) -> Cover:
+def find_boxes(whole: Survey, options: Options) -> Boxes:
     """The boxes for these settings."""
     tuned = _pieces(whole, options)
     if not tuned:
-        return Cover(whole, options, (checked_fit(in_variables(whole, options), options),))
+        return Boxes(whole, options, (checked_fit(in_variables(whole, options), options),))
     plain = Options.plain(whole.coordinates.d)
     # Each piece has chosen its own transformations, so the whole's are set aside.
     options = replace(options, lam=plain.lam, gm=plain.gm, asinh=plain.asinh, transform=None)
-    return Cover(whole, options, tuple(_adjusted(one, options) for one in tuned))
+    return Boxes(whole, options, tuple(_adjusted(one, options) for one in tuned))
 
 
-def attempt(whole: Survey, options: Options) -> Cover | None:
+def attempt(whole: Survey, options: Options) -> Boxes | None:
     """The boxes for settings of our own choice, or None if they are refused or have no box."""
     try:
-        found = cover(whole, options)
+        found = find_boxes(whole, options)
     except ValueError:
         return None
     return found if found.verdict == "ok" else None
 
 
-def best_cover(whole: Survey, *, split: bool) -> Cover:
+def best_boxes(whole: Survey, *, split: bool) -> Boxes:
     """The best settings found. Without `split`, pieces are used only if no one box exists."""
     plain = Options.plain(whole.coordinates.d)
     one = best_fit(whole)
-    best = None if one is None or one.box is None else Cover(whole, one.options, (one,))
+    best = None if one is None or one.box is None else Boxes(whole, one.options, (one,))
     d = whole.coordinates.d
     # With one variable, flat-topped pieces can beat the normals by far, and are quick to try.
     if best is None or (split and (d == 1 or CLEAR_GAIN * best.pa < GOOD_SHARE * normal_pa(d))):
@@ -124,7 +124,7 @@ def best_cover(whole: Survey, *, split: bool) -> Cover:
             found = attempt(whole, replace(plain, split=True))
         if found is not None and (best is None or found.pa > CLEAR_GAIN * best.pa):
             best = found
-    return best or cover(whole, plain)
+    return best or find_boxes(whole, plain)
 
 
 def in_variables(whole: Survey, options: Options) -> Survey:
