@@ -5,8 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from rucore.arrays import Array, Index, Mask
-from rucore.checking import outside
 from rucore.boxes import Boxes
+from rucore.checking import outside
 from rucore.derived import to_original
 from rucore.diagnosis.wording import place
 from rucore.fitting import Fit

@@ -53,6 +53,12 @@ def fixes(current: Boxes) -> tuple[Fix, ...]:
     return tuple(Fix.of(current, one) for one in list(distinct.values())[:MOST_FIXES])
 
 
+def works(current: Boxes, options: Options) -> bool:
+    """Whether advice for the one box that was asked for is as good as a fix."""
+    found = attempt(current.survey, options) if len(current.fits) == 1 else None
+    return found is not None and found.pa > USELESS_PA
+
+
 def _direct(current: Boxes) -> Iterator[Boxes | None]:
     """Changes of one kind each."""
     whole, options = current.survey, replace(current.options, search="global")

@@ -1,6 +1,7 @@
 """The report on a target under one choice of settings."""
 
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -68,8 +69,11 @@ class Report:
 
     @property
     def message(self) -> str:
-        """The verdict in plain words: `finding`, and then any advice."""
-        return " ".join(filter(None, self._message))
+        """The verdict in plain words: `finding`, and then any advice that has been checked."""
+        finding, advice = self._message
+        if advice is None:
+            advice = f"{self.fixes[0].label}." if self.fixes else "No setting that was tried helps."
+        return f"{finding} {advice}".rstrip()
 
     @property
     def finding(self) -> str:
@@ -129,7 +133,13 @@ class Report:
 
     @lazy
     def _message(self) -> wording.Message:
-        return wording.message(self._fit, self._troubles)
+        count = len(self._boxes.fits)
+        message = wording.message(self._fit, self._troubles, partial(fixes.works, self._boxes))
+        if count == 1:
+            return message
+        if self.verdict == "ok":
+            return wording.Message(f"Box found for each of {count} pieces.")
+        return wording.Message(f"One of {count} pieces has no box. {message.finding}", None)
 
     @lazy
     def _troubles(self) -> tuple[Trouble, ...]:

@@ -1,5 +1,7 @@
 """The verdict in plain words."""
 
+from collections.abc import Callable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -7,20 +9,26 @@ import numpy as np
 from rucore.arrays import Array
 from rucore.diagnosis.trouble import Trouble, number
 from rucore.fitting import Fit
+from rucore.options import LARGEST_R, Options
 
 # A tail that falls faster than this power is light, and no power law describes it.
 LIGHT_TAIL = 50.0
+# An r that holds tails as heavy as those of t with half a degree of freedom.
+AMPLE_R = 2.0
+
+# Whether these settings have been tried, and give a box.
+Check = Callable[[Options], bool]
 
 
 class Message(NamedTuple):
-    """What was found, and what kind of change would mend it, if anything is to be said."""
+    """What was found, and what mends it: None if theory suggests nothing that works."""
 
     finding: str
-    advice: str = ""
+    advice: str | None = ""
 
 
-def message(fit: Fit, troubles: tuple[Trouble, ...]) -> Message:
-    """What is wrong, where, and what kind of change would mend it."""
+def message(fit: Fit, troubles: tuple[Trouble, ...], works: Check) -> Message:
+    """What is wrong, where, and what mends it. No advice is given unless it `works`."""
     if fit.verdict == "ok":
         if fit.options.search == "local":
             return Message(
@@ -29,70 +37,88 @@ def message(fit: Fit, troubles: tuple[Trouble, ...]) -> Message:
         return Message("Box found.")
     first = troubles[0]
     ends = [one for one in troubles if one.variable == first.variable and one.point is None]
-    tell = {"unbounded": _unbounded, "heavy_tail": _heavy_tail, "improper": _improper}[fit.verdict]
-    return tell(fit, ends or [first])
+    if fit.verdict == "improper":
+        return _improper(fit, ends or [first])
+    tell = _unbounded if fit.verdict == "unbounded" else _heavy_tail
+    return tell(fit, ends or [first], works)
 
 
-def _unbounded(fit: Fit, ends: list[Trouble]) -> Message:
-    first = ends[0]
-    lam = fit.options.lam[first.variable]
+def _unbounded(fit: Fit, ends: list[Trouble], works: Check) -> Message:
+    first, options = ends[0], fit.options
+    j, lam = first.variable, options.lam[first.variable]
+
+    def advised(finding: str, advice: str, power: float, base: Options = options) -> Message:
+        tried = base.with_lambdas((*base.lam[:j], power, *base.lam[j + 1 :]))
+        # Bounding the density is one step. The tail that is left may need a larger r.
+        bounds = not base.asinh[j] and (works(tried) or works(replace(tried, r=AMPLE_R)))
+        return Message(finding, advice if bounds else None)
+
     if first.point is not None or not first.alone:
         where = f"near {_place(fit, first.point)}" if first.point is not None else _towards(first)
-        if fit.options.boxcox:
-            return Message(
-                f"After Box-Cox the density is unbounded {where}.", "A λ nearer 0 may bound it."
-            )
-        return Message(
-            f"f is unbounded {where}, so no box is tall enough.",
-            "A log scale may bound it."
-            if first.point is None
-            else "Box-Cox can bound a pole only where a positive variable goes to zero.",
-        )
+        if options.boxcox:
+            return Message(f"After Box-Cox the density is unbounded {where}.", None)
+        return Message(f"f is unbounded {where}, so no box is tall enough.", None)
     limits = ", and ".join(f"{_towards(one)}, like {_power(fit, one)}" for one in ends)
     if lam is None and np.isinf(first.end):
-        return Message(f"f is unbounded {limits}, so no box is tall enough.")
+        return Message(f"f is unbounded {limits}, so no box is tall enough.", None)
+    odds = replace(options, transform=None)
     if lam is None and len(ends) > 1:
-        return Message(f"f is unbounded {limits}.", "The odds, on a log scale, bound both ends.")
-    threshold = number(first.exponent + 1)
+        advice = "The odds, on a log scale, bound both ends."
+        return advised(f"f is unbounded {limits}.", advice, 0.0, odds)
+    most = -_rounded_up(-abs(first.exponent + 1), 4)
     if lam is None:
-        return Message(f"f is unbounded {limits}.", f"Box-Cox with λ ≤ {threshold} bounds it.")
-    start = f"After Box-Cox with λ = {number(lam)}, the density is unbounded"
-    limits = f"{_towards(first)}, where f behaves like {_power(fit, first)}"
-    if fit.chain.scale.given:
-        return Message(f"{start} {limits}.", "A λ nearer 0 may bound it.")
-    named = fit.options.transform
-    ignored = {"shift": "upper", "identity": "upper", "reflect": "lower"}.get(
-        (named[first.variable] if isinstance(named, tuple) else None) or ""
+        advice = f"Box-Cox with λ ≤ {number(most)} bounds it."
+        return advised(f"f is unbounded {limits}.", advice, most)
+    finding = (
+        f"After Box-Cox with λ = {number(lam)}, the density is unbounded {_towards(first)}, "
+        f"where f behaves like {_power(fit, first)}."
     )
-    axis = fit.survey.coordinates.axes[first.variable]
-    if ignored is None or np.isinf(first.end) or getattr(axis, ignored) != first.end:
-        bound = f"≤ {threshold}" if lam > 0 else f"≥ {number(-abs(first.exponent + 1))}"
-        return Message(f"{start} {limits}.", f"λ {bound} bounds it.")
-    return Message(f"{start} {limits}.", "This map does not stretch that end, but the odds do.")
+    if fit.chain.scale.given:
+        return Message(finding, None)
+    named = options.transform[j] if isinstance(options.transform, tuple) else None
+    ignored = {"shift": "upper", "identity": "upper", "reflect": "lower"}.get(named or "")
+    axis = fit.survey.coordinates.axes[j]
+    if ignored is not None and np.isfinite(first.end) and getattr(axis, ignored) == first.end:
+        return advised(finding, "This map does not stretch that end, but the odds do.", 0.0, odds)
+    limit = most if lam > 0 else -most
+    return advised(finding, f"λ {'≤' if lam > 0 else '≥'} {number(limit)} bounds it.", limit)
 
 
-def _heavy_tail(fit: Fit, ends: list[Trouble]) -> Message:
-    first, r, d = ends[0], fit.options.r, fit.survey.coordinates.d
+def _heavy_tail(fit: Fit, ends: list[Trouble], works: Check) -> Message:
+    first, options, d = ends[0], fit.options, fit.survey.coordinates.d
     where = _towards(first) if first.point is None else f"near {_place(fit, first.point)}"
     both_ways = len(ends) > 1 and np.isinf([one.end for one in ends]).all()
-    if both_ways and (r == 0 or abs(first.exponent - ends[1].exponent) < 1e-3):
+    if both_ways and (options.r == 0 or abs(first.exponent - ends[1].exponent) < 1e-3):
         where = where.replace("−∞", "∞").replace("∞", "±∞")
-    if r == 0:
-        return Message(f"r = 0 needs a bounded support, but this one runs on {where}.", "Raise r.")
-    start = f"The tail {where} is too heavy for r = {number(r)}"
+    if options.r == 0:
+        advice = "Raise r." if works(replace(options, r=Options.r)) else None
+        return Message(f"r = 0 needs a bounded support, but this one runs on {where}.", advice)
+    start = f"The tail {where} is too heavy for r = {number(options.r)}"
     if not first.alone and fit.survey.coordinates.bounded:
         # With a bounded variable on the move, no one power of the distance describes the ridge.
-        return Message(f"{start}, so no box is wide enough.")
+        return Message(f"{start}, so no box is wide enough.", None)
     if not 0 < first.decay < LIGHT_TAIL:
-        return Message(f"{start}: the density does not fall away there, so no box is wide enough.")
-    mapped = fit.options.boxcox or fit.options.transform is not None
+        level = "the density does not fall away there, so no box is wide enough"
+        return Message(f"{start}: {level}.", None)
+    mapped = not fit.chain.scale.is_identity
     law = "the transformed density falls like |ρ|" if mapped else f"f falls like |{first.name}|"
     law += f"^{number(-first.decay, 3)}"
-    if first.decay > d + 1e-3:
-        return Message(f"{start}: {law}, which needs r ≥ {number(1 / (first.decay - d), 3)}.")
-    return Message(
-        f"{start}: {law}, and any r needs a power beyond −{d}.", "Only a change of scale can help."
-    )
+    if not first.decay > d + 1e-3:
+        return Message(
+            f"{start}: {law}, and any r needs a power beyond −{d}. "
+            "Only a change of scale can help.",
+            None,
+        )
+    least = _rounded_up(1 / (first.decay - d), 3)
+    if least <= LARGEST_R and works(replace(options, r=least)):
+        return Message(f"{start}: {law}, which needs r ≥ {number(least, 3)}.")
+    return Message(f"{start}: {law}.", None)
+
+
+def _rounded_up(x: float, digits: int) -> float:
+    """To so many significant digits, so that a limit that is quoted is itself allowed."""
+    unit = 10.0 ** (np.floor(np.log10(abs(x) or 1)) + 1 - digits)
+    return float(f"{np.ceil((x - 1e-7 * abs(x)) / unit) * unit:.{digits}g}")
 
 
 def _improper(fit: Fit, ends: list[Trouble]) -> Message:
