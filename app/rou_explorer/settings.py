@@ -44,6 +44,9 @@ class Keys(ModelChoices):
     lam = Items(words=("auto",), doc="The Box-Cox power: 1 keeps the shape, and 0 takes logs.")
     gm = Items(doc="The scale g in Box-Cox: the variable's geometric mean, when λ is found.")
     transform = Items(str, MAP_NAMES, doc="How a bounded variable is made positive for Box-Cox.")
+    asinh = Items(words=("auto",), doc="The scale s of asinh, which lightens tails beyond about s.")
+    straighten = param.Boolean(False, doc="Take out a slant, a bend and a changing spread.")
+    split = param.Boolean(False, doc="Give each mode, island and side of a pole its own box.")
     reblock = param.Boolean(
         False,
         doc="Sample with as many blocks as exceedances: this changes pa, and not the posterior.",
@@ -154,5 +157,16 @@ class Settings(Keys):
         return Look(self.theme == "dark", PRESENTER_SCALE if self.present else 1.0)
 
 
-_TRANSFORM = ("r", "rotate", "angle", "lam", "gm", "transform", "reblock")
+_TRANSFORM = (
+    "r",
+    "rotate",
+    "angle",
+    "lam",
+    "gm",
+    "transform",
+    "reblock",
+    "asinh",
+    "straighten",
+    "split",
+)
 _TAILORED = ("values", "init", "pair", *_TRANSFORM, *CHOICES)
