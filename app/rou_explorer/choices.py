@@ -40,9 +40,26 @@ class ModelChoices(param.Parameterized):
     column = _position("The column that holds the values.")
     last_column = _position("The last of the columns that hold each year's largest values.")
     group = _position("The column that names each value's group.")
-    threshold = param.Number(None, doc="Only the values above this are modelled.")
+    element = param.Integer(
+        None, bounds=(0, None), doc="Which quantity or station to use, of those that the rows mix."
+    )
+    minima = param.Boolean(
+        None, allow_None=True, doc="Fit the lowest values, such as droughts, and not the highest."
+    )
+    keep_codes = param.Boolean(
+        False, doc="Keep a number such as 99 or −999 as data, though it looks like a code."
+    )
+    first_month = param.Integer(
+        None, bounds=(1, 12), doc="Start each year in a quiet month, so that no season is split."
+    )
+    threshold = param.Number(None, doc="Only the values beyond this are modelled.")
     quantile = param.Number(
-        None, bounds=(0, 1), doc="The threshold, as the share of the values at or below it."
+        None, bounds=(0, 1), doc="The threshold, as the share of the values that are not beyond it."
+    )
+    run_length = param.Number(
+        None,
+        bounds=(0, None),
+        doc="Exceedances fewer days apart than this are one storm. With 0, every one counts.",
     )
     per_year = _positive("Observations in a year, such as 365.25: it turns counts into years.")
     blocks = _positive("How many years (blocks) the data cover, not counting gaps.")

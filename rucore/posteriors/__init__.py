@@ -4,6 +4,7 @@ from rucore.posteriors.anova import AnovaPosterior, Means, one_way_anova
 from rucore.posteriors.data import Counts
 from rucore.posteriors.extremes import ExtremeValuePosterior, ReturnLevels
 from rucore.posteriors.maxima import gev, order_statistics
+from rucore.posteriors.table import from_table
 from rucore.posteriors.threshold import PointProcessPosterior, gp, point_process
 
 __all__ = [
@@ -13,6 +14,7 @@ __all__ = [
     "Means",
     "PointProcessPosterior",
     "ReturnLevels",
+    "from_table",
     "gev",
     "gp",
     "one_way_anova",

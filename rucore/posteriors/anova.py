@@ -45,7 +45,11 @@ class AnovaPosterior(Target):
         Of the groups, in order of first appearance.
     counts
         How many values were read, missing and used.
+    notes
+        What `from_table` did to the data, if it made this posterior.
     """
+
+    notes: tuple[str, ...] = ()
 
     def __init__(self, values: Array, groups: Index, labels: tuple[Any, ...], missing: int) -> None:
         self.values, self.groups, self.labels = values, groups, labels

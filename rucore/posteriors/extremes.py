@@ -77,7 +77,7 @@ class ExtremeValuePosterior(Target, ABC):
         notes: tuple[str, ...] = (),
     ) -> None:
         self.prior, self.values, self.counts = _as_prior(prior), values, counts
-        d = likelihood.d
+        self.likelihood, d = likelihood, likelihood.d
         self.prior.check_dimension(d)
         require_enough(
             likelihood, self.prior, "values" if self.threshold is None else "exceedances"
@@ -122,10 +122,10 @@ class ExtremeValuePosterior(Target, ABC):
         origin = theta[0] if self.d == 3 else self.threshold
         sigma, xi = theta[-2], off_zero(theta[-1])
         probs = [0.5, (1 - credibility) / 2, (1 + credibility) / 2]
-        bands = np.empty((3, periods.size))
+        bands, shift = np.empty((3, periods.size)), self._log_rate_errors(sigma.size)
         with np.errstate(over="ignore", invalid="ignore"):
             for i, y in enumerate(self._gumbel_level(1 / periods)):
-                bands[:, i] = np.quantile(origin + sigma * from_gumbel(y, xi), probs)
+                bands[:, i] = np.quantile(origin + sigma * from_gumbel(y + shift, xi), probs)
                 pulse()
         if self.threshold is not None:
             bands[:, bands[0] < self.threshold] = np.nan
@@ -137,6 +137,10 @@ class ExtremeValuePosterior(Target, ABC):
 
     def _gumbel_level(self, p: Array) -> Array:
         return gumbel_level(p)
+
+    def _log_rate_errors(self, n: int) -> Array | float:
+        """For each of n draws, the log of a rate of exceedance over the one observed."""
+        return 0.0
 
 
 def require_variety(values: Array, noun: str) -> None:

@@ -18,14 +18,24 @@ from rucore.transforms.user import Transform
 
 
 class GPPosterior(ExtremeValuePosterior):
-    """The posterior that `gp` returns."""
+    """The posterior that `gp` returns.
+
+    If the data are only the peaks of a record, `trials` is how many values that had. Unless the
+    rate of exceedance is taken as exact, it has a beta posterior, independent of (σ, ξ).
+    """
 
     def __init__(
-        self, data: ArrayLike, threshold: float, prior: PriorLike, per_block: float
+        self,
+        data: ArrayLike,
+        threshold: float,
+        prior: PriorLike,
+        per_block: float,
+        trials: float | None = None,
+        exact_rate: bool = True,
     ) -> None:
         self.per_block = float(hyperparameter("per_block", per_block, (), positive=True))
         self.threshold, values, counts = _exceedances(data, threshold)
-        self._observed = counts.read - counts.missing
+        self._observed, self._exact_rate = trials or counts.read - counts.missing, exact_rate
         super().__init__(Likelihood(values, self.threshold), prior, values, counts)
 
     def plotting_positions(self) -> tuple[Array, Array]:
@@ -35,6 +45,14 @@ class GPPosterior(ExtremeValuePosterior):
     def _gumbel_level(self, p: Array) -> Array:
         each = -np.expm1(np.log1p(-p) / self.per_block)
         return np.log(self.values.size / self._observed / each)
+
+    def _log_rate_errors(self, n: int) -> Array | float:
+        if self._exact_rate:
+            return 0.0
+        hits, trials = self.values.size, self._observed
+        # Seeded, so that one sample always gives the same levels. The halves are Jeffreys' prior.
+        rates = np.random.default_rng([hits, n]).beta(hits + 0.5, trials - hits + 0.5, n)
+        return np.log(rates * trials / hits)
 
 
 class PointProcessPosterior(ExtremeValuePosterior):

@@ -2,6 +2,14 @@
 
 from rucore.tables.limits import MAX_BYTES, MAX_ROWS
 from rucore.tables.read import read_table
-from rucore.tables.record import Reading, TableError, TableWarning
+from rucore.tables.record import KEPT_CODE, Reading, TableError, TableWarning
 
-__all__ = ["MAX_BYTES", "MAX_ROWS", "Reading", "TableError", "TableWarning", "read_table"]
+__all__ = [
+    "KEPT_CODE",
+    "MAX_BYTES",
+    "MAX_ROWS",
+    "Reading",
+    "TableError",
+    "TableWarning",
+    "read_table",
+]

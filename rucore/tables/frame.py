@@ -57,7 +57,8 @@ def build_frame(
     """The table, with its `Reading` in `attrs`. The `codes` stand for missing values."""
     rows = [grid.rows[i] for i in layout.data]
     lines = [grid.lines[i] for i in layout.data]
-    heading, remarks = None, []
+    heading = None
+    remarks: list[str] = []
     if layout.header is not None:
         names = uncommented(grid.rows[layout.header], grid.separator)
         rows, remarks = without_remarks(rows, lines, len(names), grid.separator)

@@ -7,7 +7,7 @@ import numpy as np
 import rucore
 from rou_explorer.compute import frames, observations
 from rou_explorer.drawing import Area, Dots, Drawing, Line, Pins
-from rucore.posteriors import ExtremeValuePosterior
+from rucore.posteriors.records import RecordPosterior
 
 PERIODS = (2.0, 5.0, 10.0, 20.0, 50.0, 100.0, 200.0, 500.0, 1000.0)
 # The level falls without limit as the period nears one year.
@@ -33,12 +33,16 @@ class Level:
 
 @dataclass(frozen=True, eq=False)
 class Levels:
-    """`chosen` is the visitor's period, and `record` the longest that the data have seen."""
+    """`chosen` is the visitor's period, and `record` the longest that the data have seen.
+
+    `cautions` say if the chosen level lies far beyond the data.
+    """
 
     table: tuple[Level, ...]
     chosen: Level
     record: float
     drawing: Drawing
+    cautions: tuple[str, ...]
 
     @property
     def narrowest(self) -> float:
@@ -46,9 +50,8 @@ class Levels:
         return min((level.high - level.low for level in self.table if level.known), default=0.0)
 
 
-def compute(
-    posterior: ExtremeValuePosterior, sample: rucore.Sample, period: float, name: str
-) -> Levels:
+def compute(posterior: RecordPosterior, sample: rucore.Sample, period: float, name: str) -> Levels:
+    sign = posterior.plan.series.sign
     seen, observed = posterior.plotting_positions()
     listed = np.union1d(PERIODS, period)
     longest = max(listed[-1], seen[-1])
@@ -66,18 +69,21 @@ def compute(
     marks = (
         Area(np.concatenate([low, high[::-1]]), "density", "95% credible band", alpha=0.14),
         Line(median, "density", "posterior median"),
-        Dots(observations.thinned(data), "sample"),
+        Dots(observations.thinned(data, sign), "sample"),
         Pins(data[apart], "sample", "data"),
         Line(np.array([[at, chosen.low], [at, chosen.high]]), "mode"),
         Pins(np.array([[at, chosen.median]]), "mode", f"{period:,g}-year level", "diamond"),
     )
     # The band's far end can dwarf all the rest, so it alone may leave the frame.
-    heights = np.concatenate([data[:, 1], median[:, 1], low[:, 1], [chosen.high]])
+    near = (low if sign > 0 else high)[:, 1]
+    passes = "maximum exceeds" if sign > 0 else "minimum falls below"
+    heights = np.concatenate([data[:, 1], median[:, 1], near, [chosen.low, chosen.high]])
     drawing = Drawing(
         "Return levels",
         frames.around("return period (years)", [0, x[-1]], log=True),
         frames.around(name, heights),
         marks,
-        "The level that a year's maximum exceeds once in each period, on average.",
+        f"The level that a year's {passes} once in each period, on average.",
     )
-    return Levels(table, chosen, float(seen[-1]), drawing)
+    cautions = posterior.return_levels(sample, [period]).cautions
+    return Levels(table, chosen, float(seen[-1]), drawing, cautions)

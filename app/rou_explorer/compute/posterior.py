@@ -12,7 +12,8 @@ from rou_explorer.densities.model import Model
 from rou_explorer.drawing import Axis, Drawing, Line
 from rou_explorer.settings import Settings
 from rucore.arrays import Array
-from rucore.posteriors import AnovaPosterior, Counts, ExtremeValuePosterior
+from rucore.posteriors import AnovaPosterior, Counts
+from rucore.posteriors.records import RecordPosterior
 
 MEANINGS = {"μ": "Location", "σ": "Scale", "ξ": "Shape"}
 ANOVA_MEANINGS = {"μ": "Overall mean", "σ_α": "Spread between groups", "σ": "Spread within groups"}
@@ -22,11 +23,14 @@ ANOVA_MEANINGS = {"μ": "Overall mean", "σ_α": "Spread between groups", "σ": 
 class Posterior:
     """As much as there is: the data alone, if they gave no posterior or it gave no sample.
 
-    It is `wrong` if the sample came from a box that local search left too small.
+    It is `wrong` if the sample came from a box that local search left too small. `description`
+    says what was fitted, `cautions` why to doubt it, and `notes` what else was done to the data.
     """
 
     data: Drawing | None = None
     counts: Counts | None = None
+    description: str = ""
+    cautions: tuple[str, ...] = ()
     notes: tuple[str, ...] = ()
     table: pd.DataFrame | None = None
     marginals: tuple[Drawing, ...] = ()
@@ -42,13 +46,20 @@ def applies(settings: Settings) -> bool:
 @np.errstate(all="ignore")
 def compute(settings: Settings) -> Posterior:
     model = settings.fitted
-    if model is None or not model.positions:
+    if model is None or (plan := model.plan) is None:
         return Posterior()
-    result = Posterior(stages.cached(settings, "data", lambda: observations.plot(model)))
+    result = Posterior(stages.cached(settings, "data", lambda: observations.plot(plan)))
     try:
         posterior = stages.target(settings)
-        assert isinstance(posterior, AnovaPosterior | ExtremeValuePosterior)
-        result = replace(result, counts=posterior.counts, notes=getattr(posterior, "notes", ()))
+        assert isinstance(posterior, AnovaPosterior | RecordPosterior)
+        result = replace(result, counts=posterior.counts, notes=posterior.notes)
+        if isinstance(posterior, RecordPosterior):
+            result = replace(
+                result,
+                description=posterior.description,
+                cautions=posterior.cautions,
+                notes=posterior.preparation,
+            )
         run = stages.sampled(settings)
     except ValueError:
         # The verdict gives the cause, and the data help to see it.
@@ -62,13 +73,15 @@ def compute(settings: Settings) -> Posterior:
         try:
             found = groups.compute(posterior, sample, settings.seed, name)
         except ValueError as error:
-            result = replace(result, notes=(str(error),))
+            result = replace(result, notes=(*result.notes, str(error)))
         else:
             result, draws = replace(result, groups=found), {"μ": found.mu, **draws}
         meanings = ANOVA_MEANINGS
     else:
-        result = replace(result, levels=levels.compute(posterior, sample, settings.period, name))
-        meanings = MEANINGS
+        table = levels.compute(posterior, sample, settings.period, name)
+        result = replace(result, levels=table, cautions=result.cautions + table.cautions)
+        flipped = " (of −x)" * plan.source.minima
+        meanings = {key: meaning + flipped for key, meaning in MEANINGS.items()}
     marginals = tuple(_marginal(meanings[key], key, x) for key, x in draws.items())
     return replace(
         result, table=sample.summary(), marginals=marginals, wrong=region.is_cut(run.sampler)
@@ -76,7 +89,7 @@ def compute(settings: Settings) -> Posterior:
 
 
 def _quantity(model: Model) -> str:
-    return model.column.name if len(model.positions) == 1 else "level"
+    return "level" if model.name == "largest" and len(model.positions) > 1 else model.column.name
 
 
 def _marginal(meaning: str, name: str, x: Array) -> Drawing:

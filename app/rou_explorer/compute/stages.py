@@ -75,7 +75,7 @@ def options(settings: Settings) -> dict[str, Any]:
 
 def reblocked(settings: Settings) -> bool:
     """Whether a point process is sampled with as many blocks as exceedances."""
-    return bool(settings.reblock and settings.fitted and settings.fitted.blocks)
+    return bool(settings.reblock and settings.fitted and settings.fitted.name == "process")
 
 
 def powers_the_shape(lam: Any) -> bool:

@@ -4,40 +4,27 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from rucore.arrays import Array
-from rucore.progress import pulse
+from rucore.posteriors.records import Record, Series
+
+# What the threshold's controls are given.
+Column = Series
 
 
 @dataclass(frozen=True, eq=False)
-class Column:
-    """A column. `ordered` holds its finite numbers in increasing order, and is empty for text."""
+class TableColumn:
+    """A column, which is `numeric` if it holds any numbers."""
 
     name: str
     cells: pd.Series
-    ordered: Array
-
-    @property
-    def numeric(self) -> bool:
-        return bool(self.ordered.size)
+    numeric: bool
 
     @property
     def values(self) -> Array:
         """Its numbers in the table's order, with NaN where one is missing."""
-        return self.cells.to_numpy(float, na_value=np.nan)
-
-    def quantile(self, share: float) -> float:
-        """As `np.quantile`, but without a pass over the data, which a slider cannot wait for."""
-        position = share * (self.ordered.size - 1)
-        return float(np.quantile(self.ordered[int(position) :][:2], position % 1))
-
-    def exceedances(self, threshold: float) -> int:
-        return self.ordered.size - int(np.searchsorted(self.ordered, threshold, side="right"))
-
-    def share_up_to(self, threshold: float) -> float:
-        return 1 - self.exceedances(threshold) / self.ordered.size
+        return self.cells.to_numpy(float, na_value=float("nan"))
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,29 +35,39 @@ class Dataset:
     ----------
     columns
         By position, counted from 1 as in the URL, which then holds no word of a visitor's file.
+    record
+        What the engine makes of the columns.
     file, options
         The name of the file, if there is one, and the keywords with which `read_table` read it.
     """
 
-    columns: Mapping[int, Column]
+    columns: Mapping[int, TableColumn]
     rows: int
+    record: Record
     file: str | None = None
     options: Mapping[str, Any] = field(default_factory=dict)
 
     @staticmethod
     def of(table: pd.DataFrame, **origin: Any) -> "Dataset":
-        columns = {}
-        for position, (name, cells) in enumerate(table.items(), start=1):
-            numeric = pd.api.types.is_numeric_dtype(cells)
-            values = cells.to_numpy(float, na_value=np.nan) if numeric else np.empty(0)
-            columns[position] = Column(str(name), cells, np.sort(values[np.isfinite(values)]))
-            pulse()
-        return Dataset(columns, len(table), **origin)
+        record = Record(table)
+        columns = {
+            position: TableColumn(name, cells, name in record.numeric)
+            for position, (name, cells) in enumerate(record.columns.items(), start=1)
+        }
+        return Dataset(columns, len(table), record, **origin)
 
     @property
     def names(self) -> list[str]:
         return [column.name for column in self.columns.values()]
 
     @property
-    def numeric(self) -> dict[int, Column]:
+    def numeric(self) -> dict[int, TableColumn]:
         return {position: column for position, column in self.columns.items() if column.numeric}
+
+    @property
+    def elements(self) -> dict[int, str]:
+        """The quantities or stations that its rows mix, if they do, by position from 1."""
+        return dict(enumerate(self.record.elements.labels if self.record.elements else (), start=1))
+
+    def position(self, name: str) -> int:
+        return self.names.index(name) + 1

@@ -1,15 +1,14 @@
 """A model fitted to data: the visitor's choices, completed and turned into a posterior."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
-import numpy as np
-
 import rucore
-from rou_explorer.densities.dataset import Column, Dataset
-from rou_explorer.densities.guess import is_years
+from rou_explorer.densities.dataset import Dataset
 from rou_explorer.densities.priors import PriorChoice
+from rucore.posteriors.records import ALL, Plan, Series, fit, make_plan
 
 
 @dataclass(frozen=True)
@@ -20,7 +19,6 @@ class Kind:
     function: str
     d: int
     latex: tuple[str, ...]
-    has_threshold: bool = False
 
 
 _PRIOR = r"f \propto \pi(\mu, \sigma, \xi)\,"
@@ -30,10 +28,8 @@ _GP = r"\prod_i \frac{1}{\sigma} \left(1 + \xi \frac{x_i - u}{\sigma}\right)^{-1
 _LEAST = r"m_j = \text{least value of year } j"
 KINDS = {
     "gev": Kind("Annual maxima (GEV)", "gev", 3, (rf"{_PRIOR} {_TERMS} e^{{-t(x_i)}}", _T)),
-    "gp": Kind("Over a threshold (GP)", "gp", 2, (rf"f \propto \pi(\sigma, \xi) {_GP}",), True),
-    "process": Kind(
-        "Point process", "point_process", 3, (rf"{_PRIOR} e^{{-N t(u)}} {_TERMS}", _T), True
-    ),
+    "gp": Kind("Over a threshold (GP)", "gp", 2, (rf"f \propto \pi(\sigma, \xi) {_GP}",)),
+    "process": Kind("Point process", "point_process", 3, (rf"{_PRIOR} e^{{-N t(u)}} {_TERMS}", _T)),
     "largest": Kind(
         "r largest a year",
         "order_statistics",
@@ -50,10 +46,8 @@ KINDS = {
         ),
     ),
 }
-_ONLY_YEARS = (
-    "The only numbers look like years. If the values have units or other text beside them, take "
-    "that out; if these are the values, choose their column"
-)
+# The settings that `make_plan` takes as they are.
+_PASSED = ("minima", "keep_codes", "run_length", "first_month", "per_year")
 
 
 @dataclass(frozen=True)
@@ -64,63 +58,59 @@ class Model:
     ----------
     positions
         The columns of values: one, or several for the r largest.
-    problem
-        Why these choices give no posterior, if that is plain before it is built.
+    plan
+        The engine's choices. With none, `problem` says why.
     """
 
     data: Dataset
     name: str
     positions: tuple[int, ...] = ()
-    group: int | None = None
-    threshold: float | None = None
-    per_year: float | None = None
-    blocks: float | None = None
+    plan: Plan | None = None
     prior: PriorChoice | None = None
     problem: str = ""
 
     @staticmethod
     def of(data: Dataset, preset: Mapping[str, Any], chosen: Mapping[str, Any]) -> "Model":
-        """Complete the settings that are `chosen` from the `preset`, quickly and without fail."""
-        choices = {**preset, **chosen}
-        name, first = choices["model"], choices["column"]
-        if first is None:
-            return Model(data, name, problem=_ONLY_YEARS)
-        if first not in data.columns:
-            return Model(data, name, problem=f"the data have no column {first}")
-        if first not in data.numeric:
-            return Model(data, name, problem=f"column {first} holds no numbers: choose another")
-        column = data.columns[first]
-        model = Model(data, name, (first,))
-        if name == "anova":
-            if choices.get("group") in set(data.columns) - {first}:
-                return replace(model, group=choices["group"])
-            return replace(model, problem="ANOVA needs a second column, which names the groups")
-        model = replace(model, prior=PriorChoice.of(choices, model.kind.d, column))
-        if name == "largest":
-            last = max(first, choices["last_column"])
-            later = (p for p in data.numeric if first < p <= last and not is_years(data.columns[p]))
-            return replace(model, positions=(first, *later))
-        if not model.kind.has_threshold:
-            return model
+        """Complete the settings that are `chosen`, from the `preset` and the data, without fail."""
         # A value outranks a quantile, and either of the visitor's outranks the preset's.
-        source = chosen if chosen.keys() & {"threshold", "quantile"} else preset
-        threshold = source.get("threshold")
-        if threshold is None:
-            threshold = column.quantile(source["quantile"])
-        model = replace(model, threshold=float(threshold))
-        if name == "gp":
-            return replace(model, per_year=float(choices["per_year"]))
-        years = float(f"{column.ordered.size / choices['per_year']:.4g}")
-        return replace(model, blocks=float(choices.get("blocks", years)))
+        if chosen.keys() & {"threshold", "quantile"}:
+            preset = {**preset, "threshold": None, "quantile": None}
+        choices = {**preset, **chosen}
+        try:
+            plan = _plan(data, choices)
+        except ValueError as error:
+            known = (choices["column"],) if choices.get("column") in data.numeric else ()
+            return Model(data, choices.get("model", "gev"), known, problem=str(error))
+        positions, prior = tuple(map(data.position, plan.columns)), None
+        if plan.group is None:
+            prior = PriorChoice.of(choices, KINDS[plan.model].d, plan.series.ordered, plan.max_xi)
+        return Model(data, plan.model, positions, plan, prior)
 
     @property
     def kind(self) -> Kind:
         return KINDS[self.name]
 
     @property
-    def column(self) -> Column:
-        """The column of values, or the first of them."""
-        return self.data.columns[self.positions[0]]
+    def column(self) -> Series:
+        """The values, or the first column of them."""
+        return self._sound().series
+
+    @property
+    def group(self) -> int | None:
+        return self.data.position(self.plan.group) if self.plan and self.plan.group else None
+
+    @property
+    def threshold(self) -> float | None:
+        return self.plan.threshold if self.plan else None
+
+    @property
+    def per_year(self) -> float | None:
+        """For the GP model of a series. Any other threshold model has `blocks`."""
+        return self.plan.per_year if self.plan and self.name == "gp" else None
+
+    @property
+    def blocks(self) -> float | None:
+        return self.plan.years if self.plan and self.per_year is None else None
 
     @property
     def size(self) -> int:
@@ -129,25 +119,47 @@ class Model:
             return self.column.exceedances(self.threshold)
         return self.data.rows * len(self.positions)
 
-    def inputs(self) -> tuple[Any, ...]:
-        """The data, as the positional arguments of the kind's function."""
-        if self.problem:
-            raise ValueError(self.problem)
-        if self.group is not None:
-            return self.column.values, self.data.columns[self.group].cells.to_numpy(object)
-        if self.name == "largest":
-            return (np.column_stack([self.data.columns[p].values for p in self.positions]),)
-        return (self.column.values,)
-
-    def keywords(self) -> dict[str, Any]:
-        """Its other arguments. The `repr` of each is Python that makes it."""
-        keywords = {
-            "threshold": self.threshold,
-            "blocks": self.blocks,
-            "per_block": self.per_year,
-            "prior": self.prior.build() if self.prior else None,
-        }
-        return {key: value for key, value in keywords.items() if value is not None}
-
     def posterior(self) -> rucore.Target:
-        return getattr(rucore.posteriors, self.kind.function)(*self.inputs(), **self.keywords())
+        return fit(self._sound(), self.prior.build() if self.prior else None)
+
+    def _sound(self) -> Plan:
+        if self.plan is None:
+            raise ValueError(self.problem)
+        return self.plan
+
+
+def _plan(data: Dataset, choices: Mapping[str, Any]) -> Plan:
+    """The engine's plan, from settings that know columns and elements by their positions."""
+    record, model = data.record, choices.get("model")
+    first, last, group, element = map(choices.get, ("column", "last_column", "group", "element"))
+    for position in (first, group):
+        if position is not None and position not in data.columns:
+            raise ValueError(f"the data have no column {position}")
+    if element and element not in data.elements:
+        raise ValueError(f"the data have no element {element}")
+    if model is None and record.are_ranked(record.measured):
+        model = "largest"
+    columns = None if first is None else [data.columns[first].name]
+    if model == "largest" and (first or last) and record.measured:
+        first = first or data.position(record.measured[0])
+        last = last or data.position(record.measured[-1])
+        later = (name for name in record.undated if first < data.position(name) <= last)
+        columns = [data.columns[first].name, *later]
+    plan = partial(
+        make_plan,
+        record,
+        columns,
+        model,
+        element=ALL if element == 0 else data.elements.get(element or 0),
+        group=data.columns[group].name if group and model in (None, "anova") else None,
+        threshold=choices.get("threshold"),
+        quantile=choices.get("quantile"),
+        # The shipped series keep the rate that their textbook takes, until storms are asked for.
+        exact_rate=choices.get("exact_rate", False) and not choices.get("run_length"),
+        **{key: choices[key] for key in _PASSED if key in choices},
+    )
+    found = plan()
+    # Each threshold model has one control for its length, and a value left in the other is idle.
+    if "blocks" in choices and (found.model == "process" or found.per_year is None):
+        return plan(years=choices["blocks"])
+    return found

@@ -7,15 +7,17 @@ from typing import Any
 import rucore
 from rou_explorer.densities.dataset import Dataset
 from rou_explorer.densities.entry import Density, Study
-from rou_explorer.densities.guess import DAYS_A_YEAR, guess
 from rou_explorer.densities.model import Model
+from rucore.posteriors.records import DAYS_A_YEAR, usual_quantile
 
 
 @cache
 def _study(name: str, thresholds: tuple[float, float, float] | None, **preset: Any) -> Study:
     content = (files("rou_explorer") / "data" / f"{name}.csv").read_bytes()
     data = Dataset.of(rucore.read_table(content))
-    return Study(data, guess(data) | preset, thresholds)
+    # They are fitted as in the books: every exceedance counts, at the rate observed.
+    textbook = {"run_length": 0, "exact_rate": True, "quantile": usual_quantile(data.rows)}
+    return Study(data, textbook | preset, thresholds)
 
 
 def _shipped(

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 import rucore
-from rou_explorer.densities.dataset import Column
 from rou_explorer.densities.entry import one
+from rucore.arrays import Array
 
 # In the URL, a hyperparameter's key is this and its name in `rucore.priors`.
 PREFIX = "prior_"
@@ -74,16 +74,16 @@ class PriorChoice:
     settings: tuple[tuple[str, Any], ...]
 
     @staticmethod
-    def of(choices: Mapping[str, Any], d: int, column: Column) -> "PriorChoice":
-        """The prior in `choices`, completed with defaults that suit the model and the data."""
+    def of(choices: Mapping[str, Any], d: int, ordered: Array, max_xi: float) -> "PriorChoice":
+        """The prior in `choices`, completed with defaults that suit the model and sorted data."""
         name = choices.get("prior", "mdi")
         family = FAMILIES[name]
         # The engine refuses a prior that does not suit the model, once it is well formed.
         usual = _starting_values(
-            name, d if d in family.dimensions else family.dimensions[0], column
+            name, d if d in family.dimensions else family.dimensions[0], ordered
         )
         pairs = [(key, choices.get(PREFIX + key, usual[key])) for key in family.labels]
-        ends = zip(LIMITS, family.limits, strict=True)
+        ends = zip(LIMITS, (family.limits[0], min(family.limits[1], max_xi)), strict=True)
         return PriorChoice(name, (*pairs, *((key, choices.get(key, (end,))) for key, end in ends)))
 
     @property
@@ -111,8 +111,9 @@ def _matrix(numbers: Any, d: int) -> list[list[float]]:
     return (np.diag(numbers) if len(numbers) == d else numbers.reshape(d, d)).tolist()
 
 
-def _starting_values(name: str, d: int, column: Column) -> dict[str, Any]:
-    low, high = column.quantile(0.5), column.quantile(1)
+def _starting_values(name: str, d: int, ordered: Array) -> dict[str, Any]:
+    middle = (ordered.size - 1) / 2
+    low, high = float(ordered[[math.floor(middle), math.ceil(middle)]].mean()), float(ordered[-1])
     size = 10.0 ** math.ceil(np.clip(np.log10(max(abs(low), abs(high)) or 1), -100, 100))
     # A fixed variance for μ would be vague in metres and very informative in millimetres.
     mu_variance = 1e4 * max(size, 1) ** 2 if name == "normal" else 1e4

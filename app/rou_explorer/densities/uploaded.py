@@ -8,13 +8,12 @@ import rucore
 from rou_explorer.cache import Cache
 from rou_explorer.densities.dataset import Dataset
 from rou_explorer.densities.entry import OWN_BUDGET, Density, Study
-from rou_explorer.densities.guess import doubts, guess
 from rou_explorer.densities.model import Model
 from rucore.progress import announce
-from rucore.tables import Reading, TableError
+from rucore.tables import KEPT_CODE, Reading, TableError
 
 KEY = "data"
-READING = "reading the data"
+READING, DATING, PREPARING = "reading the data", "reading the dates", "preparing the record"
 
 
 def _no_data() -> NoReturn:
@@ -40,7 +39,7 @@ class Source:
 class Upload:
     """Data that have been read, and their entry in one visitor's menu.
 
-    `warnings` are the reading's, and any doubts that the rows make one record.
+    `warnings` and `notes` are the reading's, but for those on codes, which a model leaves out.
     """
 
     source: Source
@@ -48,15 +47,11 @@ class Upload:
     data: Dataset
     density: Density
     warnings: tuple[str, ...]
+    notes: tuple[str, ...]
 
     @property
     def alternatives(self) -> tuple[tuple[str, Any], ...]:
         """Other likely ways to read the same source, as keywords of `read_table` and values."""
-        taken = self.source.options.get("missing", ())
-        codes = (("missing", (*taken, *self.reading.codes)),) if self.reading.codes else ()
-        return (*codes, *self._layouts())
-
-    def _layouts(self) -> tuple[tuple[str, Any], ...]:
         reading = self.reading
         if reading.sheet is not None:
             return tuple(("sheet", name) for name in reading.sheets if name != reading.sheet)
@@ -88,10 +83,18 @@ def read(source: Source) -> Upload | Refusal:
         cause = str(error).rpartition(f". Give {error.option}=")[0]
         choices = tuple((error.option, choice) for choice in error.choices)
         return Refusal(source.file, cause, choices, source)
+    announce(DATING)
     data = Dataset.of(table, file=source.file, options=source.options)
     if not data.numeric:
         return Refusal(source.file, "no column holds numbers")
-    study = Study(data, guess(data))
+    study = Study(data, {})
+    # The first model's series is made here, off the event loop, and kept.
+    announce(PREPARING)
+    Model.of(data, {}, {})
     density = replace(EMPTY, build=Model.posterior, study=lambda: study, cache=Cache(OWN_BUDGET))
     reading = table.attrs["reading"]
-    return Upload(source, reading, data, density, (*reading.warnings, *doubts(data)))
+    warnings, notes = (
+        tuple(sentence for sentence in sentences if not sentence.endswith(KEPT_CODE))
+        for sentences in (reading.warnings, reading.notes)
+    )
+    return Upload(source, reading, data, density, warnings, notes)

@@ -7,14 +7,12 @@ import rucore
 from rou_explorer.compute import groups, stages
 from rou_explorer.densities import CATALOGUE, typed
 from rou_explorer.densities.entry import one
-from rou_explorer.densities.model import Model
-from rou_explorer.export.code import Code, assignment, call, literal
+from rou_explorer.export.code import Code, call
 from rou_explorer.export.excerpt import excerpt
+from rou_explorer.export.posterior import posterior
 from rou_explorer.export.table import current_sample
 from rou_explorer.settings import Settings
 
-# With more values than this, a script reads the visitor's file instead of holding them.
-MOST_EMBEDDED = 5000
 OUTPUT = "sample_from_script.csv"
 
 _SAVE = f"""\
@@ -54,10 +52,9 @@ def _imports(lines: list[str]) -> str:
 def _target(settings: Settings) -> tuple[list[str], list[str]]:
     """Imports, and blocks of statements that set `target`."""
     if (model := settings.fitted) is not None:
-        names = [Code(name) for name in ("data", "groups")[: len(model.inputs())]]
-        function = f"rucore.posteriors.{model.kind.function}"
         credit = f"# {settings.density.credit}\n" if settings.density.credit else ""
-        return [], [credit + _data(model), call("target", function, *names, **model.keywords())]
+        table, target = posterior(model)
+        return [], [credit + table, target]
     if settings.target == typed.KEY:
         keywords = {
             "names": stages.target(settings).names,
@@ -71,30 +68,6 @@ def _target(settings: Settings) -> tuple[list[str], list[str]]:
     if settings.target in CATALOGUE:
         return excerpt(settings.density.build, settings.arguments)
     return [], ["# Your own code goes here. It sets `target` to what you passed to explore()."]
-
-
-def _data(model: Model) -> str:
-    """Statements that set `data`, and `groups` if the model has them."""
-    data = model.data
-    if data.file is not None and model.size > MOST_EMBEDDED:
-        names = [data.columns[position].name for position in model.positions]
-        lines = [
-            "# The data are too many to list, so run this in the folder that holds their file.",
-            call("table", "rucore.read_table", data.file, **data.options),
-            f"data = table[{literal(names if model.name == 'largest' else names[0])}]",
-        ]
-        if model.group is not None:
-            lines.append(f"groups = table[{data.columns[model.group].name!r}]")
-        return "\n".join(lines)
-    values, *labels = model.inputs()
-    if model.threshold is None:
-        lists = zip(("data", "groups"), (values, *labels), strict=False)
-        return "\n".join(assignment(name, items.tolist()) for name, items in lists)
-    lines = [assignment("data", values[values > model.threshold].tolist())]
-    if below := int((values <= model.threshold).sum()):
-        lines.append("# Of the values at or below the threshold, only their number matters.")
-        lines.append(f"data += [{model.threshold!r}] * {below}")
-    return "\n".join(lines)
 
 
 def _sampling(settings: Settings) -> list[str]:
@@ -126,7 +99,8 @@ def _results(settings: Settings) -> list[str]:
     if settings.fitted is None:
         return []
     if settings.fitted.group is None:
-        return [f"print(target.return_levels(sample, periods=[{settings.period!r}]))"]
+        levels = f"target.return_levels(sample, periods=[{settings.period!r}])"
+        return ['print(*target.notes, sep="\\n")', f"print({levels})"]
     return [
         f"means = target.draw_means(sample, rng={groups.means_seed(settings.seed)})",
         "print(dict(zip(target.labels, np.median(means.group_means, axis=0).tolist())))",

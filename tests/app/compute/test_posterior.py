@@ -43,7 +43,9 @@ def test_a_fix_clears_an_angle_set_by_hand(settings_for):
 
 
 def test_data_refused_for_their_ties_are_offered_a_limit_on_the_shape(settings_for):
-    settings = settings_for("", "q\n" + "\n".join(map(str, [3, 3, 3, 3, 4, 5, 7, 8, 12, 20])))
+    settings = settings_for(
+        "max_xi=inf", "q\n" + "\n".join(map(str, [3, 3, 3, 3, 4, 5, 7, 8, 12, 20]))
+    )
     refused = scene.compute(settings)
     assert "tie for the smallest" in refused.message
     assert scene.compute(url.read(refused.fixes[0].query, settings)[0]).verdict == "ok"

@@ -40,7 +40,7 @@ def csv(**columns):
         (csv(date=DAYS.strftime("%d/%m/%Y"), mm=DAILY), "gp", "mm", 365.25),
         (csv(date=DAYS.strftime("%m/%d/%Y"), mm=DAILY), "gp", "mm", 365.25),
         (csv(year=DAYS.year, month=DAYS.month, day=DAYS.day, mm=DAILY), "gp", "mm", 365.25),
-        (csv(year=YEARS.repeat(12), mm=DAILY[:480]), "gp", "mm", 12),
+        (csv(year=YEARS.repeat(12), mm=DAILY[:480]), "gev", "mm", None),
         ((EXAMPLES / "venice.xlsx").read_bytes(), "largest", "r1", None),
         ((EXAMPLES / "coagulation.tsv").read_bytes(), "anova", "time_s", None),
         (csv(r2=MAXIMA - 9, year=YEARS, r3=MAXIMA - 20, r1=MAXIMA), "largest", "r2", None),
@@ -51,7 +51,7 @@ def csv(**columns):
         (csv(year=YEARS, day_of_year=BY_SIZE * 9, rank=BY_SIZE, q=MAXIMA), "gev", "q", None),
         (csv(year=YEARS, Jan=DAILY[:40], Feb=DAILY[40:80], Annual=MAXIMA), "gev", "Annual", None),
         (csv(date=BROKEN, mm=np.resize(DAILY, BROKEN.size)), "gp", "mm", 365.25),
-        (csv(month=MONTHS, mm=DAILY[:240]), "gp", "mm", 12),
+        (csv(month=MONTHS[:120], mm=DAILY[:120]), "gp", "mm", 12),
         (csv(q=MAXIMA, annual_probability=BY_SIZE / 41), "gev", "q", None),
     ],
     ids=range(21),
@@ -69,15 +69,12 @@ def test_the_r_largest_are_all_used_in_whatever_order_their_columns_come(setting
     assert other.logf(plain.init) == pytest.approx(plain.logf(plain.init))
 
 
-def test_the_rows_of_several_stations_are_not_pooled_in_silence(settings_for, shown):
-    def panel(stations):
-        content = csv(station=stations, year=np.tile(YEARS[:20], 2), flow=MAXIMA)
-        return shown(
-            source, settings_for("target=data"), uploaded.read(uploaded.Source(content.encode()))
-        )
-
-    assert "names 2 places" in panel([27001] * 20 + [27002] * 20)
-    assert "places" not in panel("Otley")
+def test_one_station_of_several_is_fitted_unless_all_are_asked_for(settings_for):
+    content = csv(station=[27001] * 20 + [27002] * 20, year=np.tile(YEARS[:20], 2), flow=MAXIMA)
+    for query, values in (("", MAXIMA[:20]), ("element=2", MAXIMA[20:])):
+        assert np.array_equal(stages.target(settings_for(query, content)).values, values)
+    pooled = stages.target(settings_for("element=0&model=gev", content))
+    assert np.array_equal(pooled.values, MAXIMA.reshape(2, 20).max(axis=0))
 
 
 def test_a_quantile_gives_numpys_threshold_and_a_value_outranks_it(settings_for):
@@ -115,7 +112,7 @@ def test_hyperparameters_reach_the_prior_of_a_shipped_posterior(settings_for):
         ("model=gp&threshold=1e4", csv(flow=MAXIMA), "no exceedances"),
         ("", csv(flow=[5.5] * 9), "are equal"),
         ("model=gp&prior=probability", csv(flow=[5.5] * 9), "prior is for|increasing"),
-        ("prior=flat", csv(flow=[1.5, 2.5, 4.5]), "too few"),
+        ("prior=flat&max_xi=inf", csv(flow=[1.5, 2.5, 4.5]), "too few"),
         ("model=anova", csv(y=MAXIMA, g=["a", "b"] * 20), "fewer than three groups"),
         ("model=anova", csv(y=MAXIMA), "second column"),
         ("", csv(year=YEARS, level=[f"{x} q" for x in MAXIMA]), "look like years"),
@@ -150,9 +147,8 @@ def test_a_pasted_block_of_numbers_can_be_read_as_one_column():
 
 
 @pytest.mark.filterwarnings("ignore::rucore.tables.TableWarning")
-def test_one_click_takes_a_code_as_missing(settings_for, shown):
-    upload = uploaded.read(uploaded.Source(csv(q=[-9999, *MAXIMA]).encode()))
-    assert "Take −9999 as missing" in shown(source, settings_for("target=data"), upload)
-    again = uploaded.read(upload.source.given(*upload.alternatives[0]))
-    assert np.array_equal(again.data.columns[1].ordered, np.sort(MAXIMA))
-    assert not again.warnings
+def test_a_code_is_left_out_unless_it_is_kept(settings_for):
+    content = csv(q=[-9999, *MAXIMA])
+    assert not uploaded.read(uploaded.Source(content.encode())).warnings
+    assert np.array_equal(stages.target(settings_for("", content)).values, MAXIMA)
+    assert stages.target(settings_for("keep_codes=true", content)).values[0] == -9999

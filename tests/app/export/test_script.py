@@ -14,6 +14,7 @@ from rou_explorer.densities import CATALOGUE, own
 from rou_explorer.export import script, table
 from rou_explorer.export.excerpt import excerpt
 from rou_explorer.settings import Settings
+from tests import layouts
 
 HOSTILE = "'''\"\"\"+__import__('os').abort()+\\ {0}"
 RANDOM = np.random.default_rng(4)
@@ -88,6 +89,31 @@ def test_a_large_upload_is_read_from_its_file_under_any_name(settings_for, repro
     strings = {node.value for node in ast.walk(ast.parse(text)) if isinstance(node, ast.Constant)}
     assert {file, HOSTILE, "."} <= strings
     assert len(text.splitlines()) < 30
+
+
+@pytest.mark.parametrize(
+    ("layout", "query"),
+    [
+        (layouts.ndbc, "run_length=1"),
+        (layouts.bom, "model=process&reblock=true"),
+        (layouts.ghcn_by_station, "element=3&model=gev&first_month=10"),
+        (layouts.ghcn_dly, "element=0"),
+        (layouts.met_office, "column=4&first_month=7"),
+        (layouts.months_across, ""),
+        (layouts.nrfa_peaks, ""),
+        (layouts.usgs_daily, "minima=true&per_year=365"),
+        (lambda: layouts.nrfa_maxima("1974,1975"), "model=gp&quantile=0.3"),
+        (lambda: layouts.lines("x\n", "{}", layouts.coded(layouts.FLOW, -999)), ""),
+    ],
+    ids=range(10),
+)
+@pytest.mark.filterwarnings("ignore::rucore.tables.TableWarning")
+def test_the_script_repeats_the_preparation(layout, query, settings_for, reproduce, capsys):
+    Path("data.csv").write_text(layout())
+    settings = settings_for(query, layout()).replace(n=200)
+    reproduce(settings)
+    levels = stages.target(settings).return_levels(stages.sampled(settings).sample, [100])
+    assert repr(levels).partition(", cautions")[0] in capsys.readouterr().out
 
 
 def test_a_users_own_target_is_left_for_them_to_supply(reproduce):

@@ -1,0 +1,126 @@
+"""Signs that a fit should not be trusted, each as a sentence."""
+
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import stats
+
+from rucore.arrays import Array
+from rucore.gumbel import off_zero, to_gumbel
+from rucore.posteriors.extremes import ExtremeValuePosterior, ReturnLevels
+from rucore.posteriors.records.plan import Plan
+from rucore.posteriors.records.selection import annual_maxima
+from rucore.posteriors.records.series import Series
+from rucore.posteriors.records.storms import resolution
+from rucore.posteriors.records.units import DAYS_A_YEAR
+
+# One steady record in a hundred is said to have a trend.
+SIGNIFICANCE = 0.01
+# Fewer values than this show neither a trend nor a misfit.
+FEWEST = 10
+# The slope takes every pair of years, so a longer record is thinned to this many.
+MOST_YEARS = 1000
+# With estimated parameters, about the 1% point of the Anderson–Darling statistic.
+MISFIT = 1.5
+# In a huge sample any flaw is significant. It matters if some probability is out by this much.
+NOTICEABLE = 0.05
+# A lone value lies this many times further beyond the next than that does beyond the median. In a
+# tail as heavy as ξ = 0.2, chance does that to about one record of forty years in 150.
+LONE = 3
+# A level for more than this many times the record's length is the model's word, not the data's.
+REACH = 10
+
+
+def trend(plan: Plan) -> Iterator[str]:
+    """Kendall's test on the annual extremes, and the Theil–Sen slope as its size."""
+    series = plan.series
+    tops = annual_maxima(series, plan.first_month)[0]
+    tops = tops[:: tops.size // MOST_YEARS + 1]
+    years, values = series.days[tops] / DAYS_A_YEAR, series.values[tops]
+    steps = np.diff(values)
+    # Without dates, values that only rise or fall were sorted by size.
+    unordered = not series.dated and ((steps >= 0).all() or (steps <= 0).all())
+    if tops.size < FEWEST or unordered or not stats.kendalltau(years, values).pvalue < SIGNIFICANCE:
+        return
+    slope = stats.theilslopes(values, years).slope or stats.linregress(years, values).slope
+    span = np.ptp(years)
+    yield (
+        f"The annual {'minima' if series.source.minima else 'maxima'} have a trend: they "
+        f"{'rise' if slope > 0 else 'fall'} by about {_figure(abs(10 * slope), 2)} a decade, or "
+        f"{_figure(abs(span * slope), 2)} over the {span + 1:.0f} years. The levels assume none."
+    )
+
+
+def lone_value(series: Series, values: Array) -> Iterator[str]:
+    """Of the `values` used, which are times the sign."""
+    ordered = np.sort(values)
+    if (
+        ordered.size >= FEWEST
+        and ordered[-1] - ordered[-2] > LONE * (ordered[-2] - np.median(ordered)) > 0
+    ):
+        top, second = (_figure(series.sign * x) for x in ordered[:-3:-1])
+        yield (
+            f"The value {top} lies far beyond all the others, of which the next is {second}. It "
+            "drives the levels, so check that it is no error or code."
+        )
+
+
+def misfit(posterior: ExtremeValuePosterior) -> Iterator[str]:
+    """Compare the values with the distribution at the posterior's mode."""
+    x = posterior.plotting_positions()[1]
+    n, ranks = x.size, np.arange(1, x.size + 1)
+    if n < FEWEST:
+        return
+    # Rounding alone is no misfit, so ties are spread over the interval that they stand for.
+    _, firsts, which, ties = np.unique(
+        x, return_index=True, return_inverse=True, return_counts=True
+    )
+    x = x + resolution(x) * ((ranks - firsts[which] - 0.5) / ties[which] - 0.5)
+    assert posterior.init is not None
+    *location, sigma, xi = posterior.init
+    origin, shape = location[0] if location else posterior.likelihood.low, off_zero(np.array(xi))
+
+    def gumbel(x: Array) -> Array:
+        z = (x - origin) / sigma
+        return np.where(1 + shape * z > 0, to_gumbel(z, shape), np.copysign(np.inf, z))
+
+    with np.errstate(all="ignore"):
+        if posterior.threshold is None:
+            fitted = np.exp(-np.exp(-gumbel(x)))
+        else:
+            fitted = -np.expm1(gumbel(np.array(posterior.threshold)) - gumbel(x))
+    # No one value may decide the test: `lone_value` speaks of those.
+    fitted = np.clip(fitted, 0.1 / n, 1 - 0.1 / n)
+    statistic = -n - np.mean((2 * ranks - 1) * (np.log(fitted) + np.log1p(-fitted[::-1])))
+    error = np.abs(fitted - (ranks - 0.5) / n).max()
+    if statistic > MISFIT and error > NOTICEABLE:
+        cause = "a mixture of kinds of event" if posterior.threshold is None else "the threshold"
+        yield (
+            f"The data contradict this fit: its probabilities are out by up to {error:.2f}, which "
+            f"chance does not explain. Do not rely on the levels. The cause may be {cause}, the "
+            "prior, or the wrong column."
+        )
+
+
+def far_levels(levels: ReturnLevels, series: Series, values: Array, years: float) -> Iterator[str]:
+    """The first of these levels that the data cannot vouch for. `values` are times the sign."""
+    order = np.argsort(levels.periods)
+    periods, medians = levels.periods[order], series.sign * levels.median[order]
+    top, extreme = values.max(), "smallest" if series.source.minima else "largest"
+    for period in periods[medians > top + np.ptp(values)][:1]:
+        yield (
+            f"The {period:,.6g}-year level lies far beyond all the data, whose {extreme} value is "
+            f"{_figure(series.sign * top)}. It rests on the model's tail alone."
+        )
+    if series.source.minima and top <= 0:
+        for period in periods[medians > 0][:1]:
+            yield f"The {period:,.6g}-year level is below zero, which the data never are."
+    for period in periods[periods > REACH * years][:1]:
+        yield (
+            f"A period of {period:,.6g} years is over {REACH} times the length of the record, so "
+            "its level is an extrapolation."
+        )
+
+
+def _figure(x: float, digits: int = 6) -> str:
+    return f"{float(f'{x:.{digits}g}'):,.12g}".replace("-", "−", 1)

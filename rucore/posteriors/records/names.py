@@ -1,0 +1,91 @@
+"""What a column's name says of its values."""
+
+import re
+
+
+def _whole(pattern: str) -> re.Pattern[str]:
+    return re.compile(f"^(?:{pattern})$")
+
+
+def _word(pattern: str) -> re.Pattern[str]:
+    return re.compile(rf"(?<![^\W\d])(?:{pattern})(?![^\W\d])")
+
+
+def says(pattern: re.Pattern[str], name: str) -> bool:
+    """Whether a pattern below fits a name, in any style: peak_flow, Peak flow, peakFlow."""
+    return bool(pattern.search(_words(name)))
+
+
+def _words(name: str) -> str:
+    spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name)
+    return " ".join(re.findall(r"[^\W_]+|/", spaced.lower()))
+
+
+# What `read_table`, pandas and R call a column that had no name.
+MADE_UP = _whole(r"(column |unnamed |v|x)?\d+")
+
+_ZONE = r"( utc| gmt| lst| local\b.*)?"
+YEAR = _whole(
+    r"((water|hydro\w*|calendar|cal|obs) ?)?"
+    r"(years?|yr|yy|yyyy|wy|jahr|jaar|ann[ée]e|a[ñn]o|anno|år)"
+)
+MONTH = _whole(r"months?|mm|mo|mn|mon|mth|monat|maand|mois|mes|mese")
+DAY = _whole(r"days?|dd|dy|da|day of month|tag|dag|jour|d[ií]a|giorno")
+DAY_OF_YEAR = _whole(r"doy|yday|jday|day|day of year|julian( day)?")
+HOUR = _whole(rf"(hours?|hh|hr|h|stunde|uur|heure|hora){_ZONE}")
+MINUTE = _whole(r"minutes?|mm|mn|mi|min")
+CLOCK = _whole(rf"(time|hhmm|hrmn){_ZONE}")
+DATE = _word(r"date|time|datetime|timestamp|datum|fecha|epoch|y{4}mm\w*|aaaamm\w*")
+
+GROUP = _whole("group|treatment|batch|diet|class|factor")
+ELEMENT = _whole(
+    r"(element|elem|param|parameter|variable|data ?type|measure)( code| name| id| cd)?"
+)
+_PLACE = r"station|stations|stn|site|gauge|gage|river|buoy|location"
+PLACE = _whole(rf"(.* )?({_PLACE})( ?(id|no|nr|number|num|code|name))?|staid|num poste")
+# Numbers that describe a row, and that nobody measured to fit.
+LABEL = _whole(
+    r"(month|day|date|time) of .*|doy|hour|minute|second|index|row|rank|cycle|wmo|wban"
+    r"|(.* )?(id|code|cd|no|nr|number|num|cnt|ind|ctime)|(sou|sta|usaf|obj)id|obs time"
+    r"|lat(itude)?|lon(g|gitude)?|alti(tude)?|elevation|easting|northing"
+    r"|period over .*|year last .*"
+)
+FLAG = _whole(
+    r"(.* )?([mqs]?flags?|quality|qc|qual|attributes|status|sym)( .*)?"
+    r"|q [a-z]{2}|qn( \d+)?|\w+ \w+ q"
+)
+
+_UPPER = r"(an?n?|t)?max(imum|ima)?|peaks?|high(est)?|tx|hq"
+MAXIMA = _word(_UPPER)
+ANNUAL = _word(r"annual|yearly|amax|amin|max(imum|ima)|min(imum|ima)")
+PEAKS = _word("peaks?|pot|storms?")
+EXCESS = re.compile("excess")
+# In "15 min", "5min" and "l/min" it means minutes.
+_LOWER = _word(r"(?<!\d)(?<!/ )(?<!per )(?:(an?n?|t)?min(imum|ima)?|low(est)?|tn|mam|nq|nm7q)")
+_MINUTES = re.compile(r"(?<![^\W\d]\d)(?<![^\W\d])\d+ min\b|\b(duration|time|length) min\b")
+
+# A gauge's record also lists the stage, and a table of months ends with the year's own value.
+_WANTED = _word(
+    r"flow|discharge|rain(fall)?|precip\w*|prcp|rr|rsk|wvht|hs|hm0"
+    r"|value|verified|observed|^ann(ual)?$"
+)
+_UNLIKELY = _word(r"w?dir(ection)?|wd|mwd|predicted|prediction|sigma|error|probability")
+_UNIT = re.compile(r"[(\[]([^()\[\]]{1,12})[)\]]$|[_ ]([cm]?m|ft|m3s|cfs|hPa|kts?)$")
+
+
+def means_minima(name: str) -> bool:
+    """Whether the name speaks of low values, before it does of high ones."""
+    words = _MINUTES.sub("", _words(name))
+    low, high = _LOWER.search(words), MAXIMA.search(words)
+    return low is not None and (high is None or low.start() < high.start())
+
+
+def promise(name: str) -> tuple[bool, ...]:
+    """Sorts higher, the likelier it is that this is what someone wants return levels of."""
+    return not says(_UNLIKELY, name), says(MAXIMA, name), says(_WANTED, name)
+
+
+def unit(name: str) -> str:
+    """The unit with which a name such as "height_m" or "Flow (cfs)" ends, or ""."""
+    match = _UNIT.search(name)
+    return (match[1] or match[2]) if match else ""

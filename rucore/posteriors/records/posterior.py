@@ -1,0 +1,143 @@
+"""The posterior of a plan, with its levels in years and in the data's own sign."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rucore.arrays import Array
+from rucore.posteriors.anova import AnovaPosterior, one_way_anova
+from rucore.posteriors.data import Counts
+from rucore.posteriors.extremes import ExtremeValuePosterior, PriorLike, ReturnLevels
+from rucore.posteriors.maxima import gev, order_statistics
+from rucore.posteriors.records import checks
+from rucore.posteriors.records.plan import Plan
+from rucore.posteriors.records.selection import Selection, select
+from rucore.posteriors.records.units import DAYS_A_YEAR
+from rucore.posteriors.threshold import GPPosterior, PointProcessPosterior, point_process
+from rucore.priors import mdi
+from rucore.transforms.user import Transform
+
+# A listed peak could have come in any minute. So many trials make their number a Poisson one.
+MINUTES_A_YEAR = DAYS_A_YEAR * 24 * 60
+# The notes say if the level for this period, the one most asked for, is beyond the data.
+USUAL_PERIOD = 100
+
+
+@dataclass(frozen=True)
+class RecordLevels(ReturnLevels):
+    """Return levels, with sentences on any that lie far beyond the data."""
+
+    cautions: tuple[str, ...] = ()
+
+
+class RecordPosterior(ExtremeValuePosterior):
+    """What `from_table` returns for an extreme-value model.
+
+    For minima, θ and the prior are those of −x. All else is in the data's own sign.
+
+    Attributes
+    ----------
+    description
+        One sentence on what was fitted.
+    cautions
+        Reasons to doubt the levels.
+    preparation
+        All else that was done to the data.
+    notes
+        Those three together.
+    rows
+        The positions in the table of the rows used.
+    plan
+        Every choice made, such as its `model`, `run_length` and `years`.
+    """
+
+    def __init__(self, plan: Plan, selection: Selection, upper: ExtremeValuePosterior) -> None:
+        series = plan.series
+        self.plan, self._series, self._upper = plan, series, upper
+        self.threshold, self.rows = plan.threshold, series.rows[selection.used]
+        counts = Counts(
+            series.values.size, series.values.size - series.ordered.size, upper.values.size
+        )
+        if plan.model == "largest" and len(plan.columns) > 1:
+            counts = upper.counts
+        super().__init__(upper.likelihood, upper.prior, series.sign * upper.values, counts)
+        self.description = selection.description
+        self.cautions = (
+            *series.cautions,
+            *selection.cautions,
+            *checks.lone_value(series, upper.plotting_positions()[1]),
+            *checks.misfit(upper),
+            *checks.trend(plan),
+        )
+        flipped = "Minima are fitted as the maxima of −x: the parameters and the prior are for −x."
+        limited = (
+            f"So short a record says little of the shape, so the prior keeps ξ ≤ {plan.max_xi:g}."
+        )
+        self.preparation = (
+            *plan.notes,
+            *series.notes,
+            *selection.notes,
+            *[flipped] * series.source.minima,
+            *[limited] * bool(self.prior.max_xi == plan.max_xi < np.inf),
+            *upper.notes,
+        )
+        far = self.return_levels(np.array([self.init]), [USUAL_PERIOD]).cautions
+        self.notes = (self.description, *self.cautions, *far, *self.preparation)
+
+    def return_levels(
+        self, sample: Any, periods: ArrayLike | None = None, credibility: float = 0.95
+    ) -> RecordLevels:
+        """With periods in years. For minima, these are the levels that a year falls below."""
+        found = self._upper.return_levels(sample, periods, credibility)
+        if self._series.source.minima:
+            found = ReturnLevels(found.periods, -found.median, -found.high, -found.low)
+        years = self.plan.years or self.rows.size
+        cautions = checks.far_levels(found, self._series, self._upper.values, years)
+        return RecordLevels(found.periods, found.median, found.low, found.high, tuple(cautions))
+
+    def plotting_positions(self) -> tuple[Array, Array]:
+        periods, levels = self._upper.plotting_positions()
+        return periods, self._series.sign * levels
+
+    def exceedance_blocks(self, *, positive: bool = False) -> Transform:
+        """As for `point_process`, if that is the model."""
+        if not isinstance(self._upper, PointProcessPosterior):
+            raise ValueError('only the point process has blocks: give model="process"')
+        return self._upper.exceedance_blocks(positive=positive)
+
+
+def fit(plan: Plan, prior: PriorLike = None) -> RecordPosterior | AnovaPosterior:
+    """Give the values that the plan selects to its model."""
+    series, selection = plan.series, select(plan)
+    if plan.group is not None:
+        if prior is not None:
+            raise ValueError("ANOVA has its own prior, and takes no other")
+        groups = plan.record.columns[plan.group].to_numpy(object)[series.rows]
+        posterior = one_way_anova(series.values, groups)
+        posterior.notes = (selection.description, *series.cautions, *plan.notes, *series.notes)
+        return posterior
+    prior = mdi(max_xi=plan.max_xi) if prior is None else prior
+    return RecordPosterior(plan, selection, _upper_tail(plan, selection, prior))
+
+
+def ranked(plan: Plan) -> Array:
+    """The r largest of each year, in the series' order and the data's own sign."""
+    sources = (replace(plan.source, columns=(name,)) for name in plan.columns)
+    return np.column_stack([plan.record.series(source).values for source in sources])
+
+
+def _upper_tail(plan: Plan, selection: Selection, prior: PriorLike) -> ExtremeValuePosterior:
+    series = plan.series
+    values = series.sign * series.values[selection.used]
+    if plan.model == "largest" and len(plan.columns) > 1:
+        return order_statistics(series.sign * ranked(plan), prior)
+    if plan.threshold is None or plan.years is None:
+        return gev(values, prior)
+    threshold = series.sign * plan.threshold
+    if plan.model == "process":
+        return point_process(values, threshold, plan.years, prior)
+    trials = series.ordered.size if plan.per_year else plan.years * MINUTES_A_YEAR
+    per_year = plan.per_year or MINUTES_A_YEAR
+    return GPPosterior(values, threshold, prior, per_year, trials, exact_rate=plan.exact_rate)

@@ -1,0 +1,240 @@
+"""What the columns of a table are: times, labels, or measured values."""
+
+import re
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from rucore.arrays import Array, Index
+from rucore.posteriors.records import names
+from rucore.posteriors.records.dates import month_number
+from rucore.posteriors.records.periods import Periods, read_periods
+from rucore.posteriors.records.series import Series, Source, make_series
+from rucore.posteriors.records.times import Times, find_times, numbers
+from rucore.posteriors.records.units import to_years
+from rucore.progress import pulse
+from rucore.tables.record import listed, quote
+
+# The element that stands for all the rows together.
+ALL = "all"
+# Enough rows to tell what a column holds.
+PROBE = 5000
+# More rows than this share of them cannot repeat a time by mistake.
+REPEATED = 0.05
+# A label stands in this many rows, on average. One that never comes back lasts ten times as long.
+LABELLED = 3
+# A visitor switches among a few columns, and each series is as large as several of them.
+KEPT_SERIES = 16
+_PARTS = (names.YEAR, names.MONTH, names.DAY, names.HOUR, names.CLOCK)
+
+
+@dataclass(frozen=True, eq=False)
+class Elements:
+    """The quantities or stations that a long table mixes, and the one in each row."""
+
+    columns: tuple[str, ...]
+    labels: tuple[str, ...]
+    codes: Index
+
+
+class Record:
+    """A table, with what its columns are worked out once. Threads may share it.
+
+    Attributes
+    ----------
+    columns, numeric
+        All the columns by name, and the names of those that hold numbers.
+    times
+        The time of each row, or None.
+    measured
+        The columns that could be the values: no times, counters, flags or constants.
+    groups
+        The columns that could name the groups of an ANOVA.
+    elements
+        None, unless the rows are of several quantities or stations.
+    """
+
+    def __init__(self, table: Any, time: str | list[str] | bool | None = None) -> None:
+        frame = _as_frame(table)
+        self.columns: dict[str, pd.Series] = {str(name): cells for name, cells in frame.items()}
+        if len(self.columns) < frame.shape[1]:
+            raise ValueError("two columns of the table have the same name: rename one")
+        self.rows = len(frame)
+        self.numeric = tuple(
+            name
+            for name, cells in self.columns.items()
+            if (values := numbers(cells)) is not None and np.isfinite(values).any()
+        )
+        found = self._find_times(time)
+        self.times: Times | None = found[0] if found else None
+        # Beside the best column of dates, others are no values either, unless they only look so.
+        timing = {name for times in found for name in times.columns}
+        self.undated = tuple(name for name in self.numeric if name not in timing)
+        self.measured = tuple(name for name in self.undated if self._is_measured(name))
+        self.groups = tuple(n for n in self.columns if n not in timing and self._is_grouping(n))
+        self.elements = self._find_elements(timing)
+        self.measured = tuple(
+            name for name in self.measured if not (self.elements and name in self.elements.columns)
+        )
+        reading = getattr(table, "attrs", {}).get("reading")
+        self.periods: Periods = read_periods(getattr(reading, "preamble", ()))
+        self.series = lru_cache(KEPT_SERIES)(self._series)
+
+    def named(self, name: Any) -> str:
+        """The column of that name, whatever its case."""
+        alike = [known for known in self.columns if known.lower() == str(name).lower()]
+        if str(name) in alike or len(alike) == 1:
+            return str(name) if str(name) in alike else alike[0]
+        known = ", ".join(map(quote, list(self.columns)[:20]))
+        raise ValueError(f"the table has no column {quote(name)}; it has {known}")
+
+    def values(self, name: str) -> Array:
+        """A column's numbers, with NaN for what is missing."""
+        values = numbers(self.columns[name])
+        if values is None or name not in self.numeric:
+            raise ValueError(f"column {quote(name)} holds no numbers: choose another")
+        return values
+
+    def are_ranked(self, columns: tuple[str, ...]) -> bool:
+        """Whether these are columns such as r1, r2, r3, that keep one order in every row."""
+        stems = {re.sub(r"\d+(st|nd|rd|th)?", "", name) for name in columns}
+        made_up = any(names.says(names.MADE_UP, name) for name in columns)
+        if len(columns) < 2 or len(stems) > 1 or made_up or stems <= {"_", "__"}:
+            return False
+        ranked = sorted((self.values(name) for name in columns), key=np.nanmean)
+        return not (np.diff([values[:PROBE] for values in ranked], axis=0) < 0).any()
+
+    def across(self) -> tuple[str, ...]:
+        """The columns of a row that holds each month of a year, or each day of a month."""
+        months = tuple(name for name in self.measured if month_number(name) > 0)
+        if list(map(month_number, months)) == list(range(1, 13)):
+            return months
+        monthly = self.times is not None and 1 < self.times.unit < 32
+        stems = {re.sub(r"\d+", "", name) for name in self.undated}
+        return self.undated if monthly and len(self.undated) == 31 and len(stems) == 1 else ()
+
+    def _series(self, source: Source) -> Series:
+        rows = np.arange(self.rows)
+        if self.elements and source.element is not None:
+            rows = np.flatnonzero(self.elements.codes == self.elements.labels.index(source.element))
+        cells = np.column_stack([self.values(name)[rows] for name in source.columns])
+        return make_series(source, rows, cells, self.times if source.timed else None, self.periods)
+
+    def _find_times(self, time: str | list[str] | bool | None) -> list[Times]:
+        if time is None or time is True:
+            return find_times(self.columns)
+        if time is False:
+            return []
+        chosen = [self.named(name) for name in ([time] if isinstance(time, str) else time)]
+        found = find_times({name: self.columns[name] for name in chosen})
+        if not found:
+            raise ValueError(
+                f"no dates could be read from {listed(list(map(quote, chosen)), len(chosen))}"
+            )
+        return found
+
+    def _is_measured(self, name: str) -> bool:
+        """Whether a column of numbers is more than a count of the rows or a label."""
+        pulse()
+        patterns = (names.LABEL, names.FLAG, names.GROUP, names.ELEMENT, names.PLACE)
+        # A "time" or "mm" is a part of a date only in a table that has dates, and comes early.
+        dating = self.times is not None and name != list(self.columns)[-1]
+        if any(names.says(pattern, name) for pattern in patterns + _PARTS[: 5 if dating else 1]):
+            return name.lower() == "mm"
+        values = self.values(name)
+        steps = np.diff(known := values[np.isfinite(values)])
+        if steps.size > 1 and (steps == 1).all():
+            return False
+        # A source's or a station's number holds for a long stretch, and never comes back.
+        changes = np.count_nonzero(steps)
+        rare = changes < known.size / (10 * LABELLED) and np.unique(known).size == changes + 1
+        return bool(changes and not (rare and not (known % 1).any()))
+
+    def _is_grouping(self, name: str) -> bool:
+        cells = self.columns[name].head(PROBE)
+        if name in self.numeric and not names.says(names.GROUP, name):
+            return False
+        # A column of flags or remarks is mostly empty.
+        return cells.count() > 0.9 * len(cells) and 3 <= cells.nunique() <= len(cells) / 2
+
+    def _find_elements(self, timing: set[str]) -> Elements | None:
+        """The labels that say so by their names, and any others without which times repeat."""
+        times, order = self.times, list(self.columns)
+        days = np.zeros(0) if times is None else times.days[np.isfinite(times.days)]
+        # With one row a year, a station's name only tells where that year's extreme was.
+        placed = np.unique(to_years(days)).size < (1 - REPEATED) * days.size
+        told = (names.ELEMENT, names.PLACE) if placed else (names.ELEMENT,)
+        stamps = None if times is None else pd.factorize(times.days)[0]
+        chosen: list[str] = []
+        codes = np.zeros(self.rows, dtype=np.intp)
+
+        def repeats(codes: Index) -> int:
+            return (
+                0
+                if stamps is None
+                else int(
+                    (stamps >= 0).sum()
+                    - _crossed(stamps[stamps >= 0], codes[stamps >= 0]).max()
+                    - 1
+                )
+            )
+
+        def split(name: str) -> Index | None:
+            labels = pd.factorize(self.columns[name])[0]
+            finer = _crossed(codes, labels)
+            whole = (labels >= 0).mean() > 1 - REPEATED
+            return finer if whole and codes.max() < finer.max() < self.rows / LABELLED else None
+
+        others = []
+        for name in order:
+            if name in timing or names.says(names.FLAG, name):
+                continue
+            if any(names.says(pattern, name) for pattern in told):
+                if (finer := split(name)) is not None:
+                    chosen, codes = [*chosen, name], finer
+            elif name not in self.measured or (
+                times and order.index(name) < order.index(times.columns[0])
+            ):
+                others.append(name)
+        named, before = (chosen, codes), repeats(codes)
+        if before > REPEATED * self.rows:
+            left = before
+            for name in others:
+                if (finer := split(name)) is not None and (now := repeats(finer)) < (
+                    1 - REPEATED
+                ) * left:
+                    chosen, codes, left = [*chosen, name], finer, now
+            if left > REPEATED * before:
+                chosen, codes = named
+        if not chosen:
+            return None
+        firsts = np.unique(codes, return_index=True)[1]
+        cells = [self.columns[name].iloc[firsts].map(_label) for name in chosen]
+        return Elements(tuple(chosen), tuple(map(" ".join, zip(*cells, strict=True))), codes)
+
+
+def _crossed(first: Index, second: Index) -> Index:
+    """A number for each pair of labels, in order of appearance."""
+    return pd.factorize(first * (int(second.max()) + 2) + second)[0]
+
+
+def _label(cell: Any) -> str:
+    return "unnamed" if pd.isna(cell) else f"{cell:.15g}" if isinstance(cell, float) else str(cell)
+
+
+def _as_frame(table: Any) -> pd.DataFrame:
+    try:
+        frame = pd.DataFrame(table)
+    except (TypeError, ValueError):
+        raise ValueError(
+            f"give a table, such as one from rucore.read_table, not {type(table).__name__}"
+        ) from None
+    if frame.empty:
+        raise ValueError("there are no data")
+    dated = isinstance(frame.index, pd.DatetimeIndex | pd.PeriodIndex)
+    named = any(name is not None and name not in frame.columns for name in frame.index.names)
+    frame = frame.reset_index(drop=not (dated or named), allow_duplicates=True)
+    return frame.infer_objects()

@@ -1,0 +1,192 @@
+"""One quantity at one place, in order of time, with its codes for missing values left out."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from rucore.arrays import Array, Index
+from rucore.lazy import lazy
+from rucore.posteriors.records import names
+from rucore.posteriors.records.periods import Periods
+from rucore.posteriors.records.spacing import Spacing, find_spacing
+from rucore.posteriors.records.storms import Defaults, storm_defaults
+from rucore.posteriors.records.times import Times
+from rucore.posteriors.records.units import DAYS_A_YEAR
+from rucore.tables.codes import find_codes
+from rucore.tables.record import counted, quote
+
+# No record of annual maxima is longer than this, so more rows with no dates are taken as days.
+MOST_MAXIMA = 500
+# The extreme of a year, or of a row, counts if this share of its values are there.
+COMPLETE = 0.75
+
+
+@dataclass(frozen=True)
+class Source:
+    """Which values of a table make a series. Of several `columns`, each row gives its extreme.
+
+    The table's dates are used if it is `timed`. With none, `per_year` rows make a year.
+    """
+
+    columns: tuple[str, ...]
+    element: str | None = None
+    minima: bool = False
+    keep_codes: bool = False
+    timed: bool = True
+    per_year: float | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """The values that a `Source` picks, in the data's own sign.
+
+    Attributes
+    ----------
+    rows, days, values
+        Each value's position in the table, its time, and itself or NaN. Unless the series is
+        `dated`, the times only space the rows.
+    codes
+        The codes for a missing value that were found, whether or not they were kept.
+    cautions
+        Notes that need a look.
+    """
+
+    source: Source
+    rows: Index
+    days: Array
+    values: Array
+    dated: bool
+    spacing: Spacing
+    codes: tuple[float, ...]
+    notes: tuple[str, ...]
+    cautions: tuple[str, ...]
+
+    @property
+    def name(self) -> str:
+        """The column, or the first and the last of them, and the element."""
+        first, *others = self.source.columns
+        column = f"{first} to {others[-1]}" if others else first
+        return column if self.source.element is None else f"{column}, {self.source.element}"
+
+    @property
+    def sign(self) -> int:
+        """Minima are the maxima of −x."""
+        return -1 if self.source.minima else 1
+
+    @lazy
+    def ordered(self) -> Array:
+        """The values times the sign, in increasing order."""
+        return np.sort(self.sign * self.values[~np.isnan(self.values)])
+
+    @lazy
+    def defaults(self) -> Defaults:
+        """The threshold, times the sign, and the run length."""
+        present = ~np.isnan(self.values)
+        peaks = names.says(names.PEAKS, self.name)
+        return storm_defaults(
+            self.days[present], self.sign * self.values[present], self.spacing, peaks
+        )
+
+    def quantile(self, share: float) -> float:
+        """The value that this share of them are not beyond. It makes no pass over the data."""
+        position = share * (self.ordered.size - 1)
+        return self.sign * float(np.quantile(self.ordered[int(position) :][:2], position % 1))
+
+    def exceedances(self, threshold: float) -> int:
+        """How many values lie beyond the threshold."""
+        within = np.searchsorted(self.ordered, self.sign * threshold, side="right")
+        return self.ordered.size - int(within)
+
+    def share_up_to(self, threshold: float) -> float:
+        """The inverse of `quantile`."""
+        return 1 - self.exceedances(threshold) / self.ordered.size
+
+
+def make_series(
+    source: Source, rows: Index, cells: Array, times: Times | None, periods: Periods
+) -> Series:
+    """From the table's `rows`, whose `cells` have a column for each of the source's."""
+    if np.isinf(cells).any():
+        row = rows[np.isinf(cells).any(axis=1).argmax()]
+        raise ValueError(f"the data must be finite, but row {row + 1} is infinite")
+    codes = find_codes(cells)
+    notes: list[str] = []
+    cautions: list[str] = []
+    for code in codes:
+        count = int((cells == code).sum())
+        seen = f"{code:g}".replace("-", "−") + f" in {counted(count, 'cell')}"
+        if source.keep_codes:
+            cautions.append(
+                f"Kept {seen} as data, though it looks like a code for a missing value."
+            )
+        else:
+            # Once, and above the rest, it could be the very flood that matters.
+            (cautions if count == 1 and code > 0 else notes).append(
+                f"Left out {seen} as a code for a missing value. Keep the codes if it is data."
+            )
+            cells = np.where(cells == code, np.nan, cells)
+    values = (np.fmin if source.minima else np.fmax).reduce(cells, axis=1)
+    values[np.isfinite(cells).mean(axis=1) < COMPLETE] = np.nan
+
+    if times is None:
+        per_year = source.per_year or (DAYS_A_YEAR if rows.size > MOST_MAXIMA else 1.0)
+        days = (np.arange(rows.size) + 0.5) * (DAYS_A_YEAR / per_year)
+    else:
+        notes += times.notes
+        days = times.days[rows]
+        if (lost := np.isnan(days) & ~np.isnan(values)).any():
+            cautions.append(
+                f"Left out {counted(int(lost.sum()), 'value')} with no date that could be read, "
+                f"the first in row {rows[lost.argmax()] + 1:,} of the table."
+            )
+        order = np.argsort(days, kind="stable")[: np.isfinite(days).sum()]
+        rows, days, values = rows[order], days[order], values[order]
+        if times.unit <= 1 and (repeats := int((np.diff(days) == 0).sum())):
+            notes.append(f"{counted(repeats, 'row')} had the same date as another.")
+        days = _spread(days, times.unit)
+        rejected = np.zeros(days.size, dtype=bool)
+        for first, last in periods.excluded:
+            rejected |= (first <= days) & (days < last) & ~np.isnan(values)
+        if rejected.any():
+            values[rejected] = np.nan
+            notes.append(
+                f"Left out {counted(int(rejected.sum()), 'value')} that the file lists as rejected."
+            )
+
+    present = ~np.isnan(values)
+    if not present.any():
+        raise ValueError(f"there are no data: every value of {quote(source.columns[0])} is missing")
+    if times is not None:
+        annual = names.says(names.ANNUAL, source.columns[0])
+        spacing = find_spacing(days, present, periods, annual)
+    else:
+        kind: Any = "annual" if per_year == 1 else "series"
+        cover = None if per_year == 1 else present / per_year
+        spacing = Spacing(
+            kind, DAYS_A_YEAR / per_year, present.sum() / per_year, cover, assumed=True
+        )
+    return Series(
+        source,
+        rows,
+        days,
+        values,
+        times is not None,
+        spacing,
+        tuple(codes),
+        tuple(notes),
+        tuple(cautions),
+    )
+
+
+def _spread(days: Array, unit: float) -> Array:
+    """Rows that share a day, a month or a year, spaced through it in the table's order."""
+    if not unit or not days.size:
+        return days
+    _, firsts, which, counts = np.unique(
+        days, return_index=True, return_inverse=True, return_counts=True
+    )
+    slots = np.maximum(counts, np.median(counts))[which]
+    # February is shorter than the unit, and a row must stay within its own month or year.
+    length = unit if unit == 1 else min(np.floor(unit), 28 if unit < DAYS_A_YEAR else 365)
+    return days + (np.arange(days.size) - firsts[which] + 0.5) * length / slots

@@ -1,0 +1,144 @@
+"""Which column holds the values, which the times, and which rows belong together."""
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from rucore import read_table
+from rucore.posteriors import from_table
+from rucore.posteriors.records import Record, names
+from tests import layouts
+from tests.layouts import FLOODS, FLOW, HEAT, PEAKS, RAIN, WARMTH, WAVES
+
+pytestmark = pytest.mark.filterwarnings("ignore::rucore.tables.TableWarning")
+
+
+@pytest.mark.parametrize(
+    ("layout", "model", "values", "years"),
+    [
+        *((name, "gev", FLOODS, 40) for name in ("nrfa_maxima", "usgs_peaks", "units_in_cells")),
+        *((name, "gev", WARMTH, 30) for name in ("met_office", "psmsl", "months_across")),
+        ("nrfa_peaks", "gp", PEAKS, 33),
+        *((name, "gp", FLOW, 8) for name in ("nrfa_daily", "usgs_daily", "grdc", "hydat")),
+        *((name, "gp", RAIN, 8) for name in ("ecad", "ghcn_search", "midas", "bom", "power")),
+        *((name, "gp", HEAT, 8) for name in ("ghcn_by_station", "ghcn_dly")),
+        *(
+            (name, "gp", WAVES, 0.5)
+            for name in (
+                *("ndbc", "ndbc_ten_minutes", "ndbc_newest_first", "ndbc_old", "dwd_hourly"),
+                *("knmi_hourly", "sea_level_centre", "tides_and_currents", "bodc"),
+            )
+        ),
+    ],
+    ids=lambda x: x if isinstance(x, str) else "",
+)
+def test_an_agencys_file_needs_no_choices(layout, model, values, years):
+    posterior = from_table(read_table(getattr(layouts, layout)().encode()))
+    plan = posterior.plan
+    assert (plan.model, posterior.values.max()) == (model, values.max())
+    assert (plan.years or posterior.values.size) == pytest.approx(years, rel=0.02)
+    assert np.isin(posterior.values, values).all()
+
+
+def test_years_that_the_file_rejects_are_left_out():
+    posterior = from_table(read_table(layouts.nrfa_maxima("1974,1975\n1990,1990").encode()))
+    assert np.array_equal(posterior.values, np.delete(FLOODS, [4, 5, 20]))
+    assert "3 values that the file lists as rejected" in " ".join(posterior.notes)
+
+
+TIMES = pd.date_range("1968-12-30 01:30", periods=400, freq="390min")
+
+
+@pytest.mark.parametrize(
+    "form",
+    [
+        *("%Y-%m-%dT%H:%M:%SZ", "%Y-%m-%d %H:%M:%S.000+01:00", "%d/%m/%Y %H:%M", "%Y%m%d%H%M"),
+        *("%m/%d/%Y %I:%M %p", "%d.%m.%y %H:%M", "%d-%b-%Y %H:%M", "%a, %B %d, %Y %H:%M"),
+        *("%Y%m%d %H:%M", "%Y|%m|%d|%H|%M", "%Y-%m-%d|%H:%M"),
+    ],
+)
+def test_times_are_read_however_they_are_written(form):
+    text = "".join(f"{time.strftime(form)}|{i % 7}.5\n" for i, time in enumerate(TIMES))
+    record = Record(read_table(text.encode(), separator="|"))
+    expected = (TIMES - pd.Timestamp("1970")) / pd.Timedelta(days=1)
+    assert record.times.days == pytest.approx(expected.to_numpy(), abs=1e-6)
+    assert len(record.measured) == 1
+
+
+def test_other_forms_of_a_table_give_the_same_fit():
+    series = pd.Series(FLOW, layouts.DAYS, name="flow")
+    frame = series.rename_axis("date").reset_index()
+    excel = (layouts.DAYS - pd.Timestamp("1899-12-30")).days
+    forms = [
+        frame.sample(frac=1, random_state=1),
+        frame.assign(date=excel),
+        frame.assign(date=(excel - 25569) * 86400),
+        frame.assign(date=layouts.DAYS.date).convert_dtypes(),
+        series.tz_localize("UTC"),
+        series.to_period("D"),
+    ]
+    for form in forms:
+        assert from_table(form).description == from_table(series).description
+
+
+def test_dates_that_read_either_way_are_read_in_the_evener_steps_with_a_note():
+    for form in ("%d/%m/%Y", "%m/%d/%Y"):
+        table = {"date": layouts.MONTHS.strftime(form), "heat": WARMTH}
+        posterior = from_table(table, first_month=7)
+        assert np.array_equal(posterior.values, WARMTH[6:-6].reshape(29, 12).max(axis=1))
+        assert "could be read either way" in " ".join(posterior.notes)
+
+
+@pytest.mark.parametrize(
+    ("name", "minima"),
+    [
+        *((name, True) for name in ("Tmin", "TN", "annual_min_7day", "lowFlow", "Q7_min", "MinT")),
+        *((name, False) for name in ("flow", "rain_15min", "10 min wind", "Q (l/min)", "admin")),
+        *((name, False) for name in ("max_of_min", "duration_min")),
+    ],
+)
+def test_minima_are_guessed_from_the_name(name, minima):
+    assert names.means_minima(name) == minima
+
+
+def test_an_element_is_named_with_the_others_and_can_be_chosen():
+    table = read_table(layouts.ghcn_by_station().encode())
+    assert "“TMAX” alone. Other elements to choose from: “TMIN”, “PRCP”" in str(
+        from_table(table).notes
+    )
+    assert from_table(table, element="PRCP").values.max() == RAIN.max()
+    assert from_table(table, element="TMIN").values.min() == HEAT.min() - 90
+    with pytest.raises(ValueError, match="choose one of “TMAX”, “TMIN”, “PRCP”"):
+        from_table(table, element="SNOW")
+
+
+def test_the_place_of_each_years_record_is_no_element():
+    table = {"year": range(1971, 2011), "station": list("ABCD") * 10, "gust": FLOODS}
+    assert np.array_equal(from_table(table).values, FLOODS)
+
+
+def test_ranked_columns_are_the_r_largest_only_under_names_of_their_own():
+    ranked = np.column_stack([FLOODS, FLOODS - 9])
+    assert from_table(pd.DataFrame(ranked, columns=["r1", "r2"])).plan.model == "largest"
+    for made_up in ([0, 1], ["V1", "V2"], ["column 1", "column 2"]):
+        assert np.array_equal(from_table(pd.DataFrame(ranked, columns=made_up)).values, FLOODS)
+
+
+@pytest.mark.parametrize(
+    ("given", "words"),
+    [
+        ({"column": "depth"}, "no column “depth”; it has “date”, “flow”"),
+        ({"column": "date"}, "holds no numbers"),
+        ({"model": "weibull"}, "model must be one of"),
+        ({"time": "flow"}, "no dates could be read"),
+        ({"element": "TMAX"}, "does not mix elements"),
+        ({"first_month": 13}, "first_month"),
+        ({"run_length": -1}, "run_length"),
+        ({"quantile": 95}, "quantile"),
+        ({"years": 0}, "years"),
+        ({"threshold": 0, "minima": True}, "no exceedances: the smallest value"),
+    ],
+)
+def test_a_bad_choice_is_named(given, words):
+    with pytest.raises(ValueError, match=words):
+        from_table({"date": layouts.DAYS, "flow": FLOW}, **given)
