@@ -106,6 +106,7 @@ class Target:
         *,
         log: bool = True,
         parameters: Mapping[str, float] | None = None,
+        data: Any = None,
     ) -> "Target":
         """Read a density from text, which is parsed and never executed.
 
@@ -117,8 +118,10 @@ class Target:
             The variables, in order. By default, those of x, y and z that appear.
         parameters
             Values for the formula's other names.
+        data
+            A mapping or a table that gives names many values each, for use inside `sum` or `prod`.
         """
-        parsed = Formula(formula, names, log=log)
+        parsed = Formula(formula, names, log=log, data=data)
         logf = parsed.bind(parameters or {})
         return Target(logf, len(parsed.names), lower, upper, init, parsed.names, vectorized=True)
 

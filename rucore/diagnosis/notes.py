@@ -6,7 +6,7 @@ import numpy as np
 
 from rucore.diagnosis.basins import Mode
 from rucore.diagnosis.trouble import number
-from rucore.diagnosis.wording import place
+from rucore.diagnosis.wording import MISREAD, place
 from rucore.fitting import LOW_PA, Fit
 from rucore.integration import integrate
 from rucore.integration.horizon import cuts
@@ -27,6 +27,9 @@ def notes(fit: Fit, modes: tuple[Mode, ...]) -> Iterator[str]:
     yield from _on_support(fit)
     if fit.verdict == "improper":
         return
+    formula = fit.survey.coordinates.target.formula
+    if formula is not None and formula.looks_like_density:
+        yield MISREAD
     yield from _on_modes(fit, modes)
     if fit.box is not None:
         yield from on_box(fit, modes)

@@ -15,6 +15,7 @@ from rucore.options import LARGEST_R, Options
 LIGHT_TAIL = 50.0
 # An r that holds tails as heavy as those of t with half a degree of freedom.
 AMPLE_R = 2.0
+MISREAD = "The formula is read as log f, but looks like f itself. If it is, set log=False."
 
 # Whether these settings have been tried, and give a box.
 Check = Callable[[Options], bool]
@@ -136,9 +137,14 @@ def _improper(fit: Fit, ends: list[Trouble]) -> Message:
         cause = f"f keeps growing {_towards(first)}"
     else:
         cause = f"f behaves like {_power(fit, first)} {_towards(first)}"
+    target = fit.survey.coordinates.target
+    misread = target.formula is not None and (
+        target.formula.looks_like_density
+        or target.formula.is_proper_as_density(target.lower, target.upper)
+    )
     return Message(
         f"The density is improper: {cause}, so its integral is infinite.",
-        "No setting can mend that: the model must change.",
+        MISREAD if misread else "No setting can mend that: the model must change.",
     )
 
 

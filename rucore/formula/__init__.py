@@ -1,7 +1,7 @@
 """Densities typed as text: parsed to a whitelisted tree, and evaluated in log space."""
 
 from rucore.formula.bound import BoundFormula
-from rucore.formula.formula import Formula
+from rucore.formula.formula import Formula, data_names
 from rucore.formula.tree import FormulaError
 
-__all__ = ["BoundFormula", "Formula", "FormulaError"]
+__all__ = ["BoundFormula", "Formula", "FormulaError", "data_names"]

@@ -13,6 +13,7 @@ from rucore.formula.covering import Cover, search
 from rucore.formula.floats import quiet
 from rucore.formula.intervals import compile_bounds
 from rucore.formula.steps import Code
+from rucore.formula.tree import FormulaError
 from rucore.lazy import lazy
 
 
@@ -32,18 +33,34 @@ class BoundFormula:
     (array([[  0., 505.]]), (array([500., 510.]),))
     """
 
-    def __init__(self, steps: Code, d: int) -> None:
+    def __init__(
+        self, steps: Code, d: int, looks_switched: bool, as_density: Callable[[], Code] | None
+    ) -> None:
         self.d = d
-        self._steps = steps
-        self._values = compile_values(steps)
+        self._steps, self._values = steps, compile_values(steps)
+        self._looks_switched, self._as_density = looks_switched, as_density
 
     def __call__(self, x: ArrayLike) -> Array:
         points = np.asarray(x, dtype=np.float64)
         if self.d > 1 and points.shape[:1] != (self.d,):
             raise ValueError(f"points must have shape ({self.d}, m), not {points.shape}")
-        out = np.empty(points.shape[self.d > 1 :])
-        out[...] = self._values([points] if self.d == 1 else points)
-        return out
+        rows = points.reshape(self.d, -1)
+        out = np.empty(rows.shape[1])
+        out[...] = self._values(rows)
+        return out.reshape(points.shape[self.d > 1 :])
+
+    @property
+    def looks_like_density(self) -> bool:
+        """Whether it was read as log f, but has the form of f itself."""
+        return self._looks_switched and self._as_density is not None
+
+    def is_proper_as_density(self, lower: Array, upper: Array) -> bool:
+        """Whether it was read as log f, and would have a finite integral if read as f."""
+        try:
+            cover = self._as_density and search(self._as_density(), lower, upper)
+        except FormulaError:
+            return False
+        return bool(cover and cover.exhaustive and np.isfinite(cover.log_integral).all())
 
     def bounds(self, low: ArrayLike, high: ArrayLike) -> Array:
         """The floor and the ceiling of log f in each cell from `low` to `high`, as two rows.

@@ -1,19 +1,29 @@
 """Turn a name, or a call with its arguments, into a node of the whitelisted tree."""
 
-from difflib import get_close_matches
+from dataclasses import replace
 from functools import reduce
 
-from rucore.formula.functions import ALIASES, FUNCTIONS
+from rucore.formula.definitions import DEFINITIONS, UPPER, Definition
+from rucore.formula.functions import ALIASES, FUNCTIONS, PRIMITIVES, Function
 from rucore.formula.names import CONSTANTS, key_of
+from rucore.formula.suggestions import suggestion
 from rucore.formula.tokens import Token
 from rucore.formula.tree import Apply, Constant, FormulaError, Name, Node
 
 _MODULES = ("np", "numpy", "math", "special", "scipy.special")
 # Calls that stand for an operator, with their signatures.
 _SHORTHANDS = {"pow": "x y", "square": "x", "I": "condition"}
-_CALLABLE = (*FUNCTIONS, *ALIASES, *_SHORTHANDS)
-# Functions that people also name their parameters after.
-_ALSO_NAMES = ("gamma", "Gamma", "Γ", "beta", "Phi", "Φ", "min", "max", "power", "sign", "I")
+CATALOGUE: dict[str, Function | Definition] = {**FUNCTIONS, **PRIMITIVES, **DEFINITIONS}
+_CALLABLE = tuple(
+    name for name in (*FUNCTIONS, *DEFINITIONS, *ALIASES, *_SHORTHANDS) if UPPER not in name
+)
+# Functions that people also name their parameters after. Formulas in old links may use any of the
+# last two lines' names so, and a name that is added to the whitelist must join them.
+_ALSO_NAMES = {
+    *("gamma", "Gamma", "Γ", "beta", "Phi", "Φ", "min", "max", "power", "sign", "I"),
+    *("c", "sum", "prod", "length", "len", "inv_logit", "invlogit", "ilogit", "sigmoid"),
+    *DEFINITIONS,
+}
 _FLAGS = {"T": CONSTANTS["TRUE"], "F": CONSTANTS["FALSE"]}
 
 Keywords = list[tuple[Token, Node]]
@@ -34,19 +44,24 @@ def resolve_name(token: Token, variables: frozenset[str]) -> Node:
     return Name(key, token.typed, token.position)
 
 
-def resolve_function(token: Token) -> str:
-    """The standard name of a function that is called."""
+def resolve_function(token: Token, primitives: bool) -> str:
+    """The standard name of a function that is called, which may be a primitive if so allowed."""
     bare = _without_module(token)
-    if bare in _CALLABLE:
+    if bare in _CALLABLE or (primitives and bare in PRIMITIVES):
         return ALIASES.get(bare, bare)
-    near = get_close_matches(bare.lower(), _CALLABLE, n=1) if len(bare) > 2 else []
-    hint = f"Did you mean {near[0]}?" if near else f"For a product, write {bare}*(…)."
+    hint = suggestion(bare, _CALLABLE)
     raise FormulaError(f"{token.text} is not a known function. {hint}", token.position)
 
 
 def build_call(name: str, at: int, args: list[Node], keywords: Keywords) -> Node:
     """A call with every argument in its place, matched as R matches them."""
-    if name in ("min", "max") and len(args) > 2 and not keywords:
+    if name == "c":
+        if keywords or not args:
+            raise FormulaError("c takes a list of values, as in c(3, 1, 4).", at)
+        return Apply(name, tuple(args), at)
+    if name in ("min", "max") and args and not keywords:
+        if len(args) == 1:
+            return Apply("least" if name == "min" else "greatest", tuple(args), at)
         return reduce(lambda a, b: Apply(name, (a, b), at), args)
     if name == "log" and len(args) + len(keywords) > 1:
         x, base = _match(name, "x base", at, args, keywords)
@@ -54,13 +69,39 @@ def build_call(name: str, at: int, args: list[Node], keywords: Keywords) -> Node
     if name in _SHORTHANDS:
         x, *rest = _match(name, _SHORTHANDS[name], at, args, keywords)
         return x if name == "I" else Apply("^", (x, *(rest or [Constant(2.0)])), at)
-    function = FUNCTIONS[name]
-    flags = [pair for pair in keywords if function.probability and pair[0].text == "log"][:1]
-    keywords = [pair for pair in keywords if pair not in flags]
-    if name == "dgamma":
-        keywords = [_scale_as_rate(*pair) for pair in keywords]
-    call = Apply(name, _match(name, function.signature, at, args, keywords), at)
-    return Apply("log", (call,), at) if flags and _is_set(*flags[0]) else call
+    if name == "plogis" and len(args) + len(keywords) == 1 and not _find(keywords, "q"):
+        name = "expit"
+    if CATALOGUE[name].probability:
+        return _probability(name, at, args, keywords)
+    return Apply(name, _match(name, CATALOGUE[name].signature, at, args, keywords), at)
+
+
+def _probability(name: str, at: int, args: list[Node], keywords: Keywords) -> Node:
+    """A density or a distribution function, with R's flags and its other ways to give a law."""
+    has_tails = name + UPPER in CATALOGUE
+    log = _find(keywords, "log", *(("log.p", "log_p") if has_tails else ()))
+    lower = _find(keywords, "lower.tail", "lower_tail") if has_tails else None
+    scale = _find(keywords, "scale") if name in ("dgamma", "pgamma") else None
+    mu = _find(keywords, "mu") if name in ("dnbinom", "pnbinom") else None
+    renamed = [
+        (replace(pair[0], text=text), pair[1])
+        for pair, text in ((scale, "rate"), (mu, "prob"))
+        if pair
+    ]
+    keywords = [pair for pair in keywords if pair not in (log, lower, scale, mu)] + renamed
+    *first, last = _match(name, CATALOGUE[name].signature, at, args, keywords)
+    if mu:
+        # As a power, it keeps its distance from 1 however large the size is.
+        base = Apply("+", (Constant(1.0), Apply("/", (last, first[1]), at)), at)
+        last = Apply("^", (base, Constant(-1.0)), at)
+    if scale:
+        last = Apply("/", (Constant(1.0), last), at)
+    call = Apply(name + UPPER if lower and not _is_set(*lower) else name, (*first, last), at)
+    return Apply("log", (call,), at) if log and _is_set(*log) else call
+
+
+def _find(keywords: Keywords, *spellings: str) -> tuple[Token, Node] | None:
+    return next((pair for pair in keywords if pair[0].text in spellings), None)
 
 
 def _without_module(token: Token) -> str:
@@ -94,13 +135,6 @@ def _match(
             raise FormulaError(f"{usage} needs a value for {argument}.", at)
         given[argument] = Constant(float(defaults[argument]))
     return tuple(given[argument] for argument in defaults)
-
-
-def _scale_as_rate(keyword: Token, node: Node) -> tuple[Token, Node]:
-    if keyword.text != "scale":
-        return keyword, node
-    rate = Token("name", "rate", keyword.typed, keyword.position)
-    return rate, Apply("/", (Constant(1.0), node), keyword.position)
 
 
 def _is_set(keyword: Token, node: Node) -> bool:

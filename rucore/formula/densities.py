@@ -5,7 +5,16 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from rucore.formula.logspace import LOG_2, Number, negate, one_plus, real_log, times_log
+from rucore.formula.logspace import (
+    LOG_2,
+    Number,
+    negate,
+    one_plus,
+    real_log,
+    select,
+    sign,
+    times_log,
+)
 
 LOG_PI = np.log(np.pi)
 LOG_ROOT_2PI = (LOG_2 + LOG_PI) / 2
@@ -79,6 +88,23 @@ def dunif(x: Number, low: Number, high: Number) -> Number:
     """The uniform density."""
     inside = (low.value <= x.value) & (x.value <= high.value)
     return _zero_where(~inside, -np.log(high.value - low.value))
+
+
+def gamma_kernel(x: Number, p: Number) -> Number:
+    """x^p e^−x, for x ≥ 0."""
+    log = times_log(p.value, real_log(x)) - x.value
+    return Number(log=log if x.is_float else np.where(x.value == np.inf, -np.inf, log))
+
+
+def beta_kernel(x: Number, p: Number, q: Number) -> Number:
+    """x^p (1 − x)^q, for x from 0 to 1."""
+    rest = one_plus(negate(x))
+    return Number(log=times_log(p.value, real_log(x)) + times_log(q.value, real_log(rest)))
+
+
+def positive(x: Number) -> Number:
+    """x, for a parameter that must be above 0."""
+    return select(sign(x) > 0, x, Number(np.float64(np.nan)))
 
 
 def _positive(parameter: Number) -> Any:

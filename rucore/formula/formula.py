@@ -2,17 +2,32 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from functools import partial
 from typing import Any
 
+import numpy as np
+
+from rucore.arrays import Array
 from rucore.formula.bound import BoundFormula
-from rucore.formula.latex import to_latex
+from rucore.formula.compiler import compile_values
+from rucore.formula.data import (
+    as_values,
+    check_lengths,
+    columns_by_key,
+    summarised_names,
+    without_lists,
+)
+from rucore.formula.latex import indexed, to_latex
 from rucore.formula.names import key_of, usual_variables
 from rucore.formula.parser import parse
+from rucore.formula.readings import looks_switched
 from rucore.formula.steps import to_steps
-from rucore.formula.tree import FormulaError, Name, names_in
+from rucore.formula.tree import Apply, FormulaError, Name, Node, names_in
 
 # Each becomes a slider, and a link must not be able to fill the page with them.
 MAX_PARAMETERS = 30
+
+_DISCRETE = ("dpois", "dbinom", "dnbinom")
 
 
 class Formula:
@@ -27,6 +42,8 @@ class Formula:
         and so on, θ, θ1, θ2 and so on, t, or the only name that there is.
     log
         Whether the text is the log-density. A density counts as zero where it is negative.
+    data
+        A mapping or a table that gives names their values, each a row of numbers or a single one.
 
     Attributes
     ----------
@@ -34,6 +51,10 @@ class Formula:
         The variables.
     parameters
         The other names, in order of appearance and as first spelt.
+    columns
+        The labels of the data that it uses.
+    looks_switched
+        Whether its form suggests that `log` is the wrong way.
     latex
         The formula as it is understood.
 
@@ -53,22 +74,35 @@ class Formula:
     -\frac{x^{2}}{2}
     """
 
-    def __init__(self, text: str, names: Sequence[str] | None = None, *, log: bool = True) -> None:
+    def __init__(
+        self, text: str, names: Sequence[str] | None = None, *, log: bool = True, data: Any = None
+    ) -> None:
         if not isinstance(text, str):
             raise ValueError(f"a formula must be text, not {type(text).__name__}")
-        given = None if names is None else _checked(names)
-        self._tree, self._log = parse(text, frozenset(map(key_of, given or ()))), log
+        given, labels = None if names is None else _checked(names), columns_by_key(data)
+        if both := [name for name in given or () if key_of(name) in labels]:
+            raise ValueError(f"{both[0]} cannot be both a variable and the name of some data")
+        self._tree, self._log = parse(text, frozenset([*map(key_of, given or ()), *labels])), log
         used: dict[str, Name] = {}
         for name in sorted(names_in(self._tree), key=lambda name: name.position):
             used.setdefault(name.key, name)
-        self.names = given or usual_variables(used)
+        self._data = {
+            key: as_values(labels[key], data[labels[key]]) for key in used if key in labels
+        }
+        self.columns = tuple(labels[key] for key in self._data)
+        check_lengths(self._tree, self._data, log)
+        unknowns = {key: name for key, name in used.items() if key not in labels}
+        self.names = given or usual_variables(unknowns)
         self._variables = [key_of(name) for name in self.names]
-        others = [name for key, name in used.items() if key not in self._variables]
+        others = [name for key, name in unknowns.items() if key not in self._variables]
         _check_parameters(others, self._variables)
         self.parameters = tuple(name.spelling for name in others)
-        self.latex = to_latex(self._tree)
+        self.latex = to_latex(indexed(self._tree, [k for k, x in self._data.items() if x.ndim]))
+        self.looks_switched = looks_switched(self._tree, log)
+        self._tree = without_lists(self._tree, self._data)
         # Folding the constants now finds those that are no numbers, such as 9^9^9^9.
-        to_steps(self._tree, list(used), {}, log=True)
+        to_steps(self._tree, list(unknowns), self._data, log=True)
+        _check_counts(self._tree, self._data)
 
     def bind(self, values: Mapping[str, float] | None = None) -> BoundFormula:
         """The log-density with these values of the parameters, under any of their spellings.
@@ -91,8 +125,19 @@ class Formula:
                 f"the formula needs a value for {', '.join(missing)} "
                 f"(its variables are {', '.join(self.names)})"
             )
-        steps = to_steps(self._tree, self._variables, bound, self._log)
-        return BoundFormula(steps, len(self.names))
+        steps = partial(to_steps, self._tree, self._variables, bound | self._data)
+        as_density = partial(steps, log=False) if self._log else None
+        return BoundFormula(steps(log=self._log), len(self.names), self.looks_switched, as_density)
+
+
+def data_names(text: str, offered: Sequence[str]) -> tuple[str, ...]:
+    """Those of the `offered` names that a formula uses as it would data: only inside summaries.
+
+    >>> data_names("sum(dnorm(y, x, log=TRUE)) - x^2", ["x", "y", "z"])
+    ('y',)
+    """
+    keys = summarised_names(parse(text, frozenset(map(key_of, offered))))
+    return tuple(name for name in offered if key_of(name) in keys)
 
 
 def _checked(names: Sequence[str]) -> tuple[str, ...]:
@@ -115,6 +160,22 @@ def _check_parameters(parameters: list[Name], variables: list[str]) -> None:
                 f"{name.spelling} would be a new name. For a product, write {'*'.join(name.key)}.",
                 name.position,
             )
+
+
+def _check_counts(node: Node, data: Mapping[str, Array]) -> None:
+    """Refuse fractions as counts. These laws are continued between them only for unknowns."""
+    if not isinstance(node, Apply):
+        return
+    if node.op in _DISCRETE and all(name.key in data for name in names_in(node.args[0])):
+        counts = np.ravel(compile_values(to_steps(node.args[0], [], data, log=True))([]))
+        # R allows the same for counts that were worked out from proportions.
+        fractions = counts[~np.isclose(counts, np.round(counts), rtol=0, atol=1e-7)]
+        if fractions.size:
+            raise FormulaError(
+                f"{node.op} is for whole numbers, and is given {fractions[0]:g}.", node.position
+            )
+    for arg in node.args:
+        _check_counts(arg, data)
 
 
 def _number(name: str, value: Any) -> float:

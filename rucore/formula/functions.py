@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from rucore.formula import densities, logspace
+from rucore.formula import densities, incomplete, logspace, vectors
 from rucore.formula.floats import TINY, Operation
 from rucore.formula.logspace import LOG_2, Number, real_log
 
@@ -174,6 +174,10 @@ FUNCTIONS: dict[str, Function] = {
     "erfc": _exponential(lambda x: Number(log=LOG_2 + special.log_ndtr(-np.sqrt(2) * x.value))),
     "expit": _exponential(lambda x: Number(log=special.log_expit(x.value))),
     "logit": _plain(special.logit),
+    "c": Function(vectors.join, "..."),
+    "sum": Function(vectors.total),
+    "prod": Function(vectors.product, takes_logs=True, gives_logs=True),
+    "length": Function(lambda x: Number(np.float64(x.shape[-1]))),
     "pnorm": _probability(_pnorm, "q mean=0 sd=1", r"\Phi", r"#2, \mathrm{sd}\ #3"),
     "dnorm": _probability(densities.dnorm, "x mean=0 sd=1", "N", r"#2, \mathrm{sd}\ #3"),
     "dlnorm": _probability(
@@ -192,11 +196,25 @@ FUNCTIONS: dict[str, Function] = {
     "dunif": _probability(densities.dunif, "x min=0 max=1", "U", "#2, #3"),
 }
 
+# What the definitions and the steps are made of, besides. A typed formula cannot call these.
+PRIMITIVES: dict[str, Function] = {
+    "column": Function(vectors.column),
+    "least": _plain(np.min, r"\min_i\left(#1\right)"),
+    "greatest": _plain(np.max, r"\max_i\left(#1\right)"),
+    "positive": Function(densities.positive),
+    "gamma_kernel": _exponential(densities.gamma_kernel, signature="x p"),
+    "beta_kernel": Function(densities.beta_kernel, "x p q", takes_logs=True, gives_logs=True),
+    "gamma_lower": _exponential(incomplete.gamma_lower, signature="shape x"),
+    "gamma_upper": _exponential(incomplete.gamma_upper, signature="shape x"),
+    "beta_lower": Function(incomplete.beta_lower, "a b x", takes_logs=True, gives_logs=True),
+}
+
 ALIASES = {
     **{"ln": "log", "fabs": "abs", "absolute": "abs", "ceiling": "ceil", "ifelse": "where"},
     **{"pmin": "min", "minimum": "min", "pmax": "max", "maximum": "max", "power": "pow"},
     **{"asin": "arcsin", "acos": "arccos", "atan": "arctan", "arctan2": "atan2"},
     **{"asinh": "arcsinh", "acosh": "arccosh", "atanh": "arctanh"},
     **{"Gamma": "gamma", "Γ": "gamma", "gammaln": "lgamma", "loggamma": "lgamma"},
-    **{"betaln": "lbeta", "plogis": "expit", "qlogis": "logit", "Phi": "pnorm", "Φ": "pnorm"},
+    **{"betaln": "lbeta", "qlogis": "logit", "Phi": "pnorm", "Φ": "pnorm", "len": "length"},
+    **dict.fromkeys(("inv_logit", "invlogit", "ilogit", "sigmoid"), "expit"),
 }

@@ -10,6 +10,7 @@ from rucore.arrays import Array
 from rucore.formula.compiler import compile_values
 from rucore.formula.floats import quiet
 from rucore.formula.linear import combination
+from rucore.formula.logspace import Number
 from rucore.formula.steps import Code, Step, constant
 from rucore.formula.tree import RELATIONS
 
@@ -28,18 +29,21 @@ _CENTRES: dict[str, Callable[..., Any]] = {
     "dweibull": lambda shape, scale: scale,
     "dbeta": lambda a, b: a / (a + b),
     "dt": lambda df: 0.0,
+    "gamma_kernel": lambda p: p + 1,
+    "beta_kernel": lambda p, q: (p + 1) / (p + q + 2),
     "dunif": lambda low, high: (low + high) / 2,
 }
 # The values of a first argument at which a function's domain or support ends, or it has a corner.
 _EDGES = {
     **dict.fromkeys(("log", "log2", "log10", "sqrt", "abs", "sign", "^"), (0.0,)),
     **dict.fromkeys(("dlnorm", "dgamma", "dchisq", "dexp", "dweibull"), (0.0,)),
-    **dict.fromkeys(("dbeta", "logit"), (0.0, 1.0)),
+    **dict.fromkeys(("positive", "gamma_kernel"), (0.0,)),
+    **dict.fromkeys(("dbeta", "beta_kernel", "logit"), (0.0, 1.0)),
     **dict.fromkeys(("arcsin", "arccos", "arctanh"), (-1.0, 1.0)),
     "log1p": (-1.0,),
 }
 
-# A function of the variables that is zero in the bulk of a factor.
+# A function of the variables that is zero in the bulk of a factor, laid out as by `_table`.
 Residual = Callable[[Array], Any]
 
 
@@ -69,19 +73,36 @@ def _terms(code: Code, logged: bool) -> list[list[Residual]]:
         return [[]]
     op, args = code.op, code.args
     if op in _CENTRES:
-        x, *parameters = map(compile_values, args)
+        x, *parameters = map(_table, args)
         return [[lambda at: x(at) - _CENTRES[op](*(value(at) for value in parameters))]]
     if op.split()[0] in RELATIONS:
-        return [[_inside(op.split(), list(map(compile_values, args)))]]
+        return [[_inside(op.split(), list(map(_table, args)))]]
     if op == "abs" or code.is_square:
         inner = _terms(args[0], logged)
-        return inner if any(inner) else [[compile_values(args[0])]]
+        return inner if any(inner) else [[_table(args[0])]]
     parts = [_terms(arg, {"log": False, "exp": True}.get(op, logged)) for arg in args]
+    if op == "sum" and not logged:
+        count = min(code.widest, MAX_TERMS)
+        return [[_one(part, i) for part in term] for i in range(count) for term in parts[0]][
+            :MAX_TERMS
+        ]
     if op == "where":
         return (_all_of(parts[:2]) + [term for term in parts[2] if term])[:MAX_TERMS]
     if op in ("or", "max", "logaddexp") or (op == "+" and not logged):
         return [term for part in parts for term in part if term][:MAX_TERMS] or [[]]
     return _all_of(parts)
+
+
+def _table(code: Code) -> Residual:
+    """The code's values, with a row for each point and a column for each of the data."""
+    values = compile_values(code)
+    if isinstance(code, Number):
+        return lambda at: np.reshape(values(at), (1, -1))
+    return lambda at: np.reshape(values(at), (at.shape[1], -1))
+
+
+def _one(residual: Residual, i: int) -> Residual:
+    return lambda at: residual(at).take([i], axis=1, mode="clip")
 
 
 def _all_of(parts: list[list[list[Residual]]]) -> list[list[Residual]]:
@@ -102,7 +123,7 @@ def _solve(residuals: list[Residual], d: int) -> Array:
     for _ in range(NEWTON_STEPS):
         steps = 2.0 ** np.floor(np.log2(np.maximum(np.abs(point), 1)) - 10)
         at = np.column_stack([point, point[:, None] + np.diag(steps)])
-        values = np.array([np.broadcast_to(residual(at), d + 1) for residual in residuals])
+        values = np.hstack([residual(at) + np.zeros((d + 1, 1)) for residual in residuals]).T
         values = values[np.isfinite(values).all(axis=1)]
         slopes = (values[:, 1:] - values[:, :1]) / steps
         if not (values.size and np.isfinite(slopes).all()):

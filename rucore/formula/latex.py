@@ -1,11 +1,16 @@
 """Typeset a tree. Nothing typed reaches the output but the letters and digits of names."""
 
 import re
+from collections.abc import Collection
+from dataclasses import replace
 
-from rucore.formula.functions import FUNCTIONS
+from rucore.formula.calls import CATALOGUE
 from rucore.formula.names import GREEK
 from rucore.formula.parser import AND, NOT, OR, POWER, PRODUCT, RELATION, SIGN, SUM
 from rucore.formula.tree import Apply, Constant, Name, Node, is_condition
+
+# Of a longer list, only the first values and the last are shown.
+LISTED = 4
 
 _ATOM = POWER + 1
 # Spelt out, so that the result holds none of HTML's special characters.
@@ -21,6 +26,22 @@ def to_latex(node: Node, lowest: int = OR) -> str:
     return text if level >= lowest else _bracketed(text)
 
 
+def indexed(node: Node, data: Collection[str]) -> Node:
+    """The tree with a subscript i on each name whose key is in `data`."""
+    if isinstance(node, Apply):
+        return replace(node, args=tuple(indexed(arg, data) for arg in node.args))
+    if isinstance(node, Name) and node.key in data:
+        return replace(node, key=f"{node.key}_i")
+    return node
+
+
+def _listed(values: tuple[Node, ...]) -> str:
+    shown = [to_latex(value) for value in values]
+    if len(shown) > LISTED:
+        shown[LISTED - 2 : -1] = [r"\ldots"]
+    return f"{{{_bracketed(', '.join(shown))}_i}}"
+
+
 def _bracketed(text: str) -> str:
     return rf"\left({text}\right)"
 
@@ -32,7 +53,15 @@ def _typeset(node: Node) -> tuple[str, int]:
         return _name(node.key), _ATOM
     if is_condition(node):
         return rf"\mathbf{{1}}\left[{_condition(node)}\right]", _ATOM
-    if node.op in FUNCTIONS:
+    if node.op == "c":
+        return _listed(node.args), _ATOM
+    if node.op in ("sum", "prod"):
+        # Brackets go round a product over the data, to keep the next factor out of it.
+        return (
+            rf"\{node.op}_i {to_latex(node.args[0], POWER)}",
+            SUM if node.op == "prod" else PRODUCT,
+        )
+    if node.op in CATALOGUE:
         return _call(node), POWER if node.op in ("sqrt", "where") else _ATOM
     first, last = node.args[0], node.args[-1]
     if node.op == "negate":
@@ -76,7 +105,7 @@ def _call(node: Apply) -> str:
         _condition(arg) if (node.op, j) == ("where", 0) else to_latex(arg)
         for j, arg in enumerate(node.args)
     ]
-    template = FUNCTIONS[node.op].latex
+    template = CATALOGUE[node.op].latex
     if template is None:
         return rf"\operatorname{{{node.op}}}{_bracketed(', '.join(args))}"
     return re.sub(r"#(\d)", lambda match: args[int(match[1]) - 1], template)

@@ -16,18 +16,24 @@ PRECEDENCE = {
     **{"or": OR, "|": OR, "and": AND, "+": SUM, "-": SUM, "*": PRODUCT, "/": PRODUCT, "^": POWER},
     **dict.fromkeys(RELATIONS, RELATION),
 }
+# Words with which people go on to give a range, and which would otherwise be read as factors.
+_PROSE = ("for", "when", "where", "with", "given", "on", "in", "over")
+_RANGES = "multiply f by (x > 0), or add log(x > 0) to log f"
 _CLOSERS = {"(": ")", "[": "]", "{": "}", "|": "|"}
 
 
-def parse(text: str, variables: frozenset[str] = frozenset()) -> Node:
-    """The tree of `text`, in which the keys in `variables` are names whatever else they mean."""
-    return _Parser(text, variables).formula()
+def parse(text: str, variables: frozenset[str] = frozenset(), primitives: bool = False) -> Node:
+    """The tree of `text`, in which the keys in `variables` are names whatever else they mean.
+
+    Only our own definitions may call the `primitives`.
+    """
+    return _Parser(text, variables, primitives).formula()
 
 
 class _Parser:
-    def __init__(self, text: str, variables: frozenset[str]) -> None:
+    def __init__(self, text: str, variables: frozenset[str], primitives: bool) -> None:
         self._tokens = list(tokenize(text))
-        self._variables = variables
+        self._variables, self._primitives = variables, primitives
         self._index = self._nesting = 0
         self._open: list[str] = []
 
@@ -92,8 +98,13 @@ class _Parser:
             reason = f"an operator is missing before {token.typed}."
         elif token.text in ("if", "else"):
             reason = "write a choice as where(condition, yes, no)."
+        elif token.text in _PROSE and self._tokens[self._index + 1].kind != "end" and not touching:
+            reason = f"write a range as a bound, or as a condition: {_RANGES}."
         elif token.text == "[" and before.kind == "name":
-            reason = "a name takes no index. Call the variables x, y, z or x1, x2, x3."
+            reason = (
+                "a name takes no index. Call the variables x, y, z or x1, x2, x3, "
+                "and use data whole, as in sum(obs)."
+            )
         elif last == "/":
             reason = "a/b c could mean (a/b)*c or a/(b*c). Write * and brackets."
         elif touching and before.kind == "number" and _ends_in_power(left):
@@ -127,7 +138,7 @@ class _Parser:
         raise FormulaError(f"a number or a name is missing before {token.typed!r}.", token.position)
 
     def _call(self, token: Token) -> Node:
-        name, bracket = resolve_function(token), self._take()
+        name, bracket = resolve_function(token, self._primitives), self._take()
         self._open.append(bracket.text)
         args: list[Node] = []
         keywords: Keywords = []
@@ -141,7 +152,7 @@ class _Parser:
                 break
             self._take()
         self._close(bracket)
-        if len(args) > MAX_DEPTH:
+        if len(args) > MAX_DEPTH and name != "c":
             raise FormulaError(f"{name} is given too many arguments.", token.position)
         return build_call(name, token.position, args, keywords)
 

@@ -15,10 +15,12 @@ from typing import Any
 import numpy as np
 
 from rucore.formula import logspace
+from rucore.formula.expansion import CHOICE, expand
 from rucore.formula.floats import OPERATORS, Operation, in_range, quiet, trapped
-from rucore.formula.functions import FUNCTIONS
+from rucore.formula.functions import FUNCTIONS, PRIMITIVES
 from rucore.formula.logspace import Number
 from rucore.formula.tree import RELATIONS, Apply, Constant, FormulaError, Name, Node, is_condition
+from rucore.lazy import lazy
 
 # A constant with a larger logarithm would leave a log-density fewer than eight decimals.
 MAX_LOG_CONSTANT = 1e8
@@ -38,7 +40,9 @@ _LOGIC: dict[str, Callable[..., Any]] = {
     "not": operator.invert,
 }
 # Functions whose result is one of their arguments, or nearly: they pass on what is asked of them.
-_TRANSPARENT = ("where", "min", "max", "abs", "sqrt")
+_TRANSPARENT = ("where", "min", "max", "abs", "sqrt", "positive", "c", "sum")
+_REDUCTIONS = ("sum", "prod")
+_FUNCTIONS = FUNCTIONS | PRIMITIVES
 _ZERO, _ONE = Constant(0.0), Constant(1.0)
 
 
@@ -68,6 +72,26 @@ class Step:
     args: tuple["Code", ...]
     in_logs: bool
 
+    @lazy
+    def length(self) -> int | None:
+        """How many values it has at a point, along a last axis, or None if it has no such axis."""
+        if self.op == "column":
+            return 1
+        lengths = [_length(arg) for arg in self.args]
+        if self.op == "c":
+            return sum(length or 1 for length in lengths)
+        return None if self.op in _REDUCTIONS else max(filter(None, lengths), default=None)
+
+    @lazy
+    def widest(self) -> int:
+        """The greatest length of any of its parts."""
+        return max([self.length or 1, *(arg.widest for arg in self.args if isinstance(arg, Step))])
+
+    @lazy
+    def work(self) -> int:
+        """The number of operations on single values of the data."""
+        return (self.length or 0) + sum(arg.work for arg in self.args if isinstance(arg, Step))
+
     @property
     def is_square(self) -> bool:
         exponent = self.args[-1]
@@ -81,13 +105,14 @@ def to_steps(tree: Node, variables: list[str], values: Mapping[str, Any], log: b
     """The steps that give the log-density, with these values for the other names."""
     scope: dict[str, Code] = {key: Variable(j) for j, key in enumerate(variables)}
     scope |= {key: constant(value) for key, value in values.items()}
-    root = _rewrite(tree if log else Apply("log", (tree,), 0))
-    return trapped(_compile)(root, scope, wants_log=False)
+    data = {key: value for key, value in values.items() if np.ndim(value)}
+    root = expand(tree if log else Apply("log", (tree,), 0), variables, data)
+    return trapped(_compile)(_rewrite(root), scope, wants_log=False)
 
 
 def constant(value: Any) -> Number:
     """A folded constant."""
-    return _folded(Number(np.float64(value)))
+    return _folded(Number(np.asarray(value, dtype=np.float64)[()]))
 
 
 def arithmetic(op: str, *args: Code) -> Step:
@@ -129,6 +154,11 @@ def _compile(node: Node, scope: Mapping[str, Code], wants_log: bool) -> Code:
         return constant(node.value)
     if isinstance(node, Name):
         return scope[node.key]
+    if node.op == CHOICE:
+        test, short, in_full = node.args
+        holds = _compile(test, scope, wants_log=False)
+        assert isinstance(holds, Number)
+        return _compile(short if holds.value else in_full, scope, wants_log)
     op, operation, args, in_logs = _plan(node, wants_log)
     # An exponent is always read as a float.
     codes = [
@@ -137,12 +167,36 @@ def _compile(node: Node, scope: Mapping[str, Code], wants_log: bool) -> Code:
     constants = [code for code in codes if isinstance(code, Number)]
     if len(constants) == len(codes):
         result = _folded(operation(*constants))
-        if node.is_literal:
+        if node.is_literal and not any(map(_length, (result, *constants))):
             _check_constant(result, constants, node.position)
         return result
-    if op == "*" and constants and constants[0].log == -np.inf:
-        return arithmetic("0*", *codes)
+    return _step(op, operation, codes, in_logs, node.position)
+
+
+def _step(op: str, operation: Operation, codes: list[Code], in_logs: bool, at: int) -> Code:
+    if op == "length":
+        return constant(_length(codes[0]))
+    if op in ("least", "greatest"):
+        raise FormulaError("min and max of one argument take data, and no unknowns.", at)
+    if op == "c" or (op not in _REDUCTIONS and any(map(_length, codes))):
+        codes = [c if isinstance(c, Number) or _length(c) else _call("column", c) for c in codes]
+    for j, factor in enumerate(codes if op == "*" else ()):
+        if isinstance(factor, Number) and np.any(factor.log == -np.inf):
+            if not factor.shape:
+                return arithmetic("0*", *codes)
+            # A 0 among the data leaves out its row, as a false condition would.
+            codes[1 - j] = _call("where", factor, codes[1 - j], constant(0.0))
     return Step(op, operation, tuple(codes), in_logs)
+
+
+def _call(op: str, *args: Code) -> Step:
+    return Step(op, quiet(_FUNCTIONS[op].evaluate), args, in_logs=False)
+
+
+def _length(code: Code) -> int | None:
+    if isinstance(code, Number):
+        return code.shape[-1] if code.shape else None
+    return code.length if isinstance(code, Step) else None
 
 
 def _plan(node: Apply, wants_log: bool) -> tuple[str, Operation, tuple[Node, ...], bool]:
@@ -150,8 +204,8 @@ def _plan(node: Apply, wants_log: bool) -> tuple[str, Operation, tuple[Node, ...
     op, args = node.op, node.args
     if is_condition(node):
         return op, _condition(op), args, False
-    if op in FUNCTIONS:
-        function = FUNCTIONS[op]
+    if op in _FUNCTIONS:
+        function = _FUNCTIONS[op]
         in_logs = function.takes_logs or (wants_log and op in _TRANSPARENT)
         return op, quiet(function.evaluate), args, in_logs
     if wants_log and op in ("+", "-") and args[0] == _ONE:
@@ -174,7 +228,7 @@ def _is_exponential(node: Node) -> bool:
         return near_one or not exponent.is_literal or _is_exponential(base)
     if node.op in OPERATORS or node.op in _TRANSPARENT:
         return any(map(_is_exponential, node.args))
-    return node.op in FUNCTIONS and FUNCTIONS[node.op].gives_logs
+    return node.op in _FUNCTIONS and _FUNCTIONS[node.op].gives_logs
 
 
 def _condition(op: str) -> Operation:
@@ -201,9 +255,9 @@ def _times_zero(a: Number, b: Number) -> Number:
 def _folded(number: Number) -> Number:
     """The number as a float if it can be, with nothing left to cache, so threads can share it."""
     # Near 1 the logarithm has digits that the float lacks, and 1 − pnorm(10) needs them.
-    near_one = 0 < abs(number.log) < NEAR_ONE
-    if number.is_float or number.log == -np.inf or (in_range(number.value) and not near_one):
-        return Number(np.float64(number.value)).with_log()
+    near_one = (np.abs(number.log) > 0) & (np.abs(number.log) < NEAR_ONE)
+    if number.is_float or np.all((number.log == -np.inf) | (in_range(number.value) & ~near_one)):
+        return Number(np.asarray(number.value, dtype=np.float64)[()]).with_log()
     return Number(log=number.log, negative=logspace.if_any(number.negative))
 
 

@@ -60,6 +60,11 @@ class Apply:
         return 1 + max(arg.depth if isinstance(arg, Apply) else 0 for arg in self.args)
 
     @lazy
+    def size(self) -> int:
+        """The number of operations, counting a shared part each time that it is used."""
+        return 1 + sum(arg.size for arg in self.args if isinstance(arg, Apply))
+
+    @lazy
     def is_literal(self) -> bool:
         """Whether no name appears in it."""
         return all(arg.is_literal for arg in self.args)

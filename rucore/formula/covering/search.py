@@ -14,7 +14,7 @@ from rucore.formula.covering.shear import find_shear
 from rucore.formula.covering.squares import with_squares_completed
 from rucore.formula.floats import quiet
 from rucore.formula.intervals import compile_bounds
-from rucore.formula.steps import Code
+from rucore.formula.steps import Code, Step
 from rucore.progress import pulse
 
 # The share of the probability that the dropped cells may hold in all.
@@ -31,6 +31,8 @@ FAR = 1e300
 BATCH = 600
 # The cells that a search may bound, for d = 1, 2 and more: about 1, 2 and 10 T of work.
 BUDGETS = (20_000, 60_000, 300_000)
+# The operations on data that a cell may take before the budget shrinks, to keep the time bounded.
+CELL_WORK = 150
 
 
 @dataclass
@@ -61,7 +63,8 @@ class _Cells:
 def search(code: Code, lower: Array, upper: Array, budget: int | None = None) -> Cover:
     """Cover the probability between the bounds, unless that takes more cells than the budget."""
     d = lower.size
-    budget = budget or BUDGETS[min(d, len(BUDGETS)) - 1]
+    work = code.work if isinstance(code, Step) else 0
+    budget = budget or max(BUDGETS[min(d, len(BUDGETS)) - 1] // max(work // CELL_WORK, 1), 1)
     code = with_squares_completed(code, d)
     shear = find_shear(code, lower, upper) if d > 1 else None
     if shear is None:
@@ -81,7 +84,7 @@ class _Search:
         places = zip(landmarks.breaks(self.code, d), landmarks.starts(self.code, d), strict=True)
         marks = [np.concatenate(pair) for pair in places]
         found = self._measure(grid.first_cells(marks, self.lower, self.upper, budget // 8))
-        log_forgotten = -np.inf
+        batch, log_forgotten = min(BATCH * d, budget // 8), -np.inf
         while True:
             mass = found.ceiling + found.log_volume
             known = _log_sum(found.floor + found.log_volume)
@@ -101,7 +104,7 @@ class _Search:
                 likely = np.where(chosen, np.fmax(found.log_f + found.log_volume, -FAR), -np.inf)
                 chosen[np.argsort(-likely)[affordable:]] = False
             pulse()
-            found = found[~chosen] + self._refine(found[chosen], known)
+            found = found[~chosen] + self._refine(found[chosen], known, batch)
         kept = found[~dropped]
         if kept.poles.any():
             poles = kept[kept.poles]
@@ -140,7 +143,7 @@ class _Search:
         found.settled |= found.poles
         return found
 
-    def _refine(self, found: _Cells, known: float) -> _Cells:
+    def _refine(self, found: _Cells, known: float, batch: int) -> _Cells:
         """Settle the cells that their neighbour uphill vouches for, and cut the others."""
         ends = found.cells[:2]
         beside = ends + self._try_corners(found) * (ends[1] - ends[0])
@@ -156,7 +159,9 @@ class _Search:
         if found.settled.all():
             return found
         rest = ~found.settled
-        parts = grid.cut(found.cells[:, :, rest], _pieces(_directions(found, lines)[:, rest]))
+        parts = grid.cut(
+            found.cells[:, :, rest], _pieces(_directions(found, lines)[:, rest], batch)
+        )
         return found[found.settled] + self._measure(parts)
 
     def _try_corners(self, found: _Cells) -> Array:
@@ -196,9 +201,9 @@ def _directions(found: _Cells, lines: Array) -> Mask:
     return np.where(explained & varies.any(axis=0), varies, possible)
 
 
-def _pieces(along: Mask) -> Index:
+def _pieces(along: Mask, batch: int) -> Index:
     """How many pieces to cut each cell into, in each variable, so as to fill a batch."""
-    each = max(BATCH * len(along) / along.shape[1], 4)
+    each = max(batch / along.shape[1], 4)
     return np.where(along, np.maximum(np.round(each ** (1 / along.sum(axis=0))), 2), 1).astype(int)
 
 

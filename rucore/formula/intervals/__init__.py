@@ -12,9 +12,9 @@ from functools import partial
 import numpy as np
 
 from rucore.arrays import Array
-from rucore.formula.compiler import compile_steps
+from rucore.formula.compiler import compile_steps, in_chunks
 from rucore.formula.floats import quiet
-from rucore.formula.intervals import arithmetic, conditions, densities, functions
+from rucore.formula.intervals import arithmetic, conditions, densities, functions, vectors
 from rucore.formula.intervals.interval import Interval
 from rucore.formula.logspace import Number
 from rucore.formula.steps import Code, Step
@@ -23,6 +23,7 @@ RULES: dict[str, Callable[..., Interval]] = {
     **conditions.RULES,
     **functions.RULES,
     **densities.RULES,
+    **vectors.RULES,
 }
 
 
@@ -39,7 +40,7 @@ def compile_bounds(code: Code) -> Callable[[Array], Array]:
         np.copyto(out, -np.inf, where=result.void)
         return out
 
-    return bounds
+    return in_chunks(bounds, code)
 
 
 def _rule(step: Step) -> Callable[..., Interval]:

@@ -11,7 +11,9 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from rucore.formula import logspace
 from rucore.formula.densities import LOG_PI, LOG_ROOT_2PI
+from rucore.formula.functions import PRIMITIVES
 from rucore.formula.intervals.arithmetic import (
     absolute,
     add,
@@ -41,6 +43,9 @@ from rucore.formula.logspace import Number, times_log
 
 # e^t has overflowed long before this, and p t has not.
 LARGEST_EXPONENT = 1e4
+# The relative error allowed to the logarithm of an incomplete gamma or beta function, which grows
+# with their shapes.
+INCOMPLETE = 1e-10
 
 _ZERO, _HALF, _ONE = constant(0), constant(0.5), constant(1)
 
@@ -126,13 +131,13 @@ def _gamma_kernel(log_x: Interval, p: Interval) -> Interval:
     return _turning(terms, np.log, log_x, p)
 
 
-def _beta_kernel(x: Interval, rest: Interval, p: Interval, q: Interval) -> Interval:
-    """p log x + q log(1 − x), where `rest` is 1 − x."""
+def _beta_kernel(x: Interval, p: Interval, q: Interval) -> Interval:
+    """p log x + q log(1 − x)."""
 
     def terms(t: Any, p: Any, q: Any) -> tuple[Any, Any]:
         return times_log(p, special.log_expit(t)), times_log(q, special.log_expit(-t))
 
-    logit = subtract(_log_positive(x), _log_positive(rest))
+    logit = subtract(_log_positive(x), _log_positive(one_plus(negate(x))))
     logit = Interval(logit.ends, x.gaps, x.void, exact=logit.exact)
     return _turning(terms, lambda p, q: np.log(p / q), logit, p, q)
 
@@ -141,7 +146,7 @@ def _positive(parameter: Interval) -> Interval:
     parameter = within(parameter, 0)
     if parameter.exact:
         return constant(np.where(parameter.ends.value > 0, parameter.ends.value, np.nan))
-    return parameter.undefined(parameter.low.value == 0, parameter.high.value == 0)
+    return parameter.undefined(*~logspace.truth(parameter.ends))
 
 
 _dnorm = _symmetric(lambda z: -0.5 * z.value**2 - LOG_ROOT_2PI)
@@ -182,7 +187,7 @@ def _dweibull(x: Interval, shape: Interval, scale: Interval) -> Interval:
 
 def _dbeta(x: Interval, a: Interval, b: Interval) -> Interval:
     a, b, rest = _positive(a), _positive(b), one_plus(negate(x))
-    kernel = _beta_kernel(x, rest, subtract(a, _ONE), subtract(b, _ONE))
+    kernel = _beta_kernel(x, subtract(a, _ONE), subtract(b, _ONE))
     return _on_half_line(rest, _on_half_line(x, _product(kernel, negate(lbeta(a, b)))))
 
 
@@ -207,6 +212,21 @@ def _dunif(x: Interval, low: Interval, high: Interval) -> Interval:
     return where(inside, exp(negate(log(subtract(high, low)))), _ZERO)
 
 
+def _incomplete(name: str, *rising: bool) -> Rule:
+    """The rule for a tail probability, which rises or falls with each shape, and with x."""
+
+    def rule(*args: Interval) -> Interval:
+        x = within(args[-1], 0, 1 if name == "beta_lower" else np.inf)
+        args = (*(shape.in_floats() for shape in args[:-1]), x)
+        ends = (arg.ends if up else arg.swapped for arg, up in zip(args, rising, strict=True))
+        tail = result(PRIMITIVES[name].evaluate(*ends), *args, error=INCOMPLETE)
+        # Where a shape may be 0 or infinite SciPy gives NaN, but it is a probability still.
+        log_ends = np.where(below_zero(tail.ends), -np.inf, np.minimum(tail.ends.log, 0))
+        return tail.with_ends(Number(log=log_ends))
+
+    return rule
+
+
 RULES: dict[str, Rule] = {
     "dnorm": _dnorm,
     "dlnorm": _dlnorm,
@@ -219,4 +239,10 @@ RULES: dict[str, Rule] = {
     "dcauchy": _symmetric(lambda z: -LOG_PI - np.logaddexp(0, 2 * z.log)),
     "dlogis": _symmetric(lambda z: -z.value - 2 * np.log1p(np.exp(-z.value))),
     "dunif": _dunif,
+    "positive": _positive,
+    "gamma_kernel": lambda x, p: exp(_gamma_kernel(log(x), p)),
+    "beta_kernel": lambda x, p, q: exp(_beta_kernel(within(x, 0, 1), p, q)),
+    "gamma_lower": _incomplete("gamma_lower", False, True),
+    "gamma_upper": _incomplete("gamma_upper", True, False),
+    "beta_lower": _incomplete("beta_lower", False, True, True),
 }

@@ -7,20 +7,37 @@ import pytest
 from scipy import stats
 
 from rucore.formula import Formula, FormulaError
+from rucore.formula.data import SUMMARIES
+from rucore.formula.definitions import DEFINITIONS, UPPER
 from rucore.formula.functions import FUNCTIONS
 
 LEAVES = ("x", "x", "x", "y", "y", "0.5", "1", "2", "3", "(-1.5)", "0.01", "40", "1e6")
+DATA = ("c(0, 1, 5)", "c(-2, 0.5, 3)", "c(2, 30, 4)", "c(x, 1, y)")
 INFIX = ("+", "-", "*", "/", "^") * 3 + ("<", ">=", "!=", "and", "or")
+CALLS = {name: entry for name, entry in (FUNCTIONS | DEFINITIONS).items() if name != "c"}
 CELLS, POINTS = 60, 8
 
 
-def random_text(rng, depth, op=None):
+def random_text(rng, depth, op=None, leaves=LEAVES):
     if depth == 0 or (op is None and rng.random() < 0.15):
-        return rng.choice(LEAVES)
-    op = op or rng.choice(INFIX if rng.random() < 0.55 else list(FUNCTIONS))
-    count = len(FUNCTIONS[op].signature.split()) if op in FUNCTIONS else 2
-    args = [random_text(rng, depth - 1 if j < 1 else rng.integers(depth)) for j in range(count)]
-    return f"{op}({', '.join(args)})" if op in FUNCTIONS else f"({args[0]} {op} {args[1]})"
+        return rng.choice(leaves)
+    if op is None and leaves is LEAVES and rng.random() < 0.15:
+        return random_summary(rng, depth)
+    op = op or rng.choice(INFIX if rng.random() < 0.55 else list(CALLS))
+    if op in SUMMARIES:
+        return f"{op}({rng.choice(DATA)} * {random_text(rng, depth - 1)})"
+    count = len(CALLS[op].signature.split()) if op in CALLS else 2
+    depths = [depth - 1, *rng.integers(depth, size=count - 1)]
+    args = [random_text(rng, each, None, leaves) for each in depths]
+    if op not in CALLS:
+        return f"({args[0]} {op} {args[1]})"
+    flag = ", lower.tail=FALSE" * op.endswith(UPPER)
+    return f"{op.removesuffix(UPPER)}({', '.join(args)}{flag})"
+
+
+def random_summary(rng, depth, op=None):
+    inner = random_text(rng, depth, op, LEAVES + DATA * 3)
+    return rng.choice(["sum(@)", "prod(@)", "sum(log(@))"]).replace("@", inner)
 
 
 def random_cells(rng):
@@ -57,11 +74,12 @@ def escapes(text, log, rng):
     ]
 
 
-@pytest.mark.parametrize("name", FUNCTIONS)
+@pytest.mark.parametrize("name", CALLS)
 def test_every_value_of_a_function_lies_inside(name):
     rng = np.random.default_rng(list(name.encode()))
     for trial in range(6):
-        assert not escapes(random_text(rng, 1 + trial // 4, name), trial % 2 == 0, rng)
+        text = (random_text if trial < 4 else random_summary)(rng, 1, name)
+        assert not escapes(text, trial % 2 == 0, rng)
 
 
 def test_every_value_of_a_random_tree_lies_inside():
