@@ -20,7 +20,7 @@ import numpy as np
 
 from rucore.posteriors.likelihood import Likelihood
 from rucore.posteriors.start import Start, height_at
-from rucore.priors import Prior
+from rucore.priors import Prior, ShapeLimitError
 
 # A corner is remote if the density has fallen by this factor where it begins. It is the share of
 # probability below which the sampler, too, leaves a spike out.
@@ -55,7 +55,7 @@ def remote_corners(likelihood: Likelihood, prior: Prior, start: Start) -> tuple[
         where = f"ξ = {xi:.3g}".replace("-", "−")
         remedy = "min_xi above" if xi < 0 else "max_xi below"
         if start.theta[-1] / xi >= 1 or height > start.height + np.log(REMOTE):
-            raise ValueError(
+            raise ShapeLimitError(
                 f"the posterior is improper: {cause}, its integral diverges beyond {where}, and "
                 f"the data do not rule that out. Give the prior a {remedy} that value"
             )

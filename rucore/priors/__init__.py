@@ -6,11 +6,12 @@ which cut it off and become the posterior's bounds; None leaves the prior's own 
 
 from rucore.priors.elicited import loglog_normal, normal, probability, quantile
 from rucore.priors.own import custom, formula
-from rucore.priors.prior import Prior
+from rucore.priors.prior import Prior, ShapeLimitError
 from rucore.priors.vague import beta, flat, flatflat, jeffreys, mdi
 
 __all__ = [
     "Prior",
+    "ShapeLimitError",
     "beta",
     "custom",
     "flat",

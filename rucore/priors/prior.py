@@ -13,6 +13,10 @@ from rucore.target import per_variable
 NAMES = {2: ("σ", "ξ"), 3: ("μ", "σ", "ξ")}
 
 
+class ShapeLimitError(ValueError):
+    """There is no posterior under these limits on ξ, and narrower ones may give one."""
+
+
 @dataclass(frozen=True, repr=False)
 class Prior:
     """An unnormalised prior. Call it on θ for its log-density; its `repr` is Python that makes it.
@@ -95,7 +99,7 @@ def xi_limits(
     low = float(per_variable("min_xi", min_xi, 1, missing=low)[0])
     high = float(per_variable("max_xi", max_xi, 1, missing=high)[0])
     if not low < high:
-        raise ValueError(f"min_xi ({low:g}) must be below max_xi ({high:g})")
+        raise ShapeLimitError(f"min_xi ({low:g}) must be below max_xi ({high:g})")
     return low, high
 
 

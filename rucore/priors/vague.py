@@ -3,7 +3,7 @@
 import numpy as np
 
 from rucore.arrays import Array
-from rucore.priors.prior import Prior, build, hyperparameter, xi_limits
+from rucore.priors.prior import Prior, ShapeLimitError, build, hyperparameter, xi_limits
 
 
 def flat(min_xi: float | None = None, max_xi: float | None = None) -> Prior:
@@ -34,7 +34,9 @@ def mdi(
     """
     limits = xi_limits(min_xi, max_xi, low=-1.0)
     if np.isinf(limits[0]):
-        raise ValueError("the mdi prior needs a finite min_xi: without one no posterior is proper")
+        raise ShapeLimitError(
+            "the mdi prior needs a finite min_xi: without one no posterior is proper"
+        )
     arguments = {} if a is None else {"a": float(hyperparameter("a", a, (), positive=True))}
     rates = {2: arguments.get("a", 1.0), 3: arguments.get("a", np.euler_gamma)}
 
@@ -63,7 +65,7 @@ def beta(
     q = float(hyperparameter("q", q, (), positive=True))
     low, high = xi_limits(min_xi, max_xi, low=-0.5, high=0.5)
     if np.isinf(high - low):
-        raise ValueError("the beta prior needs a finite min_xi and max_xi")
+        raise ShapeLimitError("the beta prior needs a finite min_xi and max_xi")
 
     def log_density(theta: Array) -> Array:
         total = -np.log(theta[-2])

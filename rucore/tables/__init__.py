@@ -1,5 +1,6 @@
 """Read a table of numbers from a file as people save it."""
 
+from rucore.tables.decoding import decode
 from rucore.tables.limits import MAX_BYTES, MAX_ROWS
 from rucore.tables.read import read_table
 from rucore.tables.record import KEPT_CODE, Reading, TableError, TableWarning
@@ -11,5 +12,6 @@ __all__ = [
     "Reading",
     "TableError",
     "TableWarning",
+    "decode",
     "read_table",
 ]

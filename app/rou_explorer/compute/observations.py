@@ -33,7 +33,7 @@ def plot(plan: Plan) -> Drawing:
         marks.insert(0, Dots(thinned(rest, series.sign), "rejected", rest_label))
     if u is not None:
         line = np.array([[x.min(), u], [x.max(), u]])
-        marks.append(Line(line, "density", "threshold u", dashed=True))
+        marks.append(Line(line, "density", "threshold", dashed=True))
     heights = np.concatenate([mark.points[:, 1] for mark in marks])
     thin = len(heights) < series.ordered.size
     caption = "The most extreme values are all drawn, and only some of the rest." if thin else ""

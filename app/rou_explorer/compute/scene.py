@@ -77,7 +77,7 @@ def compute(settings: Settings) -> Scene:
         pair = pair_in_view(settings, len(variables))
         run = stages.sampled(settings)
     except ValueError as error:
-        fixes = _limited_shape(settings) if "_xi" in str(error) else ()
+        fixes = _limited_shape(settings) if isinstance(error, rucore.priors.ShapeLimitError) else ()
         return Scene("error", str(error), variables, fixes=fixes, error=error)
     report, sampler, chain = run.report, run.sampler, run.report.chain
     if settings.lam is not None:

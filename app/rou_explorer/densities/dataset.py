@@ -7,14 +7,11 @@ from typing import Any
 import pandas as pd
 
 from rucore.arrays import Array
-from rucore.posteriors.records import Record, Series
-
-# What the threshold's controls are given.
-Column = Series
+from rucore.posteriors.records import Record
 
 
 @dataclass(frozen=True, eq=False)
-class TableColumn:
+class Column:
     """A column, which is `numeric` if it holds any numbers."""
 
     name: str
@@ -41,7 +38,7 @@ class Dataset:
         The name of the file, if there is one, and the keywords with which `read_table` read it.
     """
 
-    columns: Mapping[int, TableColumn]
+    columns: Mapping[int, Column]
     rows: int
     record: Record
     file: str | None = None
@@ -51,7 +48,7 @@ class Dataset:
     def of(table: pd.DataFrame, **origin: Any) -> "Dataset":
         record = Record(table)
         columns = {
-            position: TableColumn(name, cells, name in record.numeric)
+            position: Column(name, cells, name in record.numeric)
             for position, (name, cells) in enumerate(record.columns.items(), start=1)
         }
         return Dataset(columns, len(table), record, **origin)
@@ -61,7 +58,7 @@ class Dataset:
         return [column.name for column in self.columns.values()]
 
     @property
-    def numeric(self) -> dict[int, TableColumn]:
+    def numeric(self) -> dict[int, Column]:
         return {position: column for position, column in self.columns.items() if column.numeric}
 
     @property

@@ -8,7 +8,9 @@ from typing import Any
 import rucore
 from rou_explorer.densities.dataset import Dataset
 from rou_explorer.densities.priors import PriorChoice
-from rucore.posteriors.records import ALL, Plan, Series, fit, make_plan
+from rucore.posteriors.records import ALL, MONTHS, Plan, Series, fit, make_plan
+
+__all__ = ["KINDS", "MONTHS", "Kind", "Model", "Series"]
 
 
 @dataclass(frozen=True)
@@ -24,12 +26,14 @@ class Kind:
 _PRIOR = r"f \propto \pi(\mu, \sigma, \xi)\,"
 _TERMS = r"\prod_i \frac{t(x_i)^{\xi + 1}}{\sigma}"
 _T = r"t(x) = [1 + \xi (x - \mu)/\sigma]^{-1/\xi}"
-_GP = r"\prod_i \frac{1}{\sigma} \left(1 + \xi \frac{x_i - u}{\sigma}\right)^{-1/\xi - 1}"
+_GP = r"\prod_i \frac{1}{\sigma} \left(1 + \xi \frac{x_i - x_0}{\sigma}\right)^{-1/\xi - 1}"
 _LEAST = r"m_j = \text{least value of year } j"
 KINDS = {
     "gev": Kind("Annual maxima (GEV)", "gev", 3, (rf"{_PRIOR} {_TERMS} e^{{-t(x_i)}}", _T)),
     "gp": Kind("Over a threshold (GP)", "gp", 2, (rf"f \propto \pi(\sigma, \xi) {_GP}",)),
-    "process": Kind("Point process", "point_process", 3, (rf"{_PRIOR} e^{{-N t(u)}} {_TERMS}", _T)),
+    "process": Kind(
+        "Point process", "point_process", 3, (rf"{_PRIOR} e^{{-N t(x_0)}} {_TERMS}", _T)
+    ),
     "largest": Kind(
         "r largest a year",
         "order_statistics",
@@ -98,6 +102,15 @@ class Model:
     @property
     def group(self) -> int | None:
         return self.data.position(self.plan.group) if self.plan and self.plan.group else None
+
+    @property
+    def element(self) -> int | None:
+        """Its position, or 0 for all of them. None where the elements are ANOVA's groups."""
+        mixed = self.data.record.elements
+        if self.plan is None or mixed is None or self.plan.group in mixed.columns:
+            return None
+        label = self.plan.source.element
+        return 0 if label is None else mixed.labels.index(label) + 1
 
     @property
     def threshold(self) -> float | None:

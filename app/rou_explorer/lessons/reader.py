@@ -11,8 +11,7 @@ from rou_explorer import url
 from rou_explorer.lessons.lesson import Lesson, Step
 from rou_explorer.settings import DISPLAY, PLACE, Settings
 from rou_explorer.tabs import TABS
-from rucore.tables import TableError
-from rucore.tables.decoding import decode
+from rucore.tables import TableError, decode
 
 FORMAT = 1
 MAX_BYTES = 100_000

@@ -1,4 +1,4 @@
-"""The sidebar's controls for a posterior: model, columns, threshold and prior."""
+"""The sidebar's controls for a posterior: model, columns, preparation, threshold and prior."""
 
 import math
 from collections.abc import Iterator
@@ -8,16 +8,19 @@ from typing import Any
 from markupsafe import Markup
 
 from rou_explorer.densities import priors, uploaded
-from rou_explorer.densities.dataset import Column
-from rou_explorer.densities.model import KINDS, Model
+from rou_explorer.densities.model import KINDS, MONTHS, Model, Series
 from rou_explorer.url import PARAMETERS
 from rou_explorer.views import style
 from rou_explorer.views.controls import Controls
+from rou_explorer.views.text import number
 
 # The threshold's slider stops where this many values are left above it.
 FEWEST_EXCEEDANCES = 10
 # What was found for one posterior does not suit the next, which may have other variables.
 AFRESH = dict.fromkeys(("lam", "gm", "transform", "init", "angle")) | {"pair": "1,2"}
+# Nor does what was chosen for one series suit the next, which may have other units.
+ANEW = AFRESH | dict.fromkeys(("threshold", "run_length", "minima", "per_year", "blocks"))
+RUN_LENGTHS = 0, 30, 0.5
 _FOLD = (
     ":host(div) .bk-btn-group .bk-btn { border: 0; padding: 0; background: 0; text-align: left }"
 )
@@ -48,39 +51,67 @@ def controls(ui: Controls) -> Iterator[Any]:
 
 def _columns(ui: Controls, model: Model) -> Iterator[Any]:
     numeric = {position: column.name for position, column in model.data.numeric.items()}
-    if ui.store.settings.target == uploaded.KEY:
+    own = ui.store.settings.target == uploaded.KEY
+    if own:
         kinds = {name: kind.label for name, kind in KINDS.items()}
         yield ui.select("model", "Model", model.name, kinds, sets=lambda x: AFRESH | {"model": x})
         first = next(iter(model.positions), None)
-        yield ui.select(
-            "column",
-            "From column" if model.name == "largest" else "Column",
-            first,
-            numeric | ({} if first else {None: "choose one"}),
-            sets=lambda x: AFRESH | {"column": x, "threshold": None},
-        )
+        choices: dict[Any, str] = {**numeric} if first else {**numeric, None: "choose one"}
+        if model.name != "largest" and len(model.positions) > 1:
+            # The months or days across each row are one series, which is the default.
+            first, choices = None, {None: model.column.name, **numeric}
+        label = "From column" if model.name == "largest" else "Column"
+        yield ui.select("column", label, first, choices, sets=lambda x: ANEW | {"column": x})
         if model.name == "anova":
             columns = {position: column.name for position, column in model.data.columns.items()}
-            choices = columns | ({} if model.group else {None: "choose one"})
-            yield ui.select("group", "Groups", model.group, choices)
+            groups = columns | ({} if model.group else {None: "choose one"})
+            yield ui.select("group", "Groups", model.group, groups)
     if model.name == "largest" and model.positions:
         yield ui.select("last_column", "To column", model.positions[-1], numeric)
+    if own:
+        yield from _preparation(ui, model)
+
+
+def _preparation(ui: Controls, model: Model) -> Iterator[Any]:
+    """What makes a series of the column: its element, its tail, its codes and its years."""
+    plan, elements = model.plan, model.data.elements
+    if elements and (plan is None or model.element is not None):
+        # With no plan, the element may be the cause, and the way out.
+        chosen = ui.store.settings.element if plan is None else model.element
+        choices = {**elements, 0: "all, pooled"} | (
+            {} if chosen in (0, *elements) else {chosen: "choose one"}
+        )
+        yield ui.select("element", "Element", chosen, choices, sets=lambda x: ANEW | {"element": x})
+    if plan is None:
+        return
+    if plan.group is None:
+        low = plan.source.minima
+        yield ui.switch("minima", "Fit the minima", low, sets=lambda x: ANEW | {"minima": x})
+    if codes := plan.series.codes:
+        label = f"Keep {' and '.join(number(code, 6) for code in codes)} as data"
+        yield ui.switch("keep_codes", label, plan.source.keep_codes)
+    if plan.first_month is not None:
+        months = dict(enumerate(MONTHS, start=1))
+        yield ui.select("first_month", "Years start in", plan.first_month, months)
 
 
 def _threshold(ui: Controls, model: Model) -> Iterator[Any]:
-    settings, column, threshold = ui.store.settings, model.column, model.threshold
-    assert threshold is not None
-    low, high, step = settings.density.study().thresholds or _span(column)
+    settings, series, threshold = ui.store.settings, model.column, model.threshold
+    assert threshold is not None and model.plan is not None
+    low, high, step = settings.density.study().thresholds or _span(series)
     yield ui.slider("threshold", "Threshold", threshold, (low, high, step), also=("quantile",))
-    share = column.share_up_to(threshold)
+    share = series.share_up_to(threshold)
     if settings.quantile is not None and settings.threshold is None:
         share = settings.quantile
-    least, most = (math.floor(1000 * column.share_up_to(x)) / 1000 for x in (low, high))
+    least, most = sorted(math.floor(1000 * series.share_up_to(x)) / 1000 for x in (low, high))
     span = min(least, math.floor(1000 * share) / 1000), max(most, share), 0.001
     yield ui.slider("quantile", "Quantile", share, span, also=("threshold",))
-    count = column.exceedances(threshold)
-    counted = Markup("<b>{:,}</b> of {:,} values exceed{} the threshold.")
-    yield ui.hint("exceedances", counted.format(count, column.ordered.size, "s" * (count == 1)))
+    count = series.exceedances(threshold)
+    verb = ("fall{} below" if series.source.minima else "exceed{}").format("s" * (count == 1))
+    counted = Markup("<b>{:,}</b> of {:,} values {} the threshold.")
+    yield ui.hint("exceedances", counted.format(count, series.ordered.size, verb))
+    if series.spacing.kind != "annual":
+        yield ui.slider("run_length", "Run length, days", model.plan.run_length or 0, RUN_LENGTHS)
     if model.per_year:
         yield ui.entry("per_year", "Values a year", model.per_year)
     else:
@@ -111,9 +142,12 @@ def _prior(ui: Controls, model: Model) -> Iterator[Any]:
     yield ui.row("limits", *limits)
 
 
-def _span(column: Column) -> tuple[float, float, float]:
-    """From the median to near the top, in round steps."""
-    low = column.quantile(0.5)
-    high = column.quantile(max(0.75, 1 - FEWEST_EXCEEDANCES / column.ordered.size))
+def _span(series: Series) -> tuple[float, float, float]:
+    """From the median, or the foot of a list of peaks, to near the extreme, in round steps."""
+    near = series.quantile(0.5)
+    if series.spacing.kind == "peaks":
+        near = series.sign * min(series.sign * near, series.defaults.threshold)
+    far = series.quantile(max(0.75, 1 - FEWEST_EXCEEDANCES / series.ordered.size))
+    low, high = sorted((near, far))
     decimals = 2 - math.floor(math.log10((high - low) or 1.0))
     return round(low, decimals), round(high, decimals), 10.0**-decimals

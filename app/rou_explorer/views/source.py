@@ -11,7 +11,7 @@ from rou_explorer.densities.uploaded import Source
 from rou_explorer.limits import MAX_UPLOAD_BYTES, MAX_UPLOAD_ROWS
 from rou_explorer.views import style
 from rou_explorer.views.controls import Controls
-from rou_explorer.views.text import number, render
+from rou_explorer.views.text import render
 
 MOST_OFFERS = 8
 _LABELS: dict[tuple[str, Any], str] = {
@@ -78,7 +78,7 @@ def _invitation(ui: Controls) -> Iterator[Any]:
     yield ui.row("invitation", drop, paste, css=style.grid("18em"))
     yield ui.hint(
         "source-help",
-        "Give one maximum a year, a series such as daily rainfall, the largest few values of each "
+        "Give one maximum a year, a dated series or list of peaks, the largest few values of each "
         "year, or values with their groups. The data stay in the server's memory, for you alone, "
         "while this page is open. A link to the page does not carry them.",
     )
@@ -124,8 +124,6 @@ def _offers(
 
 
 def _label(option: str, choice: Any) -> str:
-    if option == "missing":
-        return f"Take {', '.join(number(code, 6) for code in choice)} as missing"
     return _LABELS.get((option, choice)) or _PATTERNS[option].format(choice)
 
 

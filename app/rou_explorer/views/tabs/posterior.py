@@ -34,6 +34,8 @@ def show(ui: Controls, settings: Settings, result: Posterior) -> Iterator[Any]:
     if result.wrong:
         wrong = "All of this is wrong: local search left the box too small."
         yield ui.text("posterior-wrong", wrong, style.ALERT)
+    if result.description:
+        yield words("fitted", f"{_CARD} flex: none;")
     answer = []
     if result.levels:
         period = ui.entry("period", "Return period, years", ui.store.settings.period)
