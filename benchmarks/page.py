@@ -1,77 +1,95 @@
-"""The page's jobs, timed inside Chromium from the visitor's act until the plots are painted."""
+"""The page's jobs, timed inside Chromium from the visitor's act until the plots are painted.
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+The release's page is timed in the same way, turn and turn about, so that both see the same machine.
+"""
+
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
 from statistics import median
 
 import numpy as np
 from playwright.sync_api import Browser, Page, sync_playwright
 
+from benchmarks.release import COMMIT, released
 from benchmarks.serving import CHROMIUM, served
-from benchmarks.tables import Timing
+from benchmarks.tables import Timing, milliseconds
 
-CHANGES = 40
+CHANGES = 30
 VISITS = 5
-GP = "target=gp&rotate=true&lam=0.16,0.37"
-# Name, query, and each slider with the value that it starts from.
+GP = "target=gp&rotate=true&lam=0.16,0.37&r=0.6"
+# Name, query, slider and target.
 SLID = (
-    ("normal", "target=normal", {"r": 0.6}),
-    ("gamma", "target=gamma&alpha=2&lam=0.3", {"r": 0.6, "lam1": 0.1}),
-    ("banana", "target=banana", {"r": 0.6}),
-    ("GP posterior", GP, {"r": 0.6, "lam2": 0.1}),
+    ("r: normal", "target=normal&r=0.6", "r", 1.5),
+    ("λ: gamma", "target=gamma&alpha=2&lam=0.1", "λ", 2),
+    ("r: banana", "target=banana&r=0.6", "r", 2),
+    ("r: Port Pirie (3-D)", "target=portpirie&rotate=true&lam=auto&r=0.6", "r", 5),
+    ("a of a typed formula", "formula=x^(a-1)*exp(-x)&lower=0&p.a=2", "a", 4),
 )
-SLID_3D = "target=portpirie&rotate=true&lam=auto", {"r": 0.6, "lam2": -0.3}
+TUNED = ("lognormal", "gp", "mixture", "spike", "islands", "banana", "funnel")
 
-# Runs before the page's own scripts. `paintedAt(n)` is when the frame for request n was done.
+# Runs before the page's own scripts. It notes each act, and the end of each frame that paints a plot.
 STOPWATCH = """
-const frames = []
-new MutationObserver(() => {
-  frames.push({request: +document.documentElement.dataset.painted, time: performance.now()})
-  dispatchEvent(new Event("frame"))
-}).observe(document, {subtree: true, attributeFilter: ["data-painted"]})
-
-window.paintedAt = async (request) => {
-  const find = () => frames.find((frame) => frame.request >= request)
-  const signal = AbortSignal.timeout(60000)
-  while (!find()) await new Promise((resolve, reject) => {
-    addEventListener("frame", resolve, {once: true})
-    signal.onabort = () => reject(new Error("nothing was painted in a minute"))
-  })
-  return find().time / 1000
+window.stopwatch = {act: 0, paints: []}
+for (const type of ["keydown", "click"]) addEventListener(type, (event) => {
+  Object.assign(stopwatch, {act: event.timeStamp, paints: []})
+}, true)
+const {stroke} = CanvasRenderingContext2D.prototype, afterFrame = new MessageChannel()
+let painted = new Set()
+CanvasRenderingContext2D.prototype.stroke = function (...args) {
+  if (!painted.size) afterFrame.port1.postMessage(0)
+  painted.add(this.canvas)
+  return stroke.apply(this, args)
+}
+afterFrame.port2.onmessage = () => {
+  stopwatch.paints.push({time: performance.now(), canvases: painted})
+  painted = new Set()
 }
 """
-_ACT = """async ([id, value]) => {
-  const control = document.getElementById(id), start = performance.now() / 1000
-  if (value === null) control.click()
-  else {
-    control.value = value
-    control.dispatchEvent(new Event("input", {bubbles: true}))
+# The time until this many plots have each been painted once since the act, or all that will be.
+_UNTIL = """(wanted) => {
+  const seen = new Set()
+  let end = NaN
+  for (const {time, canvases} of stopwatch.paints) {
+    const before = seen.size
+    canvases.forEach((canvas) => canvas.isConnected && seen.add(canvas))
+    if (seen.size > before && before < wanted) end = time
   }
-  return await paintedAt(+document.documentElement.dataset.requested) - start
+  return (end - stopwatch.act) / 1000
 }"""
+_SETTLED = """window.rouExplorer ? rouExplorer.settled().then(() => true)
+    : document.documentElement.dataset.busy === "false" """
 
 
 def jobs() -> Iterator[Timing]:
     if CHROMIUM is None:
         yield Timing("The page", None, note="there is no Chromium on PATH")
         return
-    with served() as server, sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=CHROMIUM)
-        first = [_first_visit(browser, server.url) for _ in range(VISITS)]
-        yield Timing("A first visit, to paint", median(first), 40, "the browser's cache is empty")
-        for name, query, sliders in SLID:
-            times = _changes(browser, f"{server.url}?{query}", sliders)
-            job = f"A change of {'r or λ' if len(sliders) > 1 else 'r'}, to paint: {name}"
-            yield Timing(f"{job}, median", median(times), 2)
-            yield Timing("The same, 95%", float(np.quantile(times, 0.95)), 4)
-        times = _changes(browser, f"{server.url}?{SLID_3D[0]}", SLID_3D[1])
-        yield Timing("A change of r or λ, to paint: Port Pirie (3-D), median", median(times), 5)
-        for name, query in (("log-normal", "target=lognormal"), ("GP posterior", "target=gp")):
-            with visit(browser, f"{server.url}?{query}") as page:
-                time = page.evaluate(_ACT, ["tune", None])
-            yield Timing(f"Best settings, to paint: {name}", time, 20, "one click")
-        if server.errors:
-            raise RuntimeError("\n".join(server.errors))
+    with ExitStack() as stack:
+        servers = [
+            stack.enter_context(served(root)) for root in (None, stack.enter_context(released()))
+        ]
+        browser = stack.enter_context(sync_playwright()).chromium.launch(executable_path=CHROMIUM)
+        url, urls = servers[0].url, [server.url for server in servers]
+
+        first = [[_first_visit(browser, each) for each in urls] for _ in range(VISITS)]
+        yield _beside("A first visit, to paint", first, 1.5)
+        with visit(browser, f"{urls[0]}?{GP}") as now, visit(browser, f"{urls[1]}?{GP}") as then:
+            slid = [[slide(page, "r") for page in (now, then)] for _ in range(CHANGES)]
+        yield _beside("A change of r: GP posterior", slid, 0.9)
+        yield Timing("The same, 95%", float(np.quantile([ours for ours, _ in slid], 0.95)), 4)
+        for name, query, slider, target in SLID:
+            yield Timing(f"A change of {name}", _changes(browser, f"{url}?{query}", slider), target)
+        one, two = (_changes(browser, f"{url}?target=islands&split={x}", "r") for x in (0, 1))
+        yield Timing(
+            "A change of r: two pieces", two, note=f"{two / one:.2f} × one box; target 1.5"
+        )
+        for key in TUNED:
+            time = _click(browser, f"{url}?target={key}", "button", "Best settings", plots=3)
+            yield Timing(f"Best settings: {key}", time, 20 if key in TUNED[:2] else 40)
+        time = _click(browser, f"{url}?{GP}&seed=2", "tab", "pa curves", plots=1)
+        yield Timing("The first pa curve: GP posterior", time, 15)
+        if servers[0].errors:
+            raise RuntimeError("\n".join(servers[0].errors))
 
 
 @contextmanager
@@ -81,32 +99,41 @@ def visit(browser: Browser, url: str) -> Iterator[Page]:
         context.add_init_script(STOPWATCH)
         page = context.new_page()
         page.goto(url)
-        page.evaluate("paintedAt(0)")
-        _settle(page)
+        page.wait_for_function(_SETTLED)
         yield page
 
 
-def slide(page: Page, slider: str, value: float) -> float:
-    """Move a slider, and return the seconds until the first screen showed the change."""
-    time = page.evaluate(_ACT, [f"set-{slider}", value])
-    _settle(page)
-    return time
+def slide(page: Page, slider: str) -> float:
+    """Move a slider one step, and return the seconds until the first screen showed the change."""
+    control = page.get_by_role("slider", name=slider, exact=True)
+    return _timed(page, lambda: control.press("ArrowRight"), plots=3)
 
 
-def _settle(page: Page) -> None:
-    page.wait_for_function("document.documentElement.dataset.busy === 'false'")
+def _timed(page: Page, act: Callable[[], None], plots: int) -> float:
+    act()
+    # Asking the page how far it is would compete with the work that is being timed.
+    page.wait_for_timeout(250)
+    page.wait_for_function(_SETTLED)
+    return page.evaluate(_UNTIL, plots)
+
+
+def _click(browser: Browser, url: str, role: str, name: str, plots: int) -> float:
+    with visit(browser, url) as page:
+        return _timed(page, page.get_by_role(role, name=name).click, plots)  # type: ignore[arg-type]
 
 
 def _first_visit(browser: Browser, url: str) -> float:
     with visit(browser, url) as page:
-        return page.evaluate("paintedAt(0)")
+        return page.evaluate(_UNTIL, 3)
 
 
-def _changes(browser: Browser, url: str, sliders: dict[str, float]) -> list[float]:
-    """No value comes twice, so none is in the server's cache."""
+def _changes(browser: Browser, url: str, slider: str) -> float:
+    """The median of many steps. No value comes twice, so none is in the server's cache."""
     with visit(browser, url) as page:
-        return [
-            slide(page, slider, start + 0.02 * step)
-            for slider, start in sliders.items()
-            for step in range(CHANGES // len(sliders))
-        ]
+        return median(slide(page, slider) for _ in range(CHANGES))
+
+
+def _beside(job: str, pairs: list[list[float]], target: float) -> Timing:
+    ours, theirs = map(median, zip(*pairs, strict=True))
+    note = f"{ours / theirs:.2f} × the {milliseconds(theirs)} of {COMMIT}; target {target}"
+    return Timing(job, ours, note=note)

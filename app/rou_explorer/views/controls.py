@@ -28,8 +28,8 @@ class Controls(Parts):
     `also` names other keys that the control puts back to their defaults.
     """
 
-    def __init__(self, store: Store) -> None:
-        super().__init__(store)
+    def __init__(self, store: Store, whole_window: bool = False) -> None:
+        super().__init__(store, whole_window)
         self.widgets = Widgets(self)
         self._values: dict[Any, Any] = {}
 

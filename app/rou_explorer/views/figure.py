@@ -15,7 +15,7 @@ from rou_explorer.views.text import render
 MOVING_SHARE = 0.25
 LEGEND = """
 :host(div) { font-size: calc(0.9 * var(--size)); line-height: 1.25; }
-p { margin-top: 0.2em; color: var(--muted); display: var(--captions, block); }
+p { margin-top: 0.2em; color: var(--muted); display: var(--captions); }
 .legend { display: flex; flex-wrap: wrap; gap: 0 0.9em; padding: 0; list-style: none; }
 li { display: flex; align-items: center; gap: 0.3em; }
 i { flex: none; background: currentColor; }
@@ -51,12 +51,13 @@ def figure(
     title: Markup | None = None,
     on_tap: Callable[[float], None] | None = None,
     thin: bool = True,
+    blank: str = "",
     css: str = "",
     **widths: str,
 ) -> Any:
     """`caption` is the height kept for the legend and caption, or None to leave them out."""
     if drawing is None:
-        empty = ui.hint(f"{name}-empty", "Nothing to draw")
+        empty = ui.hint(f"{name}-empty", blank)
         return ui.column(
             f"blank-{name}", empty, css=f"{_CARD} padding: 0.8em;", phone="display: none;"
         )

@@ -28,7 +28,7 @@ p {{ color: var(--muted); overflow: hidden; text-overflow: ellipsis; }}
 {style.NARROW} {{ p {{ display: none; }} }}
 {style.PHONE} {{ h1 {{ font-size: 1.1em; }} }}
 """
-_ITEM = ":host(div) .bk-btn-group .bk-btn { border-color: transparent; text-align: left; }"
+_ITEM = ":host(div.solid) .bk-btn-group .bk-btn { border-color: transparent; text-align: left; }"
 # A browser lets a page copy only during the click itself.
 _COPY = "dispatchEvent(new Event('rou-explorer:share'))"
 

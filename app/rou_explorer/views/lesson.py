@@ -51,7 +51,7 @@ def lesson(ui: Controls) -> Any:
     head = ui.row(
         "lesson-head",
         ui.text("lesson-title", title.format(taken.title, number, count), "flex: 1 1 auto;"),
-        restore,
+        ui.group("lesson-moved", restore),
         ui.button("lesson-back", *back, disabled=number == 1),
         ui.button("lesson-next", *forward, primary=answered),
         close,

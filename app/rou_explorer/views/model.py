@@ -21,9 +21,7 @@ AFRESH = dict.fromkeys(("lam", "gm", "transform", "init", "angle")) | {"pair": "
 # Nor does what was chosen for one series suit the next, which may have other units.
 ANEW = AFRESH | dict.fromkeys(("threshold", "run_length", "minima", "per_year", "blocks"))
 RUN_LENGTHS = 0, 30, 0.5
-_FOLD = (
-    ":host(div) .bk-btn-group .bk-btn { border: 0; padding: 0; background: 0; text-align: left }"
-)
+_FOLD = ":host(div.solid) .bk-btn-group .bk-btn { all: unset; cursor: pointer; outline: revert }"
 
 
 def controls(ui: Controls) -> Iterator[Any]:

@@ -26,9 +26,15 @@ _SIZES = {
     "--lesson": "0px",
     "--prose": "var(--size)",
     "--math": "0.93",
+    "--captions": "block",
 }
 # The plots give up their captions to a lesson, and keep their legends.
-_IN_LESSON = {"--lesson": "calc(9 * var(--size))", "--readout": "5em", "--legend": "3.9em"}
+_IN_LESSON = {
+    "--lesson": "calc(9 * var(--size))",
+    "--readout": "5em",
+    "--legend": "3.9em",
+    "--captions": "none",
+}
 # Larger type must still leave the verdict and the plots on a 1366×768 projector.
 _PRESENTING = {
     "--gap": "calc(0.4 * var(--size))",
@@ -39,6 +45,7 @@ _PRESENTING = {
     "--legend": "3.9em",
     "--prose": "calc(0.9 * var(--size))",
     "--math": "0.8",
+    "--captions": "none",
 }
 _FIRST_SCREEN = "var(--screen) - var(--header) - var(--gap) - var(--lesson)"
 
@@ -47,11 +54,16 @@ class Page:
     """Shows a store, and follows it. One that has the window to itself keeps the URL in step."""
 
     def __init__(self, store: Store, whole_window: bool) -> None:
-        self.ui, self._whole_window = Controls(store), whole_window
+        self.ui = Controls(store, whole_window)
         store.start()
+        # A server sends the controls first, and the browser builds them while it builds the plots.
+        self._plotting = not store.loop.served
         self.layout = self._show()
+        self._plotting = True
         store.param.watch(self._follow, ["changed", "tab"])
         store.param.watch(lambda _: readout.progress(self.ui), "progress")
+        if store.loop.served:
+            store.redraw()
 
     def _follow(self, *_: Any) -> None:
         try:
@@ -70,9 +82,9 @@ class Page:
         plots, strip, tab = self._plots(own_data), tabs.strip(ui), tabs.body(ui)
         first = ui.column(
             "first-screen",
-            readout.notices(ui),
+            ui.group("top", readout.notices(ui)),
             readout.readout(ui),
-            source.source(ui),
+            ui.group("given", source.source(ui)),
             # With one's own data the answer comes first, and the sampler's plots follow it.
             None if own_data else plots,
             None if settings.awaits_data else strip,
@@ -82,7 +94,12 @@ class Page:
         )
         later = () if settings.awaits_data else (tab, plots if own_data else None)
         main = ui.column(
-            "main", lesson.lesson(ui), first, *later, css=style.GROW, phone="display: contents;"
+            "main",
+            ui.group("course", lesson.lesson(ui)),
+            first,
+            *later,
+            css=style.GROW,
+            phone="display: contents;",
         )
         body = ui.row(
             "body",
@@ -92,7 +109,7 @@ class Page:
             phone="flex-direction: column; align-items: stretch; padding-bottom: 4em;",
         )
         client = browser(ui)
-        if self._whole_window and not ui.store.moving:
+        if self.ui.whole_window and not ui.store.moving:
             client.address = url.write(settings)
         ui.widgets.refresh()
         return ui.column(
@@ -102,19 +119,20 @@ class Page:
             body,
             client,
             *source.drop_targets(ui),
-            css="container-type: inline-size; gap: 0; width: 100%; background: var(--page);"
-            + "min-height: 100vh;" * self._whole_window,
+            css="gap: 0; width: 100%; background: var(--page);"
+            + ("min-height: 100vh;" if ui.whole_window else "container-type: inline-size;"),
             sizing_mode="stretch_width",
             styles=self._variables(),
         )
 
     def _plots(self, own_data: bool) -> Any:
-        scene = self.ui.store.scene.value
+        scene = self.ui.store.scene.value if self._plotting else None
         figures = (
             figure(
                 self.ui,
                 name,
                 drawing,
+                blank="Nothing to draw" if scene else "",
                 height="32em" if own_data else "auto",
                 caption="var(--legend)",
                 css=style.FADES,
@@ -125,14 +143,12 @@ class Page:
             for name, drawing in zip_longest(PLOTS, scene.drawings if scene else ())
             if drawing is not None or not own_data
         )
-        settings = self.ui.store.settings
         return self.ui.row(
             "plots",
             *figures,
             css="display: grid; grid-template: minmax(0, 1fr) / repeat(3, minmax(0, 1fr));"
             + "align-items: stretch; gap: var(--gap);"
-            + ("" if own_data else "flex: 1 1 0;")
-            + "--captions: none;" * bool(settings.lesson or settings.present),
+            + ("" if own_data else "flex: 1 1 0;"),
             narrow=f"{style.grid('17em')} grid-template-rows: none; flex: none;",
             phone="display: contents;",
         )
@@ -142,7 +158,7 @@ class Page:
         return (
             settings.look.css()
             | _SIZES
-            | {"--screen": "100vh" if self._whole_window else "calc(52 * var(--size))"}
+            | {"--screen": "100vh" if self.ui.whole_window else "calc(52 * var(--size))"}
             | (_IN_LESSON if settings.lesson else {})
             | (_PRESENTING if settings.present else {})
         )

@@ -26,8 +26,8 @@ _MENU = (
 class Parts:
     """Layouts, text and buttons. `css` is for a component's own element, and `sheet` its inside."""
 
-    def __init__(self, store: Store) -> None:
-        self.store = store
+    def __init__(self, store: Store, whole_window: bool = False) -> None:
+        self.store, self.whole_window = store, whole_window
         self.opened: set[str] = set()
         # The titles of the figures on the page, by name.
         self.figures: dict[str, str] = {}
@@ -36,6 +36,8 @@ class Parts:
 
     def keep(self, name: str, kind: Any, setup: Callable | None = None, **params: Any) -> Any:
         """The component of this name and kind, with these parameters. `setup` sees a new one."""
+        if self.whole_window and "stylesheets" in params:
+            params["stylesheets"] = list(map(style.for_window, params["stylesheets"]))
         part = self._kept.get((name, kind))
         if part is None:
             made: dict = {"margin": 0, "sizing_mode": None, "width": None, "css_classes": [name]}
@@ -60,6 +62,10 @@ class Parts:
 
     def row(self, name: str, *children: Any, css: str = "", **more: Any) -> Any:
         return self._layout(name, pn.Row, children, style.ROW + css, **more)
+
+    def group(self, name: str, *children: Any) -> Any:
+        """Children that come and go. Bokeh would move all that follows them, and drop the focus."""
+        return self.row(name, *children, css="display: contents;")
 
     def text(self, name: str, html: str, css: str = "", sheet: str = "") -> Any:
         """A pane of `Markup`. Any other string is shown as it is written."""

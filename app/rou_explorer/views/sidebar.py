@@ -47,7 +47,10 @@ def sidebar(ui: Controls) -> Any:
     parts = []
     for i, (title, controls) in enumerate(sections.items()):
         rule = "border-top: 1px solid var(--rule); padding-top: 0.7em; margin-top: 0.3em;" * bool(i)
-        parts += [ui.text(f"{title}-heading", title, _HEADING + rule), *controls]
+        parts += [
+            ui.text(f"{title}-heading", title, _HEADING + rule),
+            ui.group(f"{title}-controls", *controls),
+        ]
     return ui.column(
         "controls",
         *parts,
@@ -83,6 +86,14 @@ def _density(ui: Controls) -> Iterator[Any]:
 
 
 def _transform(ui: Controls) -> Iterator[Any]:
+    yield ui.group("turning", *_turning(ui))
+    yield ui.group("powers", *_box_cox(ui, ui.store.variables))
+    yield ui.slider("r", "r", ui.store.settings.r, (0, 3, 0.01), phone=_PINNED)
+    tip = "Search for the transformations and r with the highest pa."
+    yield ui.button("tune", "Best settings", tip, ui.store.tune, primary=True)
+
+
+def _turning(ui: Controls) -> Iterator[Any]:
     settings, variables = ui.store.settings, ui.store.variables
     if len(variables) > 1:
         yield ui.switch("rotate", "Rotation", settings.rotate, also=("angle",))
@@ -99,10 +110,6 @@ def _transform(ui: Controls) -> Iterator[Any]:
             settings.reblock,
             sets=lambda on: {"reblock": on, "gm": None, "lam": again},
         )
-    yield from _box_cox(ui, variables)
-    yield ui.slider("r", "r", settings.r, (0, 3, 0.01), phone=_PINNED)
-    tip = "Search for the transformations and r with the highest pa."
-    yield ui.button("tune", "Best settings", tip, ui.store.tune, primary=True)
 
 
 def _box_cox(ui: Controls, variables: Sequence[Variable]) -> Iterator[Any]:

@@ -3,6 +3,8 @@
 Each component has a shadow root of its own, which only CSS variables pass into.
 """
 
+from functools import lru_cache
+
 from panel.theme import Native
 
 from rou_explorer.palette import FONT
@@ -12,6 +14,12 @@ DESIGN = Native
 
 # Widths of the explorer itself, so that one in a notebook or beside other things adapts too.
 NARROW, PHONE = "@container (max-width: 1100px)", "@container (max-width: 700px)"
+
+
+@lru_cache(maxsize=1024)
+def for_window(sheet: str) -> str:
+    """The same rules by the window's width. In a container, Bokeh paints 60% more slowly."""
+    return sheet.replace("@container", "@media")
 
 
 def host(css: str, narrow: str = "", phone: str = "") -> str:
@@ -40,7 +48,7 @@ FADES = "opacity: var(--lost, var(--stale, 1)); transition: opacity 0.2s var(--w
 
 def faded(stale: bool) -> dict[str, str]:
     """The `styles` of a layout that `FADES`."""
-    return {"--stale": "0.45", "--wait": "0.5s"} if stale else {}
+    return {"--stale": "0.45" if stale else "1", "--wait": "0.5s" if stale else "0s"}
 
 
 def grid(least: str = "21em") -> str:
@@ -80,18 +88,18 @@ _FRAME = """
 """
 _FOCUS = "outline: 2px solid var(--sample); outline-offset: 1px;"
 BUTTON = f"""
-:host(div) .bk-btn-group .bk-btn {{
+:host(div.solid) .bk-btn-group .bk-btn {{
   {_FRAME} padding: 0.22em 0.8em; white-space: normal; outline: 0;
 }}
 :host(div) .bk-btn a {{ color: inherit; padding: 0; }}
-:host(div) .bk-btn-group .bk-btn:focus-visible {{ {_FOCUS} }}
-:host(div) .bk-btn-group .bk-btn:is(:hover, .bk-btn-light) {{
+:host(div.solid) .bk-btn-group .bk-btn:focus-visible {{ {_FOCUS} }}
+:host(div.solid) .bk-btn-group .bk-btn:is(:hover, .bk-btn-light) {{
   background: var(--card); color: var(--sample); border-color: var(--sample);
 }}
-:host(div) .bk-btn-group .bk-btn.bk-btn-primary {{
+:host(div.solid) .bk-btn-group .bk-btn.bk-btn-primary {{
   background: var(--sample); border-color: var(--sample); color: var(--card); font-weight: 600;
 }}
-:host(div) .bk-btn-group .bk-btn:disabled {{ color: var(--muted); border-color: var(--rule); }}
+:host(div.solid) .bk-btn-group .bk-btn:disabled {{ opacity: 0.5; }}
 """
 FIELD = f"""
 :host(div) .bk-input-group {{ flex-flow: row nowrap; align-items: center; gap: 0.15em 0.5em; }}

@@ -14,7 +14,6 @@ from rou_explorer import palette
 from rou_explorer.drawing import Area, Axis, Dots, Drawing, Line, Mark, Pins
 from rou_explorer.palette import Look
 from rou_explorer.views.plots import columns
-from rou_explorer.views.plots.columns import Shape
 
 _TICK_LABEL = (files(__package__) / "ticks.js").read_text("utf-8")
 
@@ -23,7 +22,8 @@ def overlay(drawing: Drawing, look: Look, *hooks: Callable, **options: Any) -> h
     """The drawing's data and style. `options` are for the plot as a whole."""
     drawing = drawable(drawing)
     x, y = drawing.x, drawing.y
-    layers = [_element(mark, columns.shapes(mark, x, y), drawing, look) for mark in drawing.marks]
+    legend = options.get("show_legend", True)
+    layers = [_element(mark, drawing, look, legend) for mark in drawing.marks]
     return hv.Overlay(layers).opts(
         backend="bokeh",
         **{
@@ -57,7 +57,8 @@ def makeup(drawing: Drawing, look: Look) -> Hashable:
     return look, drawing.x.label, drawing.x.log, drawing.y.label, drawing.y.log, *marks
 
 
-def _element(mark: Mark, parts: list[Shape], drawing: Drawing, look: Look) -> hv.Element:
+def _element(mark: Mark, drawing: Drawing, look: Look, legend: bool) -> hv.Element:
+    parts = columns.shapes(mark, drawing.x, drawing.y)
     kdims = [
         # With a range, HoloViews does not search the data for one.
         hv.Dimension(
@@ -78,7 +79,7 @@ def _element(mark: Mark, parts: list[Shape], drawing: Drawing, look: Look) -> hv
         backend="bokeh",
         tools=[hover] if tooltips else [],
         default_tools=[],
-        show_legend=bool(mark.label),
+        show_legend=legend and bool(mark.label),
         **_style(mark, look),
     )
 
@@ -136,14 +137,16 @@ def _dress(drawing: Drawing, look: Look, plot: Any, _: hv.Element) -> None:
         min_border_left=round(62 * look.scale),
         toolbar_inner=True,
     )
-    if not figure.select(WheelZoomTool):
+    if not (figure.title and figure.title.text):
+        figure.title = None
+    if not any(isinstance(tool, WheelZoomTool) for tool in figure.tools):
         # No drag tool is active, so that the wheel and one finger scroll the page. Two zoom.
         zoom = WheelZoomTool(modifiers="ctrl", visible=False)
         figure.add_tools("box_zoom", "pan", zoom, "reset", "save")
         figure.toolbar.update(active_drag=None, active_scroll=zoom, autohide=True, logo=None)
     figure.grid.grid_line_color = look.colour("grid")
     for model, axis in ((figure.xaxis[0], drawing.x), (figure.yaxis[0], drawing.y)):
-        model.ticker.desired_num_ticks = 5
+        model.ticker.update(desired_num_ticks=5, num_minor_ticks=0)
         model.update(
             formatter=CustomJSTickFormatter(code=_TICK_LABEL, args={"log": axis.log}),
             axis_line_color=None,
