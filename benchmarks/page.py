@@ -27,7 +27,7 @@ SLID = (
 )
 TUNED = ("lognormal", "gp", "mixture", "spike", "islands", "banana", "funnel")
 
-# Runs before the page's own scripts. It notes each act, and the end of each frame that paints a plot.
+# Runs before the page's scripts. It notes each act, and the end of each frame that paints a plot.
 STOPWATCH = """
 window.stopwatch = {act: 0, paints: []}
 for (const type of ["keydown", "click"]) addEventListener(type, (event) => {
