@@ -9,6 +9,7 @@ import param
 from rou_explorer.choices import CHOICES, Items, ModelChoices
 from rou_explorer.densities import CATALOGUE, Density, typed, uploaded
 from rou_explorer.densities.model import Model
+from rou_explorer.densities.typed import Entered, Typed
 from rou_explorer.limits import MAX_N
 from rou_explorer.palette import PRESENTER_SCALE, Look
 from rucore import MAP_NAMES
@@ -126,8 +127,14 @@ class Settings(Keys):
     @property
     def density(self) -> Density:
         if self.target == typed.KEY:
-            return typed.density(self.formula, self.variables, self.log, self.lower, self.upper)
+            return self.typed
         return self.offered[self.target]
+
+    @cached_property
+    def typed(self) -> Typed:
+        """The formula's entry."""
+        entered = Entered(self.formula, self.variables, self.log, self.lower, self.upper)
+        return typed.density(entered, self.offered[uploaded.KEY], self.keep_codes)
 
     @property
     def knobs(self) -> dict[str, float]:

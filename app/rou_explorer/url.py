@@ -102,7 +102,11 @@ def _set(settings: Settings, key: str, written: str) -> Settings:
             return settings.replace(**{PARAMETERS[key].name: value})
         except ValueError:
             raise ValueError(f"that is not a value that {key} can take") from None
-    for knob in settings.density.knobs:
+    knobs = settings.density.knobs
+    if settings.target == typed.KEY and settings.typed.lacks_data and key.startswith(typed.PREFIX):
+        # Until its file comes, there is no telling which of a formula's names are sliders.
+        knobs = (typed.knob(key.removeprefix(typed.PREFIX)),)
+    for knob in knobs:
         if knob.key in (key, typed.PREFIX + key):
             return settings.replace(values={**settings.values, knob.key: _turn(knob, written)})
     raise ValueError("neither the page nor this density has a setting of that name")

@@ -1,7 +1,9 @@
 """Densities typed as text: parsed to a whitelisted tree, and evaluated in log space."""
 
 from rucore.formula.bound import BoundFormula
+from rucore.formula.data import NoDataError
 from rucore.formula.formula import Formula, data_names
+from rucore.formula.names import as_names
 from rucore.formula.tree import FormulaError
 
-__all__ = ["BoundFormula", "Formula", "FormulaError", "data_names"]
+__all__ = ["BoundFormula", "Formula", "FormulaError", "NoDataError", "as_names", "data_names"]

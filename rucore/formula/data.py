@@ -18,6 +18,10 @@ MAX_WORK = 2_000_000
 SUMMARIES = ("sum", "prod", "mean", "var", "sd", "length", "least", "greatest")
 
 
+class NoDataError(FormulaError):
+    """A sum, or another summary, with no data in it."""
+
+
 def columns_by_key(data: Any) -> dict[str, Any]:
     """The labels of a mapping or a table, by the key of the name that stands for each."""
     if data is None:
@@ -125,7 +129,7 @@ def _no_data(node: Apply) -> FormulaError:
     which = f" None of {', '.join(names)} is the name of any data." if names[1:] else ""
     which = f" {names[0]} is not the name of any data." if len(names) == 1 else which
     also = " To compare numbers, give two or more." if node.op in ("least", "greatest") else ""
-    return FormulaError(
+    return NoDataError(
         f"this needs many values, such as c(3, 1, 4), and has only one.{which}{also}", node.position
     )
 

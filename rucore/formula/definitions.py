@@ -71,6 +71,12 @@ DEFINITIONS: dict[str, Definition] = {
         "NegBin",
         r"#2, \mathrm{prob}\ #3",
     ),
+    "dbetabinom": _density(
+        "x size shape1 shape2",
+        "choose(size, x)*beta(shape1 + max(x, 0), shape2 + max(size - x, 0))/beta(shape1, shape2)",
+        "BetaBin",
+        "#2, #3, #4",
+    ),
     "dinvgamma": _density(
         "x shape scale=1",
         "(x > 0)*(gamma_kernel(scale/x, shape + 1)/(scale*gamma(positive(shape))))",

@@ -27,7 +27,7 @@ from rucore.formula.tree import Apply, FormulaError, Name, Node, names_in
 # Each becomes a slider, and a link must not be able to fill the page with them.
 MAX_PARAMETERS = 30
 
-_DISCRETE = ("dpois", "dbinom", "dnbinom")
+_DISCRETE = ("dpois", "dbinom", "dnbinom", "dbetabinom")
 
 
 class Formula:
@@ -130,13 +130,16 @@ class Formula:
         return BoundFormula(steps(log=self._log), len(self.names), self.looks_switched, as_density)
 
 
-def data_names(text: str, offered: Sequence[str]) -> tuple[str, ...]:
+def data_names(text: str, offered: Sequence[str], variables: Sequence[str] = ()) -> tuple[str, ...]:
     """Those of the `offered` names that a formula uses as it would data: only inside summaries.
+
+    None is one of the `variables`.
 
     >>> data_names("sum(dnorm(y, x, log=TRUE)) - x^2", ["x", "y", "z"])
     ('y',)
     """
-    keys = summarised_names(parse(text, frozenset(map(key_of, offered))))
+    tree = parse(text, frozenset(map(key_of, (*offered, *variables))))
+    keys = summarised_names(tree) - set(map(key_of, variables))
     return tuple(name for name in offered if key_of(name) in keys)
 
 

@@ -3,7 +3,8 @@
 import math
 import re
 import unicodedata
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from itertools import chain, count
 
 from rucore.formula.tree import Constant, FormulaError, Name
 
@@ -12,6 +13,7 @@ _GREEK_WORDS = (
     "upsilon phi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Upsilon Phi Psi Omega"
 )
 GREEK = dict(zip("αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΥΦΨΩ", _GREEK_WORDS.split(), strict=True))
+LETTERS = f"A-Za-z{''.join(GREEK)}"
 
 CONSTANTS = {
     "pi": Constant(math.pi, r"\pi"),
@@ -21,6 +23,9 @@ CONSTANTS = {
     **dict.fromkeys(("TRUE", "True", "true"), Constant(1.0)),
     **dict.fromkeys(("FALSE", "False", "false"), Constant(0.0)),
 }
+
+# A column of this name would change the meaning of the rest of a formula.
+_RESERVED = ("and", "or", "not", "TRUE", "FALSE")
 
 # With no names given, the variables are those that match the first pattern that any name does.
 _USUAL_VARIABLES = ("[xyz]", r"x_\d+", "theta", r"theta_\d+", "t", "[XYZ]")
@@ -36,6 +41,26 @@ def key_of(spelling: str) -> str:
     if numbered := re.fullmatch(r"(\D+)(\d+)", parts[0]):
         parts[:1] = numbered.groups()
     return "_".join(GREEK.get(part, part) for part in parts)
+
+
+def as_names(labels: Sequence[str]) -> list[str]:
+    """A different name for each label, as like it as a formula allows.
+
+    >>> as_names(["Débit (m³/s)", "1st", "x1", "x_1", "or"])
+    ['Debit_m3_s', 'column_1st', 'x1', 'x_1_2', 'column_or']
+    """
+    names: dict[str, str] = {}
+    for label in labels:
+        plain = "".join(
+            c for c in unicodedata.normalize("NFKD", label) if not unicodedata.combining(c)
+        )
+        stem = "_".join(re.findall(f"[{LETTERS}0-9]+", plain))
+        if not stem[:1].isalpha() or stem in _RESERVED:
+            stem = f"column_{stem or len(names) + 1}"
+        tries = chain([stem], (f"{stem}_{k}" for k in count(2)))
+        name = next(name for name in tries if key_of(name) not in names)
+        names[key_of(name)] = name
+    return list(names.values())
 
 
 def usual_variables(used: Mapping[str, Name]) -> tuple[str, ...]:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Literal
 
-from rucore.formula.names import GREEK
+from rucore.formula.names import LETTERS
 from rucore.formula.tree import FormulaError
 
 # Room for a mixture of dozens of terms, and short enough to travel in a link.
@@ -24,8 +24,7 @@ _SYNONYMS = {
     **{"**": "^", "≤": "<=", "≥": ">=", "≠": "!=", "&&": "and", "&": "and", "∧": "and"},
     **{"||": "or", "∨": "or", "!": "not", "~": "not", "¬": "not"},
 }
-_LETTER = f"A-Za-z{''.join(GREEK)}"
-_WORD = f"[{_LETTER}][{_LETTER}0-9_]*"
+_WORD = f"[{LETTERS}][{LETTERS}0-9_]*"
 _TOKEN = re.compile(
     r"(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)"
     r"|(?P<symbol>(?:and|or|not)\b|\*\*|[<>=!]=|&&|\|\||[-+*/^()\[\]{},<>=&|!~≤≥≠∧∨¬√])"

@@ -1,5 +1,6 @@
 """Read a table of numbers from a file as people save it."""
 
+from rucore.tables.codes import find_codes
 from rucore.tables.decoding import decode
 from rucore.tables.limits import MAX_BYTES, MAX_ROWS
 from rucore.tables.read import read_table
@@ -13,5 +14,6 @@ __all__ = [
     "TableError",
     "TableWarning",
     "decode",
+    "find_codes",
     "read_table",
 ]

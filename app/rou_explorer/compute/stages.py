@@ -37,7 +37,7 @@ def cached(settings: Settings, key: Hashable, make: Callable[[], T], cost: float
 
 def target(settings: Settings) -> rucore.Target:
     """The density. It holds what the search has learnt, which makes a new r or λ cheap."""
-    size = settings.fitted.size if settings.fitted else 0
+    size = settings.fitted.size if settings.fitted else settings.density.size
     # However large, it must stay in the cache beside its sample.
     cost = min(1 + size / _COORDINATES_A_UNIT, LARGE)
     return cached(settings, "target", lambda: settings.density.build(*settings.arguments), cost)

@@ -66,6 +66,8 @@ class Density:
         which goes when the visitor does.
     study
         For a posterior, gives its data.
+    size
+        How many data values its target holds, if it has no `study`.
     """
 
     key: str
@@ -77,6 +79,7 @@ class Density:
     credit: str = ""
     cache: Cache = SHARED
     study: Callable[[], Study] | None = None
+    size: int = 0
 
 
 def own(key: str, label: str, teaches: str, build: Callable[[], Target]) -> Density:

@@ -6,11 +6,11 @@ from importlib.metadata import version
 import rucore
 from rou_explorer.compute import groups, stages
 from rou_explorer.densities import CATALOGUE, typed
-from rou_explorer.densities.entry import one
 from rou_explorer.export.code import Code, call
 from rou_explorer.export.excerpt import excerpt
 from rou_explorer.export.posterior import posterior
 from rou_explorer.export.table import current_sample
+from rou_explorer.export.typed import formula
 from rou_explorer.settings import Settings
 
 OUTPUT = "sample_from_script.csv"
@@ -56,15 +56,7 @@ def _target(settings: Settings) -> tuple[list[str], list[str]]:
         table, target = posterior(model)
         return [], [credit + table, target]
     if settings.target == typed.KEY:
-        keywords = {
-            "names": stages.target(settings).names,
-            "lower": one(settings.lower),
-            "upper": one(settings.upper),
-            "log": settings.log,
-            "parameters": {k.removeprefix(typed.PREFIX): x for k, x in settings.knobs.items()},
-        }
-        given = {key: value for key, value in keywords.items() if value not in (None, {})}
-        return [], [call("target", "rucore.Target.from_formula", settings.formula, **given)]
+        return [], formula(settings)
     if settings.target in CATALOGUE:
         return excerpt(settings.density.build, settings.arguments)
     return [], ["# Your own code goes here. It sets `target` to what you passed to explore()."]

@@ -16,6 +16,7 @@ NOWHERE = (
     "f is zero, negative or undefined at every point tried. Check the log-density switch and any "
     "sliders. If f is positive only in a small region, give its bounds"
 )
+NO_DATA = "For data in a file, upload it and use its columns’ names. A link does not carry it."
 MISREAD = "Perhaps you meant it as the button says."
 
 
@@ -24,6 +25,8 @@ def advised(settings: Settings) -> Scene:
     found = scene.compute(settings)
     if settings.target != typed.KEY:
         return found
+    if settings.typed.lacks_data:
+        return replace(found, message=f"{found.message} {NO_DATA}")
     if isinstance(found.error, rucore.ZeroDensityError):
         found = replace(found, message=NOWHERE)
     elif found.verdict != "improper":

@@ -16,7 +16,7 @@ import rucore
 from rou_explorer import lessons, url
 from rou_explorer.compute import stages
 from rou_explorer.compute.scene import Scene, Variable
-from rou_explorer.densities import uploaded
+from rou_explorer.densities import typed, uploaded
 from rou_explorer.densities.uploaded import Source, Upload
 from rou_explorer.settings import Settings
 from rou_explorer.state import advice
@@ -180,7 +180,8 @@ class Store(param.Parameterized):
         self.loop.post(partial(self.param.trigger, "changed"))
 
     def upload(self, source: Source) -> None:
-        if self.settings.target != uploaded.KEY:
+        """Read data, for the formula if one is in hand, and otherwise for a posterior."""
+        if self.settings.target not in (uploaded.KEY, typed.KEY):
             self.apply(url.query({"target": uploaded.KEY}))
         self.loop.post(partial(self.intake.read, source))
 

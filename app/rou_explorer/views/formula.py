@@ -3,20 +3,35 @@
 from collections.abc import Iterator
 from typing import Any
 
-from rou_explorer.densities import typed
-from rou_explorer.views import style
+from rou_explorer.densities.columns import named
+from rou_explorer.densities.examples import EXAMPLES, example_with
+from rou_explorer.views import source, style
 from rou_explorer.views.controls import Controls
+from rou_explorer.views.text import render
 
 # What was found for one formula does not suit the next.
 AFRESH = ("lam", "gm", "transform", "init", "angle")
+# An example starts from the defaults of all that it does not set.
+_UNSET = dict.fromkeys((*AFRESH, "variables", "lower", "upper", "r", "rotate", "pair"))
+# The names of more columns than this would push the sampler's controls off the screen.
+MOST_LISTED = 30
 
 
 def controls(ui: Controls) -> Iterator[Any]:
     settings = ui.store.settings
+    yield ui.select(
+        "example",
+        "Example",
+        example_with(settings.formula) or "",
+        {"": "Start from an example…"} | {key: each.label for key, each in EXAMPLES.items()},
+        "A posterior with its data in the formula, to change as you like.",
+        _example,
+        form="unlabelled",
+    )
     label = f"Formula for {'log f' if settings.log else 'f'}"
     yield ui.entry("formula", label, settings.formula, also=AFRESH, rows=3, form="stacked one-line")
     yield ui.switch("log", "It is the log-density", settings.log)
-    if typed.looks_switched(settings.formula, settings.log):
+    if settings.typed.looks_switched:
         like, turn = ("f itself", "off") if settings.log else ("log f", "on")
         yield ui.hint("switched", f"⚠ This looks like {like}. If it is, switch that {turn}.")
     found = ",".join(variable.name for variable in ui.store.variables)
@@ -29,3 +44,34 @@ def controls(ui: Controls) -> Iterator[Any]:
         )
     )
     yield ui.row("support", *entries)
+    yield from _data(ui)
+
+
+def _example(key: str) -> dict[str, Any]:
+    if key not in EXAMPLES:
+        return {}
+    return _UNSET | {"formula": EXAMPLES[key].formula, "log": True} | EXAMPLES[key].settings
+
+
+def _data(ui: Controls) -> Iterator[Any]:
+    """The upload: a way to give one, the names of its columns, and what the formula uses of it."""
+    upload, refusal = ui.store.intake.upload, ui.store.intake.refusal
+    label = "Another file…" if upload else "Use data from a file…"
+    yield source.picker(ui, "formula-file", label)
+    if refusal is not None:
+        yield source.refused(ui, "formula-unread", refusal, kept=upload is not None)
+    if upload is None:
+        return
+    names = [name for name, column in named(upload.data).items() if column.numeric]
+    columns = ui.store.settings.typed.columns
+    html = render(
+        "formula",
+        "columns",
+        upload=upload,
+        names=names[:MOST_LISTED],
+        more=len(names[MOST_LISTED:]),
+        columns=columns,
+    )
+    yield ui.hint("formula-columns", html)
+    if columns and columns.codes:
+        yield ui.switch("keep_codes", "Keep the codes", columns.kept)

@@ -7,7 +7,7 @@ from typing import Any
 import panel as pn
 
 from rou_explorer.densities import uploaded
-from rou_explorer.densities.uploaded import Source
+from rou_explorer.densities.uploaded import Refusal, Source
 from rou_explorer.limits import MAX_UPLOAD_BYTES, MAX_UPLOAD_ROWS
 from rou_explorer.views import style
 from rou_explorer.views.controls import Controls
@@ -40,17 +40,14 @@ def source(ui: Controls) -> Any:
     upload, refusal = ui.store.intake.upload, ui.store.intake.refusal
     parts = []
     if refusal is not None:
-        why = render("source", "refusal", refusal=refusal, kept=upload is not None)
-        choices = _offers(ui, "settle", refusal.source, refusal.choices)
-        offers = ui.row("settle", *choices, css=style.WRAP)
-        parts.append(ui.column("unread", ui.text("why-unread", why), offers, css=style.ALERT))
+        parts.append(refused(ui, "unread", refusal, kept=upload is not None))
     if upload is None:
         parts += _invitation(ui)
     else:
         others = ui.row(
             "other-data",
             *_offers(ui, "reread", upload.source, upload.alternatives),
-            _picker(ui, "another-file", "Another file…"),
+            picker(ui, "another-file", "Another file…"),
             ui.menu("paste", "Paste", "Paste other numbers in place of these.", _paste),
             css=f"{style.WRAP} justify-content: end;",
         )
@@ -58,6 +55,13 @@ def source(ui: Controls) -> Any:
         reading = ui.text("reading", render("source", "reading", upload=upload), css)
         parts.append(ui.row("read", reading, others, css=f"{style.WRAP} align-items: start;"))
     return ui.column("source", *parts, css=f"{style.CARD} flex: none; padding: 0.5em 1em;")
+
+
+def refused(ui: Controls, name: str, refusal: Refusal, kept: bool) -> Any:
+    """Why a file was not read, with a button for each choice that would settle it."""
+    why = ui.text(f"why-{name}", render("source", "refusal", refusal=refusal, kept=kept))
+    choices = _offers(ui, f"settle-{name}", refusal.source, refusal.choices)
+    return ui.column(name, why, ui.row(f"settle-{name}", *choices, css=style.WRAP), css=style.ALERT)
 
 
 def _invitation(ui: Controls) -> Iterator[Any]:
@@ -68,7 +72,7 @@ def _invitation(ui: Controls) -> Iterator[Any]:
     drop = ui.column(
         "drop",
         ui.text("drop-title", render("source", "heading", text="Upload a file")),
-        _picker(ui, "first-file", "Choose a file…"),
+        picker(ui, "first-file", "Choose a file…"),
         ui.text("drop-here", "or drop it on this page."),
         ui.hint("drop-limits", limits),
         css=f"{_HALF} border: 2px dashed var(--rule); border-radius: 0.5em;",
@@ -84,7 +88,9 @@ def _invitation(ui: Controls) -> Iterator[Any]:
     )
 
 
-def _picker(ui: Controls, name: str, label: str, **params: Any) -> Any:
+def picker(ui: Controls, name: str, label: str, **params: Any) -> Any:
+    """A button that uploads data."""
+
     def take(file: str, content: bytes) -> None:
         ui.store.upload(Source(content, file))
 
@@ -129,5 +135,5 @@ def _label(option: str, choice: Any) -> str:
 
 def drop_targets(ui: Controls) -> Iterator[Any]:
     """Unseen buttons, to which `browser.js` hands a file that is dropped anywhere on the page."""
-    yield _picker(ui, "dropped-data", "File of data", visible=False)
+    yield picker(ui, "dropped-data", "File of data", visible=False)
     yield ui.file("dropped-lesson", "Lesson file", ui.store.load_lesson, visible=False)

@@ -2,6 +2,7 @@
 
 import ast
 import io
+import warnings
 from pathlib import Path
 
 import numpy as np
@@ -134,3 +135,14 @@ def test_a_name_does_not_become_a_spreadsheet_formula(name):
 def test_with_no_sample_nothing_is_exported(write, query, settings_for):
     with pytest.raises(ValueError, match="no sample to export"):
         write(settings_for(query))
+
+
+@pytest.mark.parametrize("rows", [20, 6000])
+def test_a_formula_is_reproduced_with_its_columns(rows, settings_for, reproduce):
+    frame = pd.DataFrame({"Höhe (m)": RANDOM.normal(5, 1, rows).round(2), "unused": 1})
+    frame.iloc[[3, 7], 0] = [np.nan, -999]
+    Path("data.csv").write_text(content := frame.to_csv(index=False), encoding="utf-8")
+    query = "formula=sum(dnorm(Hohe_m,mu,s,log=TRUE))&log=true&variables=mu&s=2"
+    with warnings.catch_warnings(action="ignore", category=rucore.tables.TableWarning):
+        text = reproduce(settings_for(query, content))
+    assert ("read_table" in text) == (rows > 5000)

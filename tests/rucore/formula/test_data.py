@@ -38,6 +38,7 @@ A, B = np.array([[0.2, 0.5, 0.9], [0.7, 1.0, 3.0]])
         ("sum(dbinom(k, n, a, log=TRUE))", stats.binom.logpmf(K, N, A)),
         ("sum(dbinom(k, 9, a, log=TRUE))", stats.binom.logpmf(K, 9, A)),
         ("sum(dnbinom(k, b, a, log=TRUE))", stats.nbinom.logpmf(K, B, A)),
+        ("sum(dbetabinom(k, n, a, b, log=TRUE))", stats.betabinom.logpmf(K, N, A, B)),
         ("sum(dt((obs - a)/b, m, log=TRUE) - log(b))", stats.t.logpdf(OBS, 4, A, B)),
         (
             "-sum((obs - mean(obs) - a)^2)/var(obs)",
