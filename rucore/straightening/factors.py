@@ -8,7 +8,7 @@ Points and directions here are in whitened units.
 """
 
 from collections.abc import Callable
-from itertools import product
+from itertools import permutations, product
 
 import numpy as np
 from scipy.linalg import null_space
@@ -25,6 +25,8 @@ ROUGH = 1e-4
 VANISHES = 1e-5
 # Random pairs of combinations of the Hessians are tried, as one pair may be nearly degenerate.
 PAIRS = 6
+# The rows start right to about 1e-7, so these steps, with differences this small, finish them.
+NEWTON_STEPS, NUDGE = 2, 1e-7
 
 
 def curved_factors(log_f: LogDensity, points: Array) -> Array:
@@ -48,21 +50,49 @@ def curved_factors(log_f: LogDensity, points: Array) -> Array:
     return rows @ basis if misfit < VANISHES else none
 
 
-def other_factors(log_f: LogDensity, points: Array, known: Array) -> Array:
-    """Rows that span the remaining factors, such as normal ones, or none if f is no product.
+def completed(log_f: LogDensity, points: Array, known: Array, exact: int) -> Array | None:
+    """The `known` rows, and more that span the other factors. It is None if f is no product.
 
-    A move that keeps the `known` combinations fixed changes the gradient only along these.
+    All are then made right to the last digits, as the first `exact` ones are already.
     """
+    rows = np.vstack([known, _other_factors(log_f, points, known)])
+    d = len(points)
+    if len(rows) < d or np.linalg.cond(rows) > 1 / ROUGH:
+        return None
+    # Gauss-Newton, on the share of each row that is added to each other one.
+    nudges = [np.outer(i, j) for i, j in permutations(np.eye(d), 2) if not i[:exact].any()]
+    for _ in range(NEWTON_STEPS if nudges else 0):
+        tried = [rows, *(rows + NUDGE * nudge @ rows for nudge in nudges)]
+        found = np.array([_interactions(log_f, points, one, len(known)) for one in tried])
+        first, *nudged = found[:, np.isfinite(found).all(axis=0)]
+        step = np.linalg.lstsq((nudged - first).T / NUDGE, -first, rcond=ROUGH)[0]
+        rows = rows + np.tensordot(step, nudges, 1) @ rows
+    vanishes = np.abs(_interactions(log_f, points, rows, len(known))) < VANISHES**2
+    return rows if vanishes.mean() > 0.9 and np.linalg.cond(rows) < 1 / ROUGH else None
+
+
+def _other_factors(log_f: LogDensity, points: Array, known: Array) -> Array:
+    """A move that keeps the `known` combinations fixed changes the gradient only along these."""
     free = null_space(known)
-    d, count = free.shape
-    moves = free @ np.random.default_rng(0).standard_normal((count, points.shape[1]))
+    moves = free @ np.random.default_rng(0).standard_normal((free.shape[1], points.shape[1]))
     before, after = np.split(_derivatives(log_f, np.hstack([points, points + moves / 2]))[0], 2)
     changes = (after - before)[np.isfinite(after - before).all(axis=1)]
     changes /= 1 + np.linalg.norm(changes, axis=1, keepdims=True)
-    if len(changes) < 2 * d:
-        return np.empty((0, d))
-    _, sizes, rows = np.linalg.svd(changes, full_matrices=False)
-    return rows[: count if sizes[count] < VANISHES * sizes[count - 1] else 0]
+    return np.linalg.svd(changes, full_matrices=False)[2][: free.shape[1]]
+
+
+def _interactions(log_f: LogDensity, points: Array, rows: Array, count: int) -> Array:
+    """In a product, two points can swap one variable and keep the sum of their log f.
+
+    This is the relative change in that sum, for pairs of points and the first `count` variables.
+    """
+    d, m = points.shape
+    partners = points[:, np.random.default_rng(0).permutation(m)]
+    moves = np.linalg.pinv(rows)[:, :count, None] * (rows[:count] @ (partners - points))
+    swapped = np.concatenate([points[:, None] + moves, partners[:, None] - moves], axis=1)
+    values = log_f(np.hstack([points, partners, swapped.reshape(d, -1)])).reshape(-1, m)
+    before, after = values[0] + values[1], values[2:].reshape(2, count, m).sum(axis=0)
+    return ((after - before) / (1 + np.abs(values[:2]).sum(axis=0))).ravel()
 
 
 def _diagonalised(matrices: Array, first: Array, second: Array) -> tuple[float, Array]:

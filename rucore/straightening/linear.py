@@ -12,7 +12,7 @@ from rucore.integration.nodes import covariance_root, trimmed
 from rucore.lazy import lazy
 from rucore.sections import tidy
 from rucore.straightening.facets import Facet, facets
-from rucore.straightening.factors import curved_factors, other_factors
+from rucore.straightening.factors import completed, curved_factors
 from rucore.straightening.mapped import ROUNDING, Map, sum_text
 from rucore.straightening.simplex import simplex
 from rucore.target import Target
@@ -23,20 +23,18 @@ PROBES = 32
 TRIM = 0.1
 # Whitened directions that differ by less than this angle are one.
 PARALLEL = 1e-3
-# The relative error of a row that comes from a side of the support, and from derivatives.
-FACET_ERROR, FACTOR_ERROR = 1e-11, 1e-7
-# A row from derivatives counts as rounded by this much, which ends a ridge before it strays.
-FACTOR_ROUNDING = 1e-12
+# The relative error of a row, with a wide margin, and that of one direction against another.
+ROW_ERROR, ANGLE_ERROR = 1e-11, 1e-7
 
 
 @dataclass(frozen=True, eq=False)
 class Linear:
-    """φ = matrix @ θ. `error` is each row's relative error, and `size` the width of each θ."""
+    """φ = matrix @ θ. It has `changed` some variables, and `size` is the width of each θ."""
 
     matrix: Array
     bounds: Array
     names: tuple[str, ...]
-    error: Array
+    changed: Mask
     size: Array
 
     def forward(self, theta: Array) -> Array:
@@ -47,13 +45,13 @@ class Linear:
 
     def rounding(self, phi: Array) -> Array:
         terms = np.abs(self._inverse) @ np.abs(phi) + self.size[:, None]
-        return self.error[:, None] * (np.abs(self.matrix) @ terms)
+        return ROUNDING * self.changed[:, None] * (np.abs(self.matrix) @ terms)
 
     @lazy
     def _inverse(self) -> Array:
         inverse = np.linalg.inv(self.matrix)
         # A variable that is left alone must come back to the last digit, however small it is.
-        inverse[self.error == 0] = self.matrix[self.error == 0]
+        inverse[~self.changed] = self.matrix[~self.changed]
         return inverse
 
     @lazy
@@ -84,22 +82,23 @@ def alignment(target: Target, bounds: Array, evidence: Evidence) -> Map | None:
         white = _independent([*white, *curved_factors(log_f, probes)], d)
     if not len(white):
         return None
+    product = completed(log_f, probes, white, from_sides)
     width = np.linalg.norm(frame, axis=1)
     # In units of each variable's width, the size of a coefficient is its importance.
-    rows = white @ np.linalg.inv(frame) * width
-    if len(rows) < d:
-        others = other_factors(log_f, probes, white) @ np.linalg.inv(frame) * width
-        rows = np.vstack([rows, _nearest_axes(others, rows)])
-    linear = _linear(target.names, rows, from_sides, width, bounds.copy())
+    rows = (white if product is None else product) @ np.linalg.inv(frame) * width
+    known, others = rows[: len(white)], rows[len(white) :]
+    if len(known) < d:
+        rows = np.vstack([known, _nearest_axes(others, known)])
+    linear = _linear(target.names, rows, width, bounds.copy())
     slanted = [side for side in sides if not _taken_as_bound(linear, side, frame, centre)]
     if slanted and (stick := simplex(linear, linear.matrix, slanted[0], frame)) is not None:
         return stick
-    return linear if linear.error.any() else None
+    return linear if linear.changed.any() else None
 
 
 def _matters(normal: Array, frame: Array) -> Mask:
     importance = np.abs(normal) * np.linalg.norm(frame, axis=1)
-    return importance > FACTOR_ERROR * importance.max()
+    return importance > ANGLE_ERROR * importance.max()
 
 
 def _independent(rows: list[Array], d: int) -> Array:
@@ -119,27 +118,18 @@ def _nearest_axes(others: Array, known: Array) -> Array:
     return np.linalg.solve(span[:, pivots], span) if len(others) else np.eye(span.shape[1])[pivots]
 
 
-def _linear(
-    names: tuple[str, ...], rows: Array, from_sides: int, width: Array, bounds: Array
-) -> Linear:
+def _linear(names: tuple[str, ...], rows: Array, width: Array, bounds: Array) -> Linear:
     """Each row takes the place of one variable, whose coefficient in it becomes 1."""
-    d = len(rows)
     rows = rows / np.abs(rows).max(axis=1, keepdims=True)
-    order = np.argsort(linear_sum_assignment(-np.log(np.abs(rows) + FACET_ERROR))[1])
-    exact, rows = order < from_sides, rows[order]
+    rows = rows[np.argsort(linear_sum_assignment(-np.log(np.abs(rows) + ROW_ERROR))[1])]
+    rows[np.abs(rows) < ANGLE_ERROR] = 0
     units = (width / np.diag(rows))[:, None] / width
-    slack = np.abs(units) * np.where(exact, FACET_ERROR, FACTOR_ERROR)[:, None]
-    matrix = np.vectorize(tidy)(rows * units, slack)
-    # A short number lies near any other, so an inexact row keeps all but its zeros as measured.
-    matrix = np.where(exact[:, None] | (matrix == matrix.round(2)), matrix, rows * units)
+    matrix = np.vectorize(tidy)(rows * units, ROW_ERROR * np.abs(units))
     np.fill_diagonal(matrix, 1.0)
-    changed = (matrix != np.eye(d)).any(axis=1)
+    changed = (matrix != np.eye(len(rows))).any(axis=1)
     bounds[:, changed] = [[-np.inf], [np.inf]]
-    labels = tuple(
-        sum_text(np.roll(row, -j), names[j:] + names[:j]) for j, row in enumerate(matrix)
-    )
-    error = np.where(exact, ROUNDING, FACTOR_ROUNDING) * changed
-    return Linear(matrix, bounds, labels, error, width)
+    labels = (sum_text(np.roll(row, -j), names[j:] + names[:j]) for j, row in enumerate(matrix))
+    return Linear(matrix, bounds, tuple(labels), changed, width)
 
 
 def _taken_as_bound(linear: Linear, side: Facet, frame: Array, centre: Array) -> bool:
@@ -147,11 +137,11 @@ def _taken_as_bound(linear: Linear, side: Facet, frame: Array, centre: Array) ->
     white, normal = linear.matrix @ frame, side.normal @ frame
     for j, row in enumerate(white):
         factor = float(row @ normal / (normal @ normal))
-        if np.linalg.norm(row - factor * normal) < FACTOR_ERROR * np.linalg.norm(row):
+        if np.linalg.norm(row - factor * normal) < ANGLE_ERROR * np.linalg.norm(row):
             terms = np.abs(linear.matrix[j]) @ (np.abs(centre) + linear.size)
             known = linear.bounds[int(factor < 0), j]
             value = tidy(factor * side.offset, 100 * ROUNDING * terms)
-            if not abs(known - value) < FACET_ERROR * terms:
+            if not abs(known - value) < ROW_ERROR * terms:
                 linear.bounds[int(factor < 0), j] = value
             return True
     return False

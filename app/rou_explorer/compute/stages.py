@@ -17,6 +17,8 @@ T = TypeVar("T")
 
 # A sample with this many coordinates, as θ and as ρ, fills one unit of a cache.
 _COORDINATES_A_UNIT = 16_000
+# The keywords that the engine leaves out of its settings while they are off.
+_MENDS = {"asinh": None, "straighten": False, "split": False}
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,7 +61,9 @@ def options(settings: Settings) -> dict[str, Any]:
         )
     if lam == "auto":
         fit = cached(
-            settings, ("lambda", transform), lambda: rucore.find_lambda(target(settings), transform)
+            settings,
+            ("lambda", transform, settings.straighten),
+            lambda: rucore.find_lambda(target(settings), transform, straighten=settings.straighten),
         )
         lam, gm = fit.lam, fit.gm
     return {
@@ -70,7 +74,7 @@ def options(settings: Settings) -> dict[str, Any]:
         "transform": transform,
         "search": settings.search,
         "angle": settings.angle,
-    }
+    } | {key: value for key in _MENDS if (value := one(getattr(settings, key)))}
 
 
 def reblocked(settings: Settings) -> bool:
@@ -87,7 +91,7 @@ def changes(keywords: dict[str, Any]) -> dict[str, Any]:
     """The settings that stand for the engine's keywords, with no angle set by hand."""
     reblock = isinstance(keywords["transform"], rucore.Transform)
     transform = None if reblock else keywords["transform"]
-    return keywords | {"angle": None, "transform": transform, "reblock": reblock}
+    return _MENDS | keywords | {"angle": None, "transform": transform, "reblock": reblock}
 
 
 def boxed(settings: Settings) -> Run:
