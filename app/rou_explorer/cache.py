@@ -8,13 +8,17 @@ from typing import Any, TypeVar
 from rucore.progress import pulse
 
 T = TypeVar("T")
-# Results with their costs, the one used longest ago first.
-Shelf = OrderedDict[Hashable, tuple[Any, float]]
 
 # How often a thread that waits for another's result checks whether it has been cancelled.
 WAIT_SECONDS = 0.05
 # A result that costs more than this is large.
 LARGE = 10
+
+
+class Shelf(OrderedDict[Hashable, tuple[Any, float]]):
+    """Results with their costs, the one used longest ago first."""
+
+    spent = 0.0
 
 
 class Cache:
@@ -27,8 +31,7 @@ class Cache:
 
     def __init__(self, budget: float) -> None:
         self._budget = budget
-        self._small: Shelf = OrderedDict()
-        self._large: Shelf = OrderedDict()
+        self._small, self._large = Shelf(), Shelf()
         self._making: dict[Hashable, Event] = {}
         self._lock = Lock()
 
@@ -58,6 +61,6 @@ class Cache:
     def _keep(self, shelf: Shelf, key: Hashable, result: Any, cost: float) -> None:
         with self._lock:
             shelf[key] = result, cost
-            spent = sum(cost for _, cost in shelf.values())
-            while shelf and spent > self._budget:
-                spent -= shelf.popitem(last=False)[1][1]
+            shelf.spent += cost
+            while shelf and shelf.spent > self._budget:
+                shelf.spent -= shelf.popitem(last=False)[1][1]

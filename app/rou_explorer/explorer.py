@@ -114,13 +114,12 @@ class Explorer(pn.viewable.Viewer, Keys, _Knobs):
         return Page(self._store, self._whole_window)
 
     def _edited(self, *events: Any) -> None:
-        edits = {e.name: e.new for e in events if e.new is not self._mirrored.get(e.name, ...)}
-        try:
-            if edits:
+        edits = {e.name: e.new for e in events if _differs(e.new, self._mirrored[e.name])}
+        if edits:
+            try:
                 self._set(edits)
-        except ValueError:
-            self._mirror()
-            raise
+            finally:
+                self._mirror()
 
     def _set(self, changes: dict[str, Any]) -> None:
         """Changes are checked just as a link's keys are."""
@@ -142,9 +141,16 @@ class Explorer(pn.viewable.Viewer, Keys, _Knobs):
         knobs = settings.knobs
         self._mirrored = {key: getattr(settings, key) for key in _KEYS}
         self._mirrored |= {key: knobs.get(key) for key in _KNOBS} | {"values": knobs}
-        self.param.update(**self._mirrored)
+        self.param.update(
+            {k: v for k, v in self._mirrored.items() if _differs(getattr(self, k), v)}
+        )
 
     def _announce(self, _: Any) -> None:
         if self._store.scene is not self._announced:
             self._announced = self._store.scene
             self.param.trigger("updated")
+
+
+def _differs(given: Any, known: Any) -> bool:
+    """Whatever is not of the settings' own type, such as an array, has still to be read."""
+    return type(given) is not type(known) or given != known

@@ -92,20 +92,21 @@ class Settings(Keys):
 
     values = param.Dict({}, doc="The density's own parameters, by key.")
     own = param.Parameter((), doc="Densities that only this visitor is offered.")
-    _frozen = False
+    _given: dict[str, Any] | None = None
 
     def __init__(self, **values: Any) -> None:
         super().__init__(**values)
-        self._frozen = True
+        self._given = values
 
     def __setattr__(self, name: str, value: Any) -> None:
-        if self._frozen and name in self.param:
+        if self._given is not None and name in self.param:
             raise TypeError(f"settings never change: use replace({name}=...)")
         super().__setattr__(name, value)
 
     def replace(self, **changes: Any) -> "Settings":
         """These settings, with some changed."""
-        return Settings(**{**self.param.values(), **changes})
+        values = (self._given or {}) | changes
+        return Settings(**{k: v for k, v in values.items() if v is not Settings.param[k].default})
 
     def defaults(self, *keys: str) -> "Settings":
         """These settings, with some put back to their defaults."""

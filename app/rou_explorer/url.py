@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 from urllib.parse import parse_qsl, urlencode
 
+import numpy as np
 import param
 
 from rou_explorer.choices import Items
@@ -52,9 +53,9 @@ def text(value: Any) -> str:
     """A value as it is written in a query, with no loss of precision."""
     if value is None:
         return ""
-    if isinstance(value, bool):
+    if isinstance(value, bool | np.bool_):
         return str(value).lower()
-    if isinstance(value, tuple | list):
+    if isinstance(value, tuple | list | np.ndarray):
         return ",".join(text(item) or "none" for item in value)
     if isinstance(value, float):
         return repr(float(value)).removesuffix(".0")

@@ -32,6 +32,8 @@ NO_FILE = "A link does not carry the file. Give the data again: the link's other
 LINGER = 0.15
 # A slider that has been still for this long is at rest. A held key repeats faster.
 REST = 0.15
+# A moving frame's sample is no larger than this.
+MOVING_N = 5000
 # A first screen that takes no longer than this is built with the page, which saves a layout.
 PROMPT = 0.25
 
@@ -214,7 +216,8 @@ class Store(param.Parameterized):
         self._lanes["action"].drop()
         if not drag:
             self._lanes["tab"].drop()
-        work = partial(advice.advised, settings)
+        light = drag and settings.n > MOVING_N
+        work = partial(advice.advised, settings.replace(n=MOVING_N) if light else settings)
         self._lanes["scene"].submit(work, partial(self._show_scene, settings), drag)
         if self.loop.served:
             self.loop.post(partial(self._linger, settings), LINGER)
@@ -237,10 +240,7 @@ class Store(param.Parameterized):
     def _rest(self, settings: Settings) -> None:
         """The full picture follows the moving frames."""
         if self.settings is settings:
-            self.moving = False
-            self.param.trigger("changed")
-            if not TABS[settings.tab].live:
-                self._compute_tab(settings, self.scene.value)
+            self._compute(settings, drag=False)
 
     def _compute_tab(self, settings: Settings, scene: Scene) -> None:
         def show(result: Any) -> None:

@@ -66,7 +66,7 @@ def figure(
     kept.on_tap, ui.figures[name] = on_tap, drawing.title
     if kept.shown != (drawing, moving, look):
         kept.shown = drawing, moving, look
-        kept.plot.show(drawing.thinned(MOVING_SHARE) if moving else drawing, look)
+        kept.plot.show(drawing.thinned(MOVING_SHARE) if moving else drawing, look, hover=not moving)
     inset = "flex: none; padding: 0 0.6em;"
     return ui.column(
         f"figure-{name}",

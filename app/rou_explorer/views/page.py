@@ -79,12 +79,12 @@ class Page:
         ui, settings = self.ui, self.ui.store.settings
         ui.figures = {}
         own_data = settings.target == uploaded.KEY
-        plots, strip, tab = self._plots(own_data), tabs.strip(ui), tabs.body(ui)
+        plots, strip, tab = self._plots(own_data), ui.still(tabs.strip), tabs.body(ui)
         first = ui.column(
             "first-screen",
             ui.group("top", readout.notices(ui)),
             readout.readout(ui),
-            ui.group("given", source.source(ui)),
+            ui.group("given", ui.still(source.source)),
             # With one's own data the answer comes first, and the sampler's plots follow it.
             None if own_data else plots,
             None if settings.awaits_data else strip,
@@ -95,7 +95,7 @@ class Page:
         later = () if settings.awaits_data else (tab, plots if own_data else None)
         main = ui.column(
             "main",
-            ui.group("course", lesson.lesson(ui)),
+            ui.group("course", ui.still(lesson.lesson)),
             first,
             *later,
             css=style.GROW,
@@ -115,10 +115,10 @@ class Page:
         return ui.column(
             "explorer",
             readout.progress(ui),
-            header.header(ui),
+            ui.still(header.header),
             body,
             client,
-            *source.drop_targets(ui),
+            *ui.still(source.drop_targets),
             css="gap: 0; width: 100%; background: var(--page);"
             + ("min-height: 100vh;" if ui.whole_window else "container-type: inline-size;"),
             sizing_mode="stretch_width",

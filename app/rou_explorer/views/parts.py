@@ -56,6 +56,13 @@ class Parts:
             self._kept[name, None] = make()
         return self._kept[name, None]
 
+    def still(self, view: Callable[[Any], Any]) -> Any:
+        """What a view gives, which is not run again while a slider is moving."""
+        key = "still", view
+        if key not in self._kept or not self.store.moving:
+            self._kept[key] = view(self)
+        return self._kept[key]
+
     def column(self, name: str, *children: Any, css: str = "", **more: Any) -> Any:
         """A layout of those children that are not None. `narrow` and `phone` are more `css`."""
         return self._layout(name, pn.Column, children, style.COLUMN + css, **more)

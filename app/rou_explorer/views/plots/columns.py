@@ -16,6 +16,8 @@ FAR = 1e3
 SINGLE_REACH = 100
 # Powers of ten up to this are floats.
 DECADES = 300
+# Each array travels as two messages of its own. Up to this size, a list is quicker.
+SHORT = 24
 # A ring is inside another if any of this many of its points is. The two may share an edge.
 PROBES = 12
 
@@ -54,16 +56,13 @@ def for_glyph(mark: Mark, x: Axis, y: Axis) -> dict[str, Any]:
     if not isinstance(mark, Line | Area):
         types = {"x": across, "y": up}
         return {
-            name: column.astype(types.get(name, np.float32))
-            if column.dtype.kind == "f"
-            else column.tolist()
-            for name, column in parts[0].items()
+            name: _packed(column, types.get(name, np.float32)) for name, column in parts[0].items()
         }
     data: dict[str, Any] = {}
     for j, (name, dtype) in enumerate((("x", across), ("y", up))):
-        data[f"{name}s"] = [part[name].astype(dtype) for part in parts]
+        data[f"{name}s"] = [_packed(part[name], dtype) for part in parts]
         if isinstance(mark, Area):
-            holes = ([hole[:, j].astype(dtype) for hole in part["holes"][0]] for part in parts)
+            holes = ([_packed(hole[:, j], dtype) for hole in part["holes"][0]] for part in parts)
             data[f"{name}s"] = [[[a, *b]] for a, b in zip(data[f"{name}s"], holes, strict=True)]
     facts = (name_of(key) for key, value in mark.facts.items() if not isinstance(value, str))
     return data | {name: [part[name] for part in parts] for name in facts}
@@ -72,6 +71,11 @@ def for_glyph(mark: Mark, x: Axis, y: Axis) -> dict[str, Any]:
 def real(values: Any, axis: Axis) -> Any:
     """Coordinates in the axis's own units."""
     return 10.0 ** np.clip(values, -DECADES, DECADES) if axis.log else values
+
+
+def _packed(column: Array, dtype: type) -> Any:
+    long = column.dtype.kind == "f" and (len(column) > SHORT or np.isnan(column).any())
+    return column.astype(dtype) if long else column.tolist()
 
 
 def _near(values: Array, axis: Axis) -> Array:

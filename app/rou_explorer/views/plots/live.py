@@ -51,7 +51,8 @@ class LivePlot:
         self._renderings: list[_Rendering] = []
         self._on_tap = on_tap
 
-    def show(self, drawing: Drawing, look: Look) -> None:
+    def show(self, drawing: Drawing, look: Look, hover: bool = True) -> None:
+        """Without `hover`, what it would tell is left out of a frame, which halves its arrays."""
         drawing, last = elements.drawable(drawing), self._drawing
         makeup = elements.makeup(drawing, look)
         fresh = last is None or _subject(last) != _subject(drawing)
@@ -65,7 +66,7 @@ class LivePlot:
             self._build(drawing, look)
             return
         for rendering in self._renderings:
-            self._assign(rendering, last, fresh)
+            self._assign(rendering, last, fresh, hover)
         if pn.state.curdoc is None or pn.state.curdoc.session_context is None:
             pn.io.push_notebook(self.pane)
 
@@ -94,13 +95,17 @@ class LivePlot:
             for document in documents
         )
 
-    def _assign(self, rendering: _Rendering, last: Drawing, fresh: bool) -> None:
+    def _assign(
+        self, rendering: _Rendering, last: Drawing, fresh: bool, hover: bool = True
+    ) -> None:
         drawing = self._drawing
         assert drawing is not None
         _frame(rendering.figure.x_range, last.x, drawing.x, fresh)
         _frame(rendering.figure.y_range, last.y, drawing.y, fresh)
         for i, (source, mark) in enumerate(zip(rendering.sources, drawing.marks, strict=True)):
-            data = columns.for_glyph(mark, drawing.x, drawing.y)
+            data = columns.for_glyph(
+                mark if hover else replace(mark, facts={}), drawing.x, drawing.y
+            )
             if not _same(rendering.given.get(i), list(data.values())):
                 rendering.given[i], source.data = list(data.values()), data
 

@@ -27,21 +27,25 @@ def strip(ui: Controls) -> Any:
 
 def body(ui: Controls) -> Any:
     store = ui.store
-    result, key = store.tab, store.settings.tab
-    rows: list[Any] = []
-    if result is None or result.settings.tab != key:
-        rows = [ui.hint("working", "Working…")] if store.busy else []
-    elif isinstance(result.value, Exception):
-        why = render("readout", "notices", messages=[explain(result.value)])
-        rows = [ui.text("tab-refused", why, style.ALERT)]
-    else:
-        rows = list(VIEWS[key](ui, result.settings, result.value))
-    stale = result is not None and result.settings is not store.settings
+    live = TABS[store.settings.tab].live
+    rows = _rows(ui) if live else ui.still(_rows)
+    stale = store.tab is not None and store.tab.settings is not store.settings
     return ui.column(
         "open-tab",
         *rows,
         # A tab that was chosen can be scrolled to the top of the screen before it is filled.
-        css=style.FADES + "min-height: calc(var(--screen) - 4em);" * (key != FIRST),
+        css=style.FADES + "min-height: var(--tab-height);",
         phone="order: 3;",
-        styles=style.faded(stale and not (store.moving and TABS[key].live)),
+        styles=style.faded(stale and not (store.moving and live))
+        | {"--tab-height": "0" if store.settings.tab == FIRST else "calc(var(--screen) - 4em)"},
     )
+
+
+def _rows(ui: Controls) -> list[Any]:
+    result, key = ui.store.tab, ui.store.settings.tab
+    if result is None or result.settings.tab != key:
+        return [ui.hint("working", "Working…")] if ui.store.busy else []
+    if isinstance(result.value, Exception):
+        why = render("readout", "notices", messages=[explain(result.value)])
+        return [ui.text("tab-refused", why, style.ALERT)]
+    return list(VIEWS[key](ui, result.settings, result.value))
