@@ -31,8 +31,14 @@ FAR = 1e300
 BATCH = 600
 # The cells that a search may bound, for d = 1, 2 and more: about 1, 2 and 10 T of work.
 BUDGETS = (20_000, 60_000, 300_000)
-# The operations on data that a cell may take before the budget shrinks, to keep the time bounded.
-CELL_WORK = 150
+# Cells times operations on data that a search may spend: about 4 T of work.
+DATA_BUDGET = 1_500_000
+# Where f is lost in rounding no cut can settle a cell, so the search goes on only for its starts.
+NOISY_SHARE = 8
+# Noise makes false peaks, so it is looked for in this many of each round's likeliest cells.
+NOISE_TESTS = 16
+# A small budget is spread over at least this many rounds.
+ROUNDS = 8
 
 
 @dataclass
@@ -58,13 +64,17 @@ class _Cells:
     def poles(self) -> Mask:
         return (self.ceiling == np.inf) & grid.is_point(self.cells).any(axis=0)
 
+    def likeliest(self, count: int) -> Index:
+        """The cells that seem to hold most, by their points."""
+        return np.argsort(-(self.log_f + self.log_volume))[:count]
+
 
 @quiet
 def search(code: Code, lower: Array, upper: Array, budget: int | None = None) -> Cover:
     """Cover the probability between the bounds, unless that takes more cells than the budget."""
     d = lower.size
     work = code.work if isinstance(code, Step) else 0
-    budget = budget or max(BUDGETS[min(d, len(BUDGETS)) - 1] // max(work // CELL_WORK, 1), 1)
+    budget = budget or min(BUDGETS[min(d, len(BUDGETS)) - 1], DATA_BUDGET // max(work, 1))
     code = with_squares_completed(code, d)
     shear = find_shear(code, lower, upper) if d > 1 else None
     if shear is None:
@@ -78,13 +88,15 @@ class _Search:
         self.code, self.lower, self.upper = code, lower, upper
         self.values, self.bounds = compile_values(code), compile_bounds(code)
         self.evaluated = 0
+        # Whether rounding has left it open, at some point, if there is probability there.
+        self.noisy = False
 
     def run(self, budget: int) -> Cover:
         d = self.lower.size
         places = zip(landmarks.breaks(self.code, d), landmarks.starts(self.code, d), strict=True)
         marks = [np.concatenate(pair) for pair in places]
-        found = self._measure(grid.first_cells(marks, self.lower, self.upper, budget // 8))
-        batch, log_forgotten = min(BATCH * d, budget // 8), -np.inf
+        found = self._measure(grid.first_cells(marks, self.lower, self.upper, budget // ROUNDS))
+        batch, log_forgotten, last = min(BATCH * d, budget // ROUNDS), -np.inf, False
         while True:
             mass = found.ceiling + found.log_volume
             known = _log_sum(found.floor + found.log_volume)
@@ -92,32 +104,33 @@ class _Search:
             forget = (mass < known + 3 * LOG_NEGLIGIBLE) | (mass == -np.inf)
             log_forgotten = np.logaddexp(log_forgotten, _log_sum(mass[forget]))
             found, mass = found[~forget], mass[~forget]
-            undecided = ~found.settled & grid.can_cut(found.cells).any(0)
             dropped = _lightest(mass, known)
-            chosen = undecided & ~dropped
-            affordable = (budget - self.evaluated) // 2**d
-            if not chosen.any() or affordable < 1:
-                break
-            if np.count_nonzero(chosen) > affordable:
+            (chosen,) = np.nonzero(~found.settled & ~dropped & grid.can_cut(found.cells).any(0))
+            affordable = (budget // (NOISY_SHARE if self.noisy else 1) - self.evaluated) // 2**d
+            if last or not chosen.size or affordable < 1:
+                log_dropped = np.logaddexp(log_forgotten, _log_sum(mass[dropped]))
+                return self._cover(found[~dropped], float(log_dropped))
+            if last := chosen.size > affordable:
                 # The last round goes to the cells known to hold most, for the sake of the starts.
-                budget = 0
-                likely = np.where(chosen, np.fmax(found.log_f + found.log_volume, -FAR), -np.inf)
-                chosen[np.argsort(-likely)[affordable:]] = False
+                chosen = chosen[found[chosen].likeliest(affordable)]
             pulse()
-            found = found[~chosen] + self._refine(found[chosen], known, batch)
-        kept = found[~dropped]
+            waiting = np.delete(np.arange(mass.size), chosen)
+            found = found[waiting] + self._refine(found[chosen], known, batch)
+
+    def _cover(self, kept: _Cells, log_dropped: float) -> Cover:
         if kept.poles.any():
             poles = kept[kept.poles]
             self._try_corners(poles)
             kept = kept[~kept.poles] + poles
-        # Where f is lost in rounding, its computed value is no height to start from.
-        (doubtful,) = np.nonzero(~kept.settled)
-        kept.log_f[doubtful] = self._bound(np.array([kept.points[:, doubtful]] * 2))[0]
+        if self.noisy:
+            # A computed value may be no height to start from, but its floor is.
+            (doubtful,) = np.nonzero(~kept.settled)
+            kept.log_f[doubtful] = self._bound(np.array([kept.points[:, doubtful]] * 2))[0]
         return Cover(
             *(kept.cells[0], kept.cells[1], kept.floor, kept.ceiling, kept.points, kept.log_f),
             settled=kept.settled & (kept.poles | ~_is_far(kept.cells)),
             poles=kept.poles,
-            log_dropped=float(np.logaddexp(log_forgotten, _log_sum(mass[dropped]))),
+            log_dropped=log_dropped,
             evaluated=self.evaluated,
             values=self._heights,
         )
@@ -152,9 +165,16 @@ class _Search:
             & (found.ceiling - found.log_f <= SPREAD)
             & ((self.lower <= beside[0].T) & (self.upper >= beside[1].T)).all(axis=1)
         )
-        # One call bounds both, since most of its cost does not depend on the number of cells.
-        both = self._bound(np.concatenate([beside[:, :, hopeful], _lines(found)], axis=2))
-        neighbours, lines = np.split(both, [np.count_nonzero(hopeful)], axis=1)
+        tested = found[found.likeliest(NOISE_TESTS)]
+        # One call bounds them all, since most of its cost does not depend on the number of cells.
+        asked = beside[:, :, hopeful], np.array([tested.points] * 2), _lines(found)
+        cuts = np.cumsum([part.shape[2] for part in asked[:2]])
+        neighbours, points, lines = np.split(
+            self._bound(np.concatenate(asked, axis=2)), cuts, axis=1
+        )
+        least, most = points + tested.log_volume
+        lost = (-np.inf < least) & (least < known) & (known < most) & (most - least > SPREAD)
+        self.noisy |= bool(lost.any())
         found.settled[hopeful] = found.ceiling[hopeful] - neighbours[0] <= SPREAD
         if found.settled.all():
             return found
