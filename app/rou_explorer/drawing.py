@@ -9,13 +9,13 @@ from typing import Any, Self
 
 import numpy as np
 
-from rou_explorer.palette import Role
-from rucore.arrays import Array
+from rou_explorer.palette import Role, piece_colour
+from rucore.arrays import Array, Index
 
 
 @dataclass(frozen=True, eq=False)
 class Mark:
-    """Points of shape (m, 2). In a line or an area, a row of NaN starts a new piece.
+    """Points of shape (m, 2). In a line or an area, a row of NaN starts a new part.
 
     Attributes
     ----------
@@ -23,6 +23,8 @@ class Mark:
         Of shape (m, 2). In `Drawing.at`, a point shows from its first time until its second.
     facts
         What hover tells, by name: an array with a value for each point, or one word for all.
+    piece
+        For each point, the piece of a split density whose colour it takes, in place of the role's.
     """
 
     points: Array
@@ -30,11 +32,20 @@ class Mark:
     label: str = ""
     times: Array | None = field(default=None, kw_only=True)
     facts: Mapping[str, Any] = field(default_factory=dict, kw_only=True)
+    piece: Index | None = field(default=None, kw_only=True)
+
+    @property
+    def colours(self) -> tuple[str, ...]:
+        """The names of its colours, for a legend."""
+        if self.piece is None or not self.piece.size:
+            return (self.role,)
+        return tuple(map(piece_colour, np.unique(self.piece)))
 
     def only(self, rows: Any) -> Self:
         """The mark with just these rows of its points."""
         facts = {k: v if isinstance(v, str) else np.asarray(v)[rows] for k, v in self.facts.items()}
-        return replace(self, points=self.points[rows], times=None, facts=facts)
+        piece = None if self.piece is None else self.piece[rows]
+        return replace(self, points=self.points[rows], times=None, facts=facts, piece=piece)
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +56,7 @@ class Line(Mark):
 
 @dataclass(frozen=True, eq=False)
 class Area(Mark):
-    """A filled shape. A piece inside another is a hole."""
+    """A filled shape. A part inside another is a hole."""
 
     alpha: float = 0.2
 
@@ -66,12 +77,16 @@ class Pins(Mark):
 
 @dataclass(frozen=True)
 class Axis:
-    """The range that should be in view. On a `log` axis, it and the marks are base-10 logs."""
+    """The range that should be in view. On a `log` axis, it and the marks are base-10 logs.
+
+    A `bare` axis has no numbers, as where it runs across several scales.
+    """
 
     label: str
     low: float
     high: float
     log: bool = False
+    bare: bool = False
 
 
 @dataclass(frozen=True, eq=False)

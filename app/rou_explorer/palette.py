@@ -15,6 +15,10 @@ COLOURS = {
     "wrong": ("#b52a7c", "#f08cc4"),
     "rival": ("#c8500a", "#ff9a62"),
     "squeeze": ("#7a3fc4", "#c0a0ff"),
+    "piece1": ("#4338e0", "#7f83ff"),
+    "piece2": ("#e8483f", "#ff6b5e"),
+    "piece3": ("#009fc2", "#19c8e0"),
+    "piece4": ("#6b4a00", "#dede5a"),
     "page": ("#f3f5f8", "#12161c"),
     "card": ("#ffffff", "#1b212a"),
     "text": ("#1f2a37", "#e8edf3"),
@@ -22,6 +26,8 @@ COLOURS = {
     "rule": ("#d5dbe2", "#39434f"),
     "grid": ("#edf0f4", "#262e39"),
 }
+# The pieces of a split density take these in turn. More could not be told apart by everyone.
+PIECES = ("piece1", "piece2", "piece3", "piece4")
 FONT = "system-ui, 'Segoe UI', 'Liberation Sans', sans-serif"
 TEXT_PX = 14
 TICK_PX = 13
@@ -29,6 +35,10 @@ AXIS_LABEL_PX = 15
 DOT_PX, PIN_PX = 3.5, 12
 # The most that leaves room for the verdict, a lesson and three plots on a 1366×768 projector.
 PRESENTER_SCALE = 1.25
+
+
+def piece_colour(index: int) -> str:
+    return PIECES[index % len(PIECES)]
 
 
 @dataclass(frozen=True)

@@ -18,9 +18,9 @@ LEGEND = """
 p { margin-top: 0.2em; color: var(--muted); display: var(--captions); }
 .legend { display: flex; flex-wrap: wrap; gap: 0 0.9em; padding: 0; list-style: none; }
 li { display: flex; align-items: center; gap: 0.3em; }
-i { flex: none; background: currentColor; }
-.line { width: 1.1em; background: none; border-top: 2px solid; }
-.dashed { border-top-style: dashed; }
+i { flex: none; background: linear-gradient(90deg, currentColor 50%, var(--second) 50%); }
+.line { width: 1.1em; height: 2px; }
+.dashed { height: 0; border-top: 2px dashed; }
 .area { width: 1em; height: 0.8em; opacity: 0.4; }
 .dots { width: 0.5em; height: 0.5em; border-radius: 50%; }
 .pins { width: 0.8em; height: 0.8em; clip-path: circle(); }

@@ -1,11 +1,12 @@
 from dataclasses import replace
+from itertools import groupby
 
 import numpy as np
 import pytest
 from bokeh.document import Document
 
 from rou_explorer.compute import frames, scene
-from rou_explorer.drawing import Area, Axis, Drawing, Line
+from rou_explorer.drawing import Area, Axis, Dots, Drawing, Line, Pins
 from rou_explorer.palette import Look
 from rou_explorer.views.plots import columns
 from rou_explorer.views.plots.live import LivePlot
@@ -96,3 +97,23 @@ def test_separate_rings_are_polygons_of_their_own_and_an_inner_one_is_a_hole():
         (4, 0),
         (8.9, 0),
     ]
+
+
+@pytest.mark.parametrize("kind", [Area, Line, Dots, Pins])
+@pytest.mark.parametrize("first", [0, 1, 2])
+def test_one_layer_gives_any_number_of_pieces_their_colours(kind, first):
+    def drawing(count):
+        squares = [frames.rectangle([k, 0], [k + 0.5, 1]) for k in range(count)]
+        points = frames.joined(squares)
+        mark = kind(points, "box", piece=np.arange(len(points)) // 6)
+        return Drawing("", Axis("x", 0, 5, bare=True), UNIT, (mark,))
+
+    show = mounted(drawing(first))
+    figure = show()
+    assert show(drawing(5)) is figure
+    (layer,) = figure.renderers
+    paint = layer.glyph.line_color if kind is Line else layer.glyph.fill_color
+    numbers = np.array(layer.data_source.data[paint.field], dtype=int)
+    assert (paint.transform.low, paint.transform.high) == (-0.5, 3.5)
+    colours = [colour for colour, _ in groupby(paint.transform.palette[k] for k in numbers)]
+    assert colours == [Look().colour(f"piece{k}") for k in (1, 2, 3, 4, 1)]

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from rou_explorer.drawing import Area, Axis, Line, Mark
+from rou_explorer.palette import PIECES
 from rucore.arrays import Array
 
 # A canvas cannot draw to points too far outside it. They are brought in to this many frames.
@@ -21,6 +22,9 @@ SHORT = 24
 # A ring is inside another if any of this many of its points is. The two may share an edge.
 PROBES = 12
 
+# The column with the number of a piece's colour. HoloViews names it after the style that it sets.
+COLOUR = "color"
+
 Shape = dict[str, Any]
 
 
@@ -29,24 +33,30 @@ def name_of(fact: str) -> str:
     return re.sub(r"\W", "_", unicodedata.normalize("NFKC", fact))
 
 
+def values(mark: Mark) -> dict[str, Array]:
+    """The columns beside x and y."""
+    told = {name_of(k): np.asarray(v) for k, v in mark.facts.items() if not isinstance(v, str)}
+    return told if mark.piece is None else told | {COLOUR: mark.piece % float(len(PIECES))}
+
+
 def shapes(mark: Mark, x: Axis, y: Axis) -> list[Shape]:
     """A mark as HoloViews takes it: a dict for each polygon or path, or one for all points."""
     points = np.column_stack([_near(mark.points[:, 0], x), _near(mark.points[:, 1], y)])
-    if isinstance(mark, Area):
-        return [
-            {"x": outer[:, 0], "y": outer[:, 1], "holes": [holes]}
-            for outer, holes in _polygons(points)
-        ]
-    facts = {name_of(k): np.asarray(v) for k, v in mark.facts.items() if not isinstance(v, str)}
-    if not isinstance(mark, Line):
+    facts = values(mark)
+    if not isinstance(mark, Line | Area):
         return [{"x": points[:, 0], "y": points[:, 1], **facts}]
-    # A line is a path for each run of points of which hover tells the same.
+    # Each run of points with the same values is a path, or a set of polygons, of its own.
     changes = (np.flatnonzero(fact[1:] != fact[:-1]) + 1 for fact in facts.values())
     cuts = sorted({0, len(points)}.union(*changes))
+    runs = [(points[a:b], {k: v[a].item() for k, v in facts.items()}) for a, b in pairwise(cuts)]
+    if isinstance(mark, Area):
+        return [
+            {"x": outer[:, 0], "y": outer[:, 1], "holes": [holes], **told}
+            for run, told in runs
+            for outer, holes in _polygons(run)
+        ]
     return [
-        {"x": points[a:b, 0], "y": points[a:b, 1], **{k: v[a].item() for k, v in facts.items()}}
-        for a, b in pairwise(cuts)
-        if np.isfinite(points[a:b]).any()
+        {"x": run[:, 0], "y": run[:, 1], **told} for run, told in runs if np.isfinite(run).any()
     ]
 
 
@@ -64,8 +74,7 @@ def for_glyph(mark: Mark, x: Axis, y: Axis) -> dict[str, Any]:
         if isinstance(mark, Area):
             holes = ([_packed(hole[:, j], dtype) for hole in part["holes"][0]] for part in parts)
             data[f"{name}s"] = [[[a, *b]] for a, b in zip(data[f"{name}s"], holes, strict=True)]
-    facts = (name_of(key) for key, value in mark.facts.items() if not isinstance(value, str))
-    return data | {name: [part[name] for part in parts] for name in facts}
+    return data | {name: [part[name] for part in parts] for name in values(mark)}
 
 
 def real(values: Any, axis: Axis) -> Any:

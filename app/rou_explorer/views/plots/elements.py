@@ -54,7 +54,7 @@ def drawable(drawing: Drawing) -> Drawing:
 def makeup(drawing: Drawing, look: Look) -> Hashable:
     """All that `overlay` makes of a drawing, but for its numbers."""
     marks = [(type(m), *_style(m, look).items(), *_tooltips(m, drawing)) for m in drawing.marks]
-    return look, drawing.x.label, drawing.x.log, drawing.y.label, drawing.y.log, *marks
+    return look, *((axis.label, axis.log, axis.bare) for axis in (drawing.x, drawing.y)), *marks
 
 
 def _element(mark: Mark, drawing: Drawing, look: Look, legend: bool) -> hv.Element:
@@ -66,9 +66,9 @@ def _element(mark: Mark, drawing: Drawing, look: Look, legend: bool) -> hv.Eleme
         )
         for name, axis in (("x", drawing.x), ("y", drawing.y))
     ]
-    vdims = [columns.name_of(k) for k, v in mark.facts.items() if not isinstance(v, str)]
+    vdims = list(columns.values(mark))
     if isinstance(mark, Area):
-        element = hv.Polygons(parts, kdims, [], label=mark.label)
+        element = hv.Polygons(parts, kdims, vdims, label=mark.label)
     elif isinstance(mark, Line):
         element = (hv.Contours if vdims else hv.Path)(parts, kdims, vdims, label=mark.label)
     else:
@@ -85,22 +85,25 @@ def _element(mark: Mark, drawing: Drawing, look: Look, legend: bool) -> hv.Eleme
 
 
 def _style(mark: Mark, look: Look) -> dict[str, Any]:
-    colour = look.colour(mark.role)
+    paint: dict[str, Any] = {"color": look.colour(mark.role)}
+    if mark.piece is not None:
+        # One layer serves any number of pieces.
+        cmap = [look.colour(name) for name in palette.PIECES]
+        paint = {"color": columns.COLOUR, "cmap": cmap, "clim": (-0.5, len(cmap) - 0.5)}
     if isinstance(mark, Area):
-        return {"fill_color": colour, "fill_alpha": mark.alpha, "line_color": None}
+        return paint | {"fill_alpha": mark.alpha, "line_color": None}
     if isinstance(mark, Line):
-        return {
-            "color": colour,
+        return paint | {
             "line_width": mark.width * look.scale,
             "line_dash": "dashed" if mark.dashed else "solid",
             "line_join": "round",
         }
     if isinstance(mark, Pins):
         size, edge = palette.PIN_PX * look.scale, look.colour("card")
-        return {"fill_color": colour, "line_color": edge, "size": size, "marker": mark.shape}
+        return paint | {"line_color": edge, "size": size, "marker": mark.shape}
     assert isinstance(mark, Dots)
     size = palette.DOT_PX * mark.size * look.scale
-    return {"fill_color": colour, "fill_alpha": 0.55, "line_color": None, "size": size}
+    return paint | {"fill_alpha": 0.55, "line_color": None, "size": size}
 
 
 def _tooltips(mark: Mark, drawing: Drawing) -> list[tuple[str, str]]:
@@ -161,6 +164,8 @@ def _dress(drawing: Drawing, look: Look, plot: Any, _: hv.Element) -> None:
             axis_label_text_font_size=look.px(palette.AXIS_LABEL_PX),
             axis_label_text_font_style="normal",
         )
+        if axis.bare:
+            model.ticker = []
     figure.xaxis.major_label_policy = NoOverlap(min_distance=8)
     # A lone symbol on its side is hard to recognise.
     if len(drawing.y.label) <= 3:
