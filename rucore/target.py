@@ -154,10 +154,14 @@ class Target:
         pulse(count)
         return values
 
+    @property
+    def is_cut_off(self) -> bool:
+        return bool(np.isfinite(self.horizon).any())
+
     def cut_off(self, horizon: Array) -> "Target":
         """A copy for the engine with this `horizon`, and with the same bounds."""
         cut = copy(self)
-        cut.horizon, cut.memo = horizon, {}
+        cut.horizon, cut.memo = horizon, dict(self.memo)
         limits = np.maximum(self.lower, horizon[0]), np.minimum(self.upper, horizon[1])
         cut._limits = _comparisons(*limits)  # noqa: SLF001 - a copy of this same object
         return cut

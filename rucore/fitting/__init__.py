@@ -66,7 +66,11 @@ def fit(survey: Survey, options: Options) -> Fit:
     search = BoxFitter(survey, options)
     chain = None
     try:
-        if survey.coordinates.d == 1 or not survey.main.smooth:
+        if (
+            survey.coordinates.d == 1
+            or not survey.main.smooth
+            or survey.coordinates.target.is_cut_off
+        ):
             rule_out(improper(survey))
             require_no_slow_tail(survey)
         peak = search.peak()

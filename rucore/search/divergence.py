@@ -51,7 +51,7 @@ def improper(survey: Survey) -> Divergence | None:
     """Where the probability per unit of log distance fails to die away, if anywhere."""
     if "improper" not in survey.memo:
         found = _along(survey, survey.ridges)
-        if found is not None or (survey.coordinates.d > 1 and not survey.main.smooth):
+        if found is not None or not survey.main.smooth or survey.coordinates.target.is_cut_off:
             # A mode on a level ridge can be so far out that it makes a poor picture, or none.
             coordinates, mode = survey.coordinates, survey.window
             alone = coordinates.d == 1
@@ -89,14 +89,14 @@ def _marginal(survey: Survey, paths: Paths) -> Array:
 
 
 def _slow_tails(survey: Survey, paths: Paths) -> Iterator[tuple[int, LogLaw]]:
-    """The paths out along each variable whose probability falls like a power of a logarithm."""
+    """The paths on which the probability falls like a power of a logarithm."""
     marginal, tail = _marginal(survey, paths), paths.tail[1]
-    for row in range(2 * survey.coordinates.d):
-        columns = np.linspace(tail[row, 0], tail[row, 2], 4).round().astype(int)
-        if marginal[row, columns[-1]] > 2 * NEGLIGIBLE and paths.last[row]:
-            law = log_law(paths.depth[row, columns], marginal[row, columns])
-            if law is not None:
-                yield row, law
+    # The last steps into a pole are blurred by the rounding of its place.
+    ends = paths.last - 2 * paths.converges
+    for row in np.flatnonzero((ends > 3) & (marginal[paths.tail][:, 2] > 2 * NEGLIGIBLE)):
+        columns = np.linspace(min(tail[row, 0], ends[row] - 3), ends[row], 4).round().astype(int)
+        if law := log_law(paths.depth[row, columns], marginal[row, columns]):
+            yield int(row), law
 
 
 def _in_a_cone(survey: Survey) -> Divergence | None:
@@ -129,9 +129,15 @@ def _if_known(survey: Survey, found: Divergence) -> Divergence | None:
     before, last = paths.tail[1][rows, 1:].T
     theta = coordinates.to_theta(paths.z[:, rows, before])
     error = rounding_error(coordinates.target, theta)
+    # Near a horizon, a few neighbours can agree by chance.
+    error = np.maximum(error, MOST_NOISE / 2 * coordinates.target.is_cut_off)
     rise = found.heights[:, rows, last] - found.heights[:, rows, before]
     growing = found.growing.copy()
     growing[:, rows] &= (rise > 10 * error) & (error < MOST_NOISE)
+    if coordinates.d == 1:
+        # On a line a pole is placed to the last digits, so its rise goes on to the very end.
+        final = found.heights[:, rows, last] - found.heights[:, rows, last - 1]
+        growing[:, rows] &= final > rise / (last - before) / 2
     if growing.any():
         return replace(found, growing=growing)
     if (error < 10 * MOST_NOISE).all():

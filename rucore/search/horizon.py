@@ -67,8 +67,8 @@ def require_known(coordinates: Coordinates, ends: Array) -> None:
             continue
         last = unknown.argmax() - 1
         depth = (np.abs(offsets[:, last, None]) >= ladder).sum(axis=1)
-        for j in np.flatnonzero(depth >= depth.max() / 2):
-            value, upward = theta[j, last], theta[j, last + 1] > theta[j, last]
-            limits[int(upward), j] = (min if upward else max)(limits[int(upward), j], value)
+        j = depth.argmax()  # The variable that has gone farthest is taken to be the cause.
+        value, upward = theta[j, last], theta[j, last + 1] > theta[j, last]
+        limits[int(upward), j] = (min if upward else max)(limits[int(upward), j], value)
     if not np.array_equal(limits, target.horizon):
         raise BeyondHorizon(target.cut_off(limits))

@@ -104,7 +104,9 @@ def with_modes(
 ) -> list[FreeMode]:
     """Both kinds, the most probable first, unless a new one is a peak of rounding error."""
     modes = weighed(coordinates, known + found)
-    if doubtful := [mode.z for mode in _significant(modes) if not (mode.smooth or mode in known)]:
+    new = [mode for mode in _significant(modes) if mode not in known]
+    # A peak of rounding error can pass for smooth only if it is very narrow for its place.
+    if doubtful := [m.z for m in new if not m.smooth or (m.axis_widths < 1e-4 * np.abs(m.z)).any()]:
         require_known(coordinates, np.column_stack(doubtful))
     return modes
 

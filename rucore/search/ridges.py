@@ -1,5 +1,6 @@
 """Follow the crest of the density along each variable, where straight rays would fall off it."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -25,6 +26,8 @@ SCATTERED, WIDEST_SCATTER = 400, 100.0
 SPENT = -600.0
 # or once it is about as narrow as a width can be measured.
 BLURRED_ULPS = 8 * NARROWEST_ULPS
+# A ridge that is heaviest this many frame units out calls for another frame.
+LONG_RIDGE = 6.0
 # The crest is found only roughly, so a smaller rise than this along it means nothing.
 CREST_ERROR = 0.05
 
@@ -89,6 +92,20 @@ def ridges(coordinates: Coordinates, mode: FreeMode) -> Paths:
     frames = np.broadcast_to(mode.frame, (2 * d, d, d))
     error = np.full(2 * d, CREST_ERROR)
     return Paths(z, log_f, log_mass, depth, mode.distance(z), frames, last, error, error == 0)
+
+
+def aligned(coordinates: Coordinates, mode: FreeMode, crests: Paths) -> FreeMode:
+    """A rough mode with its frame stretched along any straight ridge that outruns that frame."""
+    rows, heaviest = np.arange(crests.last.size), crests.log_mass.argmax(axis=1)
+    chords = crests.z[:, rows, heaviest] - mode.z[:, None]
+    between = coordinates.log_g(mode.z[:, None, None] + chords[:, :, None] * np.arange(1, 9) / 8)
+    straight = between.min(axis=1) > between[:, -1] - 1
+    # A ridge that is heaviest at its far end is improper, and has no length.
+    long = (crests.radius[rows, heaviest] > LONG_RIDGE) & (heaviest != crests.last)
+    if not (straight & long).any():
+        return mode
+    spans = np.hstack([mode.frame, chords[:, straight & long] / 2])
+    return replace(mode, frame=np.linalg.qr(spans.T).R.T)
 
 
 def _next_start(

@@ -5,6 +5,7 @@ from functools import cache
 import numpy as np
 
 from rucore.arrays import Array, Index
+from rucore.search.cells import cells
 from rucore.search.climb import EPS, climb
 from rucore.search.coordinates import Coordinates
 from rucore.search.paths import peaks
@@ -23,13 +24,13 @@ class ZeroDensityError(ValueError):
 
 
 def hints(target: Target) -> Array:
-    """The θ that a target points to: its `init`, and the bulk of each term of its formula."""
+    """The θ that a target points to: its `init`, and each peak or term of its formula."""
     given = np.empty((target.d, 0)) if target.init is None else target.init[:, None]
-    if target.formula is None:
+    if target.formula is None or (found := cells(target)) is None:
         return given
-    terms = target.formula.starts
-    inside = ((target.lower < terms.T) & (target.upper > terms.T)).all(axis=1)
-    return np.hstack([given, terms[:, inside]])
+    tops = found.starts if found.exhaustive else np.hstack([target.formula.starts, found.starts])
+    inside = ((target.lower < tops.T) & (target.upper > tops.T)).all(axis=1)
+    return np.hstack([given, tops[:, inside]])
 
 
 def starting_points(coordinates: Coordinates) -> Array:
@@ -112,6 +113,8 @@ def _nowhere(coordinates: Coordinates) -> ValueError:
         )
     if (target.evaluate(coordinates.to_theta(_candidates(target.d, False))) == np.inf).any():
         return ValueError("logf is +inf or undefined at every point tried, so it is no density")
+    if (found := cells(target)) is not None and found.exhaustive and not found.log_f.size:
+        return ZeroDensityError("the density is zero or undefined everywhere within its bounds")
     return ZeroDensityError(
         "the density is zero (logf is −inf or NaN) at every point tried. If it is positive only "
         "in a small region, give bounds or an init inside that region"

@@ -3,6 +3,7 @@
 import numpy as np
 
 from rucore.arrays import Array
+from rucore.search.cells import witnesses
 from rucore.search.climb import EPS
 from rucore.search.coordinates import Axis, Coordinates, roundest
 from rucore.search.paths import Paths, last_finite
@@ -41,7 +42,8 @@ def hidden_bounds(coordinates: Coordinates, paths: Paths) -> tuple[Axis, ...]:
         pair = coordinates.to_theta(np.hstack(_bisect(coordinates, inside[:, None], outside)))
         ends = coordinates.to_theta(np.column_stack([inside, outside]))[j]
         side = 1 if ends[1] > ends[0] else -1
-        if side in axes[j].sides or not np.isfinite(ends).all():
+        at_horizon = np.isfinite(coordinates.target.horizon[int(side > 0), j])
+        if side in axes[j].sides or at_horizon or not np.isfinite(ends).all():
             continue
         slack = 4 * EPS * np.abs(ends).max()
         value = roundest(pair[j].min() - slack, pair[j].max() + slack)
@@ -61,6 +63,8 @@ def _is_bound(coordinates: Coordinates, paths: Paths, j: int, value: float, side
     if not theta.size:
         return False
     if value != 0 and np.abs(theta[j] - value).min() > FARTHEST_BOUND * np.ptp(theta[j]):
+        return False
+    if (side * (witnesses(coordinates.target)[j] - value) > 8 * EPS * abs(value)).any():
         return False
     theta = theta[:, :: max(1, theta.shape[1] // 64)]
     nudge = side * max(1e-6 * np.abs(theta[j] - value).max(), 8 * EPS * abs(value))

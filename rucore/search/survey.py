@@ -1,5 +1,6 @@
 """The survey of a target: everything about it that does not depend on r, λ or the rotation."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
@@ -9,6 +10,7 @@ from rucore.arrays import Array
 from rucore.lazy import lazy
 from rucore.progress import announce
 from rucore.search import resolution
+from rucore.search.cells import cells, witnesses
 from rucore.search.coordinates import Axis, Coordinates
 from rucore.search.horizon import BeyondHorizon
 from rucore.search.leads import follow
@@ -16,7 +18,7 @@ from rucore.search.modes import FreeMode
 from rucore.search.multistart import all_modes, central_point, first_modes, with_modes
 from rucore.search.paths import NEGLIGIBLE, Paths, join
 from rucore.search.rays import approaches, surround
-from rucore.search.ridges import ridges
+from rucore.search.ridges import aligned, ridges
 from rucore.search.spikes import weighed
 from rucore.search.starts import hints, starting_points
 from rucore.search.support import edge_points, hidden_bounds
@@ -58,7 +60,10 @@ class Survey:
 
     @property
     def searched(self) -> Searched:
-        return "heuristic"
+        """Whether bounds on a formula show where all its probability is."""
+        found = cells(self.target)
+        whole = found is not None and found.exhaustive and not self.coordinates.target.is_cut_off
+        return "exhaustive" if whole else "heuristic"
 
     @property
     def main(self) -> FreeMode:
@@ -90,7 +95,11 @@ class Survey:
 
         axis = self.coordinates.axes[j]
         # Rays soon leave a thin, slanted support, but the ridge down this variable follows it.
-        return axis.lower >= 0 or not (goes_negative(self.paths) or goes_negative(self.ridges))
+        return axis.lower >= 0 or not (
+            goes_negative(self.paths)
+            or (witnesses(self.target)[j] < 0).any()
+            or goes_negative(self.ridges)
+        )
 
     def including(self, theta: Array) -> "Survey":
         """A new survey that also explores from these points, which this one overlooked."""
@@ -170,8 +179,16 @@ def _with_ridges(found: Survey) -> Survey:
     """A rough mode's frame need not lie along its ridges, so its rays cannot stand for them."""
     if found.coordinates.d == 1 or found.main.smooth:
         return found
-    whole = replace(found, paths=join([found.paths, found.ridges]))
-    whole.memo["ridges"] = found.ridges
+    crests = found.ridges
+    if (main := aligned(found.coordinates, found.main, crests)) is not found.main:
+        # The other modes may be no more than places on the same ridge.
+        others = [mode.z for mode in found.modes[1:]]
+        leads = np.reshape(others, (-1, found.coordinates.d)).T
+        modes = weighed(found.coordinates, [main, *follow(found.coordinates, leads, [main])])
+        with suppress(BeyondHorizon):
+            found = _explore(found.target, found.coordinates, modes)
+    whole = replace(found, paths=join([found.paths, crests]))
+    whole.memo["ridges"] = crests
     return whole
 
 
