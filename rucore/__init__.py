@@ -2,6 +2,7 @@
 
 from rucore import posteriors, priors
 from rucore.adaptive import AdaptiveRejection
+from rucore.audit import AuditError
 from rucore.box import Box
 from rucore.curves import pa_curve
 from rucore.diagnosis.basins import Mode
@@ -28,6 +29,7 @@ from rucore.yardstick import normal_pa
 __all__ = [
     "MAP_NAMES",
     "AdaptiveRejection",
+    "AuditError",
     "Box",
     "BudgetError",
     "Cancelled",

@@ -9,22 +9,28 @@ from rucore.derived import Derived
 from rucore.fitting import Fit, fit
 from rucore.fitting.maximiser import is_remote
 from rucore.options import Options
+from rucore.search.cells import witnesses
 from rucore.search.survey import Survey
 
 # A point may lie this far outside the box, in log, before it counts: the search is good to 1e-8.
 TOLERANCE = 1e-6
-# New searches that a derived density may need to take in all that its parent's search found.
+# New searches that a box may need to take in all the points that are known.
 MOST_SEARCHES = 6
 
 
 @np.errstate(all="ignore")
 def checked_fit(survey: Survey, options: Options) -> Fit:
-    """`fit`, and for a derived density a box that also holds every point known from its parent."""
+    """`fit`, with a box that also holds each point known from a formula's cells or a parent."""
     found, target = fit(survey, options), survey.coordinates.target
-    if not isinstance(target, Derived) or options.search == "local":
+    points = target.evidence.points if isinstance(target, Derived) else witnesses(target)
+    if not points.size or options.search == "local":
         return found
     for searches in range(MOST_SEARCHES):
-        if found.box is None or not (missed := _missed(found, target.evidence.points)).size:
+        if found.box is None:
+            return found
+        if "evidence" not in found.survey.memo:
+            found.survey.memo["evidence"] = _evaluated(found.survey, points)
+        if not (missed := missed_by(found, points, found.survey.memo["evidence"])).size:
             return found
         found = widen(found, missed, searches)
     raise ValueError("a box kept missing points of the density, which has too many narrow peaks")
@@ -67,13 +73,16 @@ def widen(found: Fit, missed: Array, restarts: int) -> Fit:
     return replace(wider, box=box, chain=replace(wider.chain, log_top=wider.chain.log_top + margin))
 
 
-def _missed(found: Fit, theta: Array) -> Array:
+def _evaluated(survey: Survey, theta: Array) -> tuple[Array, Array]:
+    z = survey.coordinates.to_free(theta)
+    return z, survey.coordinates.log_f(z)
+
+
+def missed_by(found: Fit, theta: Array, known: tuple[Array, Array] | None = None) -> Array:
+    """The worst of these points that a box leaves out. `known` is their z and log f."""
     assert found.box is not None
     survey, chain = found.survey, found.chain
-    if "evidence" not in survey.memo:
-        z = survey.coordinates.to_free(theta)
-        survey.memo["evidence"] = z, survey.coordinates.log_f(z)
-    z, log_f = survey.memo["evidence"]
+    z, log_f = known or _evaluated(survey, theta)
     beyond = theta[:, np.isnan(z).any(axis=0)]  # Beyond what the search took for a bound.
     if beyond.size and (positive := survey.coordinates.target.evaluate(beyond) > -np.inf).any():
         return beyond[:, positive][:, :1]

@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from rucore.arrays import Array
 from rucore.integration import integrate
+from rucore.search.cells import witnesses
 from rucore.search.survey import Survey
 from rucore.target import Target
 
@@ -24,7 +25,7 @@ MASS_TOLERANCE = 0.002
 class Evidence:
     """Points (d, m) where a density is known to be positive, with the probability each stands for.
 
-    The weights sum to 1. A point that only marks a mode has none.
+    The weights sum to 1. A point that only marks a mode or a formula's cell has none.
     """
 
     points: Array
@@ -34,8 +35,8 @@ class Evidence:
     def of(survey: Survey) -> "Evidence":
         nodes, target = integrate(survey).thin, survey.coordinates.target
         z = np.column_stack([nodes.z, *(mode.z for mode in survey.modes if mode.smooth)])
-        inherited = [target.evidence.points] if isinstance(target, Derived) else []
-        points = np.hstack([survey.coordinates.to_theta(z), *inherited])
+        inherited = target.evidence.points if isinstance(target, Derived) else witnesses(target)
+        points = np.hstack([survey.coordinates.to_theta(z), inherited])
         return Evidence(points, np.pad(nodes.weight, (0, points.shape[1] - nodes.weight.size)))
 
     def typical(self, count: int) -> Array:

@@ -7,11 +7,13 @@ from typing import Any, Literal
 import numpy as np
 
 from rucore.arrays import Array
+from rucore.audit import audit
 from rucore.box import Box
 from rucore.boxes import Boxes, best_boxes, find_boxes, resolve
 from rucore.diagnosis.report import ImproperError, NoBoxError, Report
 from rucore.display import sampler_html
 from rucore.lazy import lazy
+from rucore.memory import require_room
 from rucore.options import MapChoice, check
 from rucore.piece import Piece
 from rucore.progress import watch
@@ -162,7 +164,7 @@ class RatioOfUniforms:
         """Draw n independent points.
 
         Every proposal also tests the box. If one shows it to be too small, this sampler's box is
-        widened and the draw starts again.
+        widened and the draw starts again. The finished sample is then audited.
 
         Parameters
         ----------
@@ -180,8 +182,11 @@ class RatioOfUniforms:
         ------
         BudgetError
             As soon as it is clear that the budget will not do.
+        AuditError
+            If the sample disagrees with the integral, and a new search does not mend that.
         """
         n, stream = count("n", n), generator(rng)
+        require_room("n", n, 2 * self.target.d + 1)
         default = max(BUDGET, BUDGET_PER_DRAW * n)
         budget = default if max_proposals is None else count("max_proposals", max_proposals)
         try:
@@ -198,7 +203,9 @@ class RatioOfUniforms:
     def _draw(self, stream: np.random.Generator, n: int, budget: int) -> Sample:
         for restarts in range(MOST_RESTARTS + 1):
             try:
-                return replace(draw(self._boxes, stream, n, budget), restarts=restarts)
+                sample = draw(self._boxes, stream, n, budget)
+                audit(self._boxes, sample, searched_again=restarts > 0)
+                return replace(sample, restarts=restarts)
             except BoxTooSmall as miss:
                 piece, missed = miss.piece, miss.points
             self._adopt(self._boxes.widened(piece, missed, restarts))
@@ -210,7 +217,8 @@ class RatioOfUniforms:
     @np.errstate(all="ignore")
     def propose(self, m: int, rng: Seed = None) -> Proposals:
         """The first m proposals that `sample` makes from this seed, accepted or not."""
-        batch = propose(self._boxes, generator(rng), count("m", m), test=False)
+        require_room("m", count("m", m), 10 * (self.target.d + 1))
+        batch = propose(self._boxes, generator(rng), int(m), test=False)
         piece = np.zeros(batch.u.size, dtype=np.intp) if batch.piece is None else batch.piece
         v = batch.rho * batch.u ** np.array([one.r for one in self.pieces])[piece]
         return Proposals(batch.u, v.T, batch.rho.T, batch.theta.T, batch.accepted, piece)

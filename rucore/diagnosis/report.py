@@ -60,7 +60,8 @@ class Report:
 
         Otherwise `"heuristic"`: f was only probed, and a narrow, distant mode could be missed.
         """
-        return self._boxes.survey.searched
+        local = self._boxes.options.search == "local"
+        return "heuristic" if local else self._boxes.survey.searched
 
     @property
     def verdict(self) -> Verdict:

@@ -125,11 +125,15 @@ class Maximiser:
             return
         # A straight line understates a bent spike's probability, and the ridges do not.
         self._check(survey.ridges, heights, spare_spikes=True)
+        reached = climbers.height.copy()
         climbers.height[strayed] = -np.inf
         for i in strayed:
             if climbers.height[climbers.best(climbers.goal[i])] >= first[i]:
                 continue
             # It set out above all the others, from a point that counts: the rise is no remote one.
+            if reached[i] < first[i] + DEEP_VALLEY:  # Nor is it endless.
+                climbers.height[i] = reached[i]
+                continue
             line = survey.lines_to(climbers.z[:, [i]])
             psi, log_density = self.scale.at(line.z, line.log_f)
             on_line = log_density[None] if poles[i] else heights(psi, log_density)

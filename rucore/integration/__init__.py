@@ -5,6 +5,7 @@ import numpy as np
 from rucore.integration.cubature import cubature
 from rucore.integration.importance import importance
 from rucore.integration.nodes import Nodes
+from rucore.integration.scatter import checked
 from rucore.progress import announce
 from rucore.search.survey import Survey
 
@@ -14,5 +15,6 @@ def integrate(survey: Survey) -> Nodes:
     """The survey's integral, made on first use: quadrature for d ≤ 2, quasi-Monte Carlo above."""
     if "nodes" not in survey.memo:
         announce("Integrating the density")
-        survey.memo["nodes"] = (cubature if survey.coordinates.d <= 2 else importance)(survey)
+        nodes = (cubature if survey.coordinates.d <= 2 else importance)(survey)
+        survey.memo["nodes"] = checked(survey, nodes)
     return survey.memo["nodes"]

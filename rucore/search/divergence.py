@@ -109,14 +109,14 @@ def _in_a_cone(survey: Survey) -> Divergence | None:
 
 
 def _at_a_point(survey: Survey) -> Divergence | None:
-    d = survey.coordinates.d
+    d, paths = survey.coordinates.d, survey.paths
     # A line has no width, so its pole must be strong enough to be infinite even as a point.
-    paths = survey.paths
     strong = (paths.slopes(paths.log_mass[paths.tail]) > d - 1 - POLE_SLOPE_ERROR).all(axis=1)
-    pole = paths.converges & paths.grows(paths.log_f[paths.tail], survey.noise)
-    endless = pole & strong & _persists(paths, paths.log_mass, 0.0)
-    found = Divergence(paths, endless[None], paths.log_mass[None])
-    return _if_known(survey, found) if endless.any() else None
+    endless = paths.converges & strong & _persists(paths, paths.log_mass, 0.0)
+    poles = divergence(survey, paths, paths.log_f[None]) if endless.any() else None
+    if poles is None or not (endless := endless & poles.growing[0]).any():
+        return None
+    return Divergence(paths, endless[None], paths.log_mass[None])
 
 
 def _if_known(survey: Survey, found: Divergence) -> Divergence | None:

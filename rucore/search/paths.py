@@ -72,7 +72,8 @@ class Paths:
 
     def remote(self, log_density: Array) -> Mask:
         """Points on a spike of `log_density` that a deep valley cuts off from the bulk."""
-        top = log_density.max(axis=1, where=~self.negligible, initial=-np.inf, keepdims=True)
+        bulk = ~self.negligible | (np.arange(log_density.shape[1]) == 0)
+        top = log_density.max(axis=1, where=bulk, initial=-np.inf, keepdims=True)
         floor = np.minimum.accumulate(np.where(self.negligible, log_density, np.inf), axis=1)
         rising = (floor < top - DEEP_VALLEY) & (log_density > floor + 1)
         return np.logical_or.accumulate(rising, axis=1)

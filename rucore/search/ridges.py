@@ -46,7 +46,8 @@ def ridges(coordinates: Coordinates, mode: FreeMode) -> Paths:
     room = np.array(
         [coordinates.room(int(j), mode.z[j], s) for j, s in zip(variable, sign, strict=True)]
     )
-    room = np.maximum(room, 2 * unit[variable])
+    # However wide a bounded variable is, its levels must spread over the way to its end.
+    unit = np.where(logged[:d], np.minimum(unit, room.reshape(2, d).min(axis=0) / 100), unit)
     ratio = np.where(logged, (room / unit[variable]) ** (1 / LEVELS), RATIO)
     log_total = mode.height + np.log(unit).sum()
 

@@ -80,6 +80,7 @@ class Survey:
         return central_point(self.coordinates)
 
     @property
+    @np.errstate(all="ignore")
     def ridges(self) -> Paths:
         """Paths along the crest of each variable. With one variable, those are the rays."""
         if "ridges" not in self.memo:

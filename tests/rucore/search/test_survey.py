@@ -197,7 +197,7 @@ def test_an_edge_of_the_support_is_no_underflow_at_any_constant(constant):
 
 def test_an_island_beyond_a_supposed_bound_is_found_by_sampling():
     # The island is too narrow for the search, so 0 looks like a lower bound.
-    target = density("(x > 0) * x * exp(-x^2) + 20 * (abs(x + 0.123456) < 1e-4)")
+    target = Target(density("(x > 0) * x * exp(-x^2) + 20 * (abs(x + 0.123456) < 1e-4)").logf)
     sampler = RatioOfUniforms(target)
     assert "taken as a bound" in sampler.report.notes[0]
     sample = sampler.sample(1_000_000, rng=1)
