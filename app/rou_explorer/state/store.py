@@ -139,7 +139,7 @@ class Store(param.Parameterized):
             settings = settings.replace(tab=FIRST)
         self.notices, self.settings = problems, settings
         if self._watched:
-            self.loop.post(partial(self._compute, settings, drag and self.loop.served))
+            self.loop.post(partial(self._restart, settings, drag and self.loop.served))
 
     def choose_tab(self, key: str) -> None:
         self.apply(url.query({"tab": key}))
@@ -211,11 +211,14 @@ class Store(param.Parameterized):
         first = self.settings.tab == FIRST or self.settings.target == uploaded.KEY
         self.reveal = "top" if first or self.notices else "tab"
 
-    def _compute(self, settings: Settings, drag: bool) -> None:
-        self.moving = drag
+    def _restart(self, settings: Settings, drag: bool) -> None:
         self._lanes["action"].drop()
         if not drag:
             self._lanes["tab"].drop()
+        self._compute(settings, drag)
+
+    def _compute(self, settings: Settings, drag: bool) -> None:
+        self.moving = drag
         light = drag and settings.n > MOVING_N
         work = partial(advice.advised, settings.replace(n=MOVING_N) if light else settings)
         self._lanes["scene"].submit(work, partial(self._show_scene, settings), drag)

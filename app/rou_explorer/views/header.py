@@ -54,7 +54,10 @@ def header(ui: Controls) -> Any:
             sets=lambda dark: {"theme": "dark" if dark else "light"},
         ),
         ui.row(
-            "menus", *menus, css="gap: 0.4em;", phone="flex: 1; justify-content: space-between;"
+            "menus",
+            *menus,
+            css="gap: 0.4em;",
+            phone="flex: 1 0 100%; justify-content: space-between;",
         ),
         css="flex-wrap: wrap; gap: 0.3em 0.9em; min-height: var(--header); padding: 0.2em 1em;"
         "background: var(--card); border-bottom: 1px solid var(--rule);",

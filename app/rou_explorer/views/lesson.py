@@ -6,6 +6,7 @@ from markupsafe import Markup
 
 from rou_explorer.views import style
 from rou_explorer.views.controls import Controls
+from rou_explorer.views.text import powers
 
 _CARD = (
     f"{style.CARD} border-left: 0.4em solid var(--sample); position: sticky; top: 0; z-index: 8;"
@@ -99,4 +100,4 @@ def loader(ui: Controls, name: str, label: str) -> Any:
 
 def _prose(frame: str, text: str) -> Markup:
     """An equation is kept on one line."""
-    return Markup(frame).format(text.replace(" = ", "\u00a0=\u00a0"))
+    return Markup(frame).format(powers(text.replace(" = ", "\u00a0=\u00a0")))

@@ -138,7 +138,7 @@ class Page:
                 css=style.FADES,
                 narrow="height: 29em;",
                 # On a phone, the plot that r moves comes before the controls.
-                phone=f"height: 27em; order: {4 if own_data else 1 if name == 'region' else 2};",
+                phone=f"height: 26em; order: {4 if own_data else 1 if name == 'region' else 2};",
             )
             for name, drawing in zip_longest(PLOTS, scene.drawings if scene else ())
             if drawing is not None or not own_data

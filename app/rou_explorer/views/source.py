@@ -133,7 +133,7 @@ def _label(option: str, choice: Any) -> str:
     return _LABELS.get((option, choice)) or _PATTERNS[option].format(choice)
 
 
-def drop_targets(ui: Controls) -> Iterator[Any]:
+def drop_targets(ui: Controls) -> tuple[Any, Any]:
     """Unseen buttons, to which `browser.js` hands a file that is dropped anywhere on the page."""
-    yield picker(ui, "dropped-data", "File of data", visible=False)
-    yield ui.file("dropped-lesson", "Lesson file", ui.store.load_lesson, visible=False)
+    data = picker(ui, "dropped-data", "File of data", visible=False)
+    return data, ui.file("dropped-lesson", "Lesson file", ui.store.load_lesson, visible=False)

@@ -15,7 +15,7 @@ from markupsafe import Markup, escape
 NEGLIGIBLE = 1e-4
 # Below this, a number is easier to read with its zeros than with an exponent.
 WRITTEN_OUT = 1e7
-_POWER = re.compile(r"(?<=\S)\^(?:\(([^()]+)\)|([−-]?\d+(?:\.\d+)?(?:e[−+-]?\d+)?))")
+_POWER = re.compile(r"(?<=\S)\^(?:\(([^()]+)\)|([−-]?\d+(?:\.\d+)?(?:e[−+-]?\d+)?|[^\W\d]\b))")
 
 
 def number(value: float, digits: int = 4, spread: float = 0.0) -> str:
