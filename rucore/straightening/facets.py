@@ -15,6 +15,8 @@ FAN = 0.05
 # A point is on a plane if it is this close, in units of the bulk: far more than rounding error,
 # and far less than any curve that could be told from a line.
 ON_PLANE = 1e-9
+# Points that span less than this in some direction could lie on a curve, and its tangent.
+LEAST_EXTENT = 1e-2
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,7 +41,7 @@ def facets(target: Target, points: Array, frame: Array) -> list[Facet]:
             continue
         normal, offset = _plane(white[:, bundle])
         on = free & (np.abs(normal @ white - offset) < slack)
-        if on.sum() < 2 * d:
+        if on.sum() < 2 * d or _extents(white[:, on])[-2] < LEAST_EXTENT:
             continue
         free &= ~on
         normal, offset = _plane(white[:, on])
@@ -74,6 +76,10 @@ def _edge_points(target: Target, points: Array, frame: Array) -> tuple[Array, Ar
         )
         beside[rays] = log_f(0.999 * distance[rays, None], rays)[:, 0]
     return starts + steps * distance, beside
+
+
+def _extents(points: Array) -> Array:
+    return np.linalg.svd(points - points[:, :1], compute_uv=False)
 
 
 def _plane(points: Array) -> tuple[Array, float]:
