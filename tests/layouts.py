@@ -267,5 +267,13 @@ def months_across():
     return lines(top, "{}" + "{:7}" * 12, range(1961, 1991), *WARMTH.reshape(30, 12).T)
 
 
+def days_across():
+    rows = np.full((96, 31), -99.99)
+    rows[12 * (DAYS.year - 1991) + DAYS.month - 1, DAYS.day - 1] = RAIN
+    months = pd.date_range("1991-01-01", periods=96, freq="MS")
+    form = "{0.year} {0.month:4}" + "".join(f" {{{j}:7.2f}}" for j in range(1, 32))
+    return lines("Daily precipitation, a month to a line\n\n", form, months, *rows.T)
+
+
 def units_in_cells():
     return lines("date,flow\n", "{:%d/%m/%Y},{} m3/s", FLOOD_DAYS, FLOODS)

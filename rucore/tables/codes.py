@@ -14,23 +14,26 @@ CLEAR = 2
 # ...or it recurs this often, past a gap of this share of the values' range. A true extreme does not
 # recur exactly with nothing near it.
 REPEATS, GAP = 3, 0.25
+# Among fewer distinct values than this, such as doses, any may recur and stand apart.
+VARIED = 20
 
 
 def find_codes(values: Array) -> list[float]:
-    """The usual codes that stand clear of the other values. Among them, 99 is just a number."""
-    values = values[np.isfinite(values)]
-    suspect = np.isin(values, CODES) | np.isin(values, SHORT_CODES)
-    rest = values[~suspect]
-    found = zip(*np.unique(values[suspect], return_counts=True), strict=True)
-    if not rest.size:
-        return [float(code) for code, _ in found if abs(code) >= 999]
-    low, high = rest.min(), rest.max()
-
-    def is_clear(code: float, count: int) -> bool:
-        if code in SHORT_CODES:
-            return low >= 0 and count >= REPEATS
-        far = not min(low, 0) <= code / CLEAR <= max(high, 0)
-        apart = max(code - high, low - code if code < 0 else 0) > GAP * (high - low)
-        return far or (apart and count >= REPEATS)
-
-    return [float(code) for code, count in found if is_clear(code, count)]
+    """The codes that stand clear of the other values. Among them, 99 is just a number."""
+    distinct, counts = np.unique(values[np.isfinite(values)], return_counts=True)
+    usual = np.isin(distinct, CODES)
+    suspect = usual | np.isin(distinct, SHORT_CODES)
+    if distinct.size >= VARIED:
+        suspect[[0, -1]] |= counts[[0, -1]] >= REPEATS
+    if suspect.all():
+        return distinct[np.abs(distinct) >= 999].tolist()
+    low, high = distinct[~suspect][[0, -1]]
+    recurs = counts >= REPEATS
+    far = (distinct / CLEAR < min(low, 0)) | (distinct / CLEAR > max(high, 0))
+    gap = GAP * high - GAP * low
+    apart = (distinct - gap > high) | ((distinct + gap < low) & (distinct < 0))
+    # Any other number needs all the signs, or to be the only negative one. Beside zeros, −1 is a
+    # trace of rain.
+    negative = (distinct < 0) & ((low > 0) | ((low == 0) & np.isin(distinct, SHORT_CODES)))
+    clear = np.where(usual, far | (apart & recurs), recurs & (negative | (far & apart)))
+    return distinct[suspect & clear].tolist()

@@ -165,7 +165,8 @@ def _find_header(
         if under_names and _is_units(row, rows[k - 1], pattern):
             continue
         flawed = pattern.count(row)[0] or pattern.has_labels(row) or is_nearly_number(row[0])
-        if _is_gap(row, pattern) or (flawed and (under_names or not wanted)):
+        in_run = k > 0 and all(_is_mostly_numbers(line, pattern) for line in rows[k - 1 : k + 1])
+        if _is_gap(row, pattern) or (flawed and (under_names or in_run or not wanted)):
             start = k
             continue
         names = k if wanted and _can_name(row, pattern, grid.quoted) else None
@@ -194,6 +195,11 @@ def _first_plain_row(rows: list[Row], kept: list[int], pattern: Pattern) -> int:
     return start
 
 
+def _is_mostly_numbers(row: Row, pattern: Pattern) -> bool:
+    numbers, texts = pattern.count(row)
+    return numbers > texts
+
+
 def _is_gap(row: Row, pattern: Pattern) -> bool:
     """Whether this is a row of data whose numbers are all missing."""
     marked = any(not is_blank(row[j]) for j in pattern.numeric if j < len(row))
@@ -204,10 +210,11 @@ def _is_units(row: Row, above: Row, pattern: Pattern) -> bool:
     """Whether a row under a row of names says more of the same columns."""
     cells = [label(cell) for cell in row if not is_blank(cell)]
     units = sum(bool(UNDER_NAME.fullmatch(cell)) for cell in cells)
+    if pattern.width >= WIDE and all(re.match(r"#\w", label(line[0])) for line in (row, above)):
+        return True
     if extent(above) == pattern.width >= WIDE and not any(map(is_number, cells)):
-        both_marked = all(re.match(r"#\w", label(line[0])) for line in (row, above))
         spells_a_date = len(cells) > pattern.width and "yyyy" in cells
-        if both_marked or spells_a_date or 2 * units > len(cells):
+        if spells_a_date or 2 * units > len(cells):
             return True
     # A lone "m" under several words is more likely a header under a title.
     under_title = _filled(above) == 1 and " " in label(above[0]) and cells[0].isalpha()
@@ -223,6 +230,9 @@ def _ends_details(rows: list[Row]) -> bool:
 
 def _can_name(row: Row, pattern: Pattern, quoted: bool) -> bool:
     """Whether the row above the data is a header. A title fills one cell, the first."""
+    if 3 * len(row) < pattern.width:
+        # Or it is a few words above many columns.
+        return False
     return _filled(row) > 1 or pattern.width == 1 or is_blank(row[0]) or (quoted and len(row) == 1)
 
 

@@ -13,6 +13,7 @@ from rucore.posteriors.records.selection import annual_maxima
 from rucore.posteriors.records.series import Series
 from rucore.posteriors.records.storms import resolution
 from rucore.posteriors.records.units import DAYS_A_YEAR
+from rucore.tables.record import counted
 
 # One steady record in a hundred is said to have a trend.
 SIGNIFICANCE = 0.01
@@ -70,6 +71,7 @@ def misfit(posterior: ExtremeValuePosterior) -> Iterator[str]:
     x = posterior.plotting_positions()[1]
     n, ranks = x.size, np.arange(1, x.size + 1)
     if n < FEWEST:
+        yield f"With only {counted(n, 'value')}, the levels rest largely on the prior."
         return
     # Rounding alone is no misfit, so ties are spread over the interval that they stand for.
     _, firsts, which, ties = np.unique(

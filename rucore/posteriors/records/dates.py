@@ -23,9 +23,9 @@ YEARS = 1500, 2300
 MOSTLY = 0.9
 # Enough cells to tell that a column holds no dates.
 PROBE = 200
-SECONDS_A_DAY = 86_400
-# Excel's number for 1 January 1970, and its numbers for 1900 to 2100 or so.
-EXCEL_EPOCH, EXCEL_DAYS = 25_569, (366, 75_000)
+MINUTES_A_DAY, SECONDS_A_DAY = 1440, 86_400
+# Excel's numbers for 1 January 1970, and for the end of the year 2100.
+EXCEL_EPOCH, EXCEL_LAST = 25_569, 73_415
 UNIX_SECONDS = 1e8, 4e9
 
 # How each month begins in English, German, Dutch, French, Spanish and Italian.
@@ -141,6 +141,10 @@ def _from_parts(name: str, texts: list[str]) -> Dates:
             year = np.where(short, with_century(np.where(short, year, np.nan)), year)
         fits = (short | (year_digits == 4)) & (day_digits[0] > 0 if day else True)
         readings[order] = np.where(fits, to_days(year, month, *day), np.nan)
+    if size == 3:
+        # A spreadsheet rewrites the dates that it knows, and leaves those before 1900 as they were.
+        for order in (_DMY, _MDY):
+            readings[order] = np.where(digits[:, 0] == 4, readings[_YMD], readings[order])
     scores = {order: _score(days) for order, days in readings.items()}
     best = max(scores, key=scores.__getitem__)
     notes = []
@@ -187,14 +191,13 @@ def _from_numbers(name: str, values: Array) -> Dates | None:
         if named or even:
             return Dates((values - EPOCH) * DAYS_A_YEAR, 0.0)
     # A "time" may be a measurement, such as a runner's; it is a date only if it is in order.
-    if not names.says(names.DATE, name) or not (rising or name.lower() == "date"):
+    dated = names.says(names.CALENDAR, name)
+    if not (dated or (names.says(names.DATE, name) and rising)):
         return None
-    if (
-        EXCEL_DAYS[0] <= known.min()
-        and YEARS[1] < known.max() <= EXCEL_DAYS[1]
-        and "dat" in name.lower()
-    ):
-        return Dates(values - EXCEL_EPOCH, float(whole), (f"Read {quote(name)} as Excel's dates.",))
+    if known.min() > 0 and (YEARS[1] if dated else EXCEL_EPOCH) < known.max() <= EXCEL_LAST:
+        # Saved with a few decimals, they miss the minute.
+        days = np.rint((values - EXCEL_EPOCH) * MINUTES_A_DAY) / MINUTES_A_DAY
+        return Dates(days, float(whole), (f"Read {quote(name)} as Excel's dates.",))
     for scale in (1, 1000):
         if UNIX_SECONDS[0] <= known.max() / scale <= UNIX_SECONDS[1]:
             return Dates(

@@ -35,20 +35,25 @@ DAY_OF_YEAR = _whole(r"doy|yday|jday|day|day of year|julian( day)?")
 HOUR = _whole(rf"(hours?|hh|hr|h|stunde|uur|heure|hora){_ZONE}")
 MINUTE = _whole(r"minutes?|mm|mn|mi|min")
 CLOCK = _whole(rf"(time|hhmm|hrmn){_ZONE}")
-DATE = _word(r"date|time|datetime|timestamp|datum|fecha|epoch|y{4}mm\w*|aaaamm\w*")
+_CALENDAR = r"date|dt|datetime|datum|fecha|y{4}mm\w*|aaaamm\w*"
+CALENDAR, DATE = _word(_CALENDAR), _word(f"{_CALENDAR}|time|timestamp|epoch")
 
 GROUP = _whole("group|treatment|batch|diet|class|factor")
 ELEMENT = _whole(
     r"(element|elem|param|parameter|variable|data ?type|measure)( code| name| id| cd)?"
 )
-_PLACE = r"station|stations|stn|site|gauge|gage|river|buoy|location"
-PLACE = _whole(rf"(.* )?({_PLACE})( ?(id|no|nr|number|num|code|name))?|staid|num poste")
-# Numbers that describe a row, and that nobody measured to fit.
+_PLACE = r"(station|stations|stn|site|gauge|gage|river|buoy|location)"
+PLACE = _whole(
+    rf"(.* )?{_PLACE} ?(id|no|nr|number|num|code|name)|station|stn|site|location|staid|num poste"
+)
+# Alone, these may name a reading as well as a place.
+PLACE_IN_WORDS = _whole(_PLACE)
+COORDINATE = _whole(r"(lat(itude)?|lon(g|gitude)?|easting|northing)( [xy])?")
+# Whole numbers that describe a row, and that nobody measured to fit.
 LABEL = _whole(
     r"(month|day|date|time) of .*|doy|hour|minute|second|index|row|rank|cycle|wmo|wban"
     r"|(.* )?(id|code|cd|no|nr|number|num|cnt|ind|ctime)|(sou|sta|usaf|obj)id|obs time"
-    r"|lat(itude)?|lon(g|gitude)?|alti(tude)?|elevation|easting|northing"
-    r"|period over .*|year last .*"
+    r"|alti(tude)?|elevation|period over .*|year last .*"
 )
 FLAG = _whole(
     r"(.* )?([mqs]?flags?|quality|qc|qual|attributes|status|sym)( .*)?"

@@ -22,8 +22,8 @@ _FUNCTIONS = {"point_process": "process", "order_statistics": "largest", "one_wa
 STORMS_A_YEAR, ENOUGH_YEARS = 2, 15
 # A rate this close to one a day is daily data, counted over more or fewer leap years.
 DAILY_WITHIN = 0.005
-# With fewer maxima than this, a vague prior leaves weight on absurdly heavy tails, where the
-# posterior is unbounded. It then stops at the shape beyond which maxima have no mean.
+# With fewer maxima or peaks than this, a vague prior leaves weight on absurdly heavy tails,
+# where the posterior is unbounded. It then stops at the shape beyond which there is no mean.
 SHORT_RECORD, HEAVIEST_XI = 20, 1.0
 # Errors name this many elements.
 MOST_NAMED = 30
@@ -67,8 +67,12 @@ class Plan:
     @property
     def max_xi(self) -> float:
         """The greatest shape that the default prior allows."""
-        short = self.model == "gev" and self.series.spacing.years < SHORT_RECORD
-        return HEAVIEST_XI if short else np.inf
+        series, count = self.series, np.inf
+        if self.model == "gev":
+            count = series.spacing.years
+        elif self.threshold is not None and not self.exact_rate:
+            count = series.peaks(self.threshold, self.run_length or 0).size
+        return HEAVIEST_XI if count < SHORT_RECORD else np.inf
 
 
 def make_plan(

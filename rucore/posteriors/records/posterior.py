@@ -72,9 +72,7 @@ class RecordPosterior(ExtremeValuePosterior):
             *checks.trend(plan),
         )
         flipped = "Minima are fitted as the maxima of −x: the parameters and the prior are for −x."
-        limited = (
-            f"So short a record says little of the shape, so the prior keeps ξ ≤ {plan.max_xi:g}."
-        )
+        limited = f"So few values say little of the shape, so the prior keeps ξ ≤ {plan.max_xi:g}."
         self.preparation = (
             *plan.notes,
             *series.notes,

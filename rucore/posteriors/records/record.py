@@ -1,20 +1,19 @@
 """What the columns of a table are: times, labels, or measured values."""
 
 import re
-from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from rucore.arrays import Array, Index
+from rucore.arrays import Array
 from rucore.posteriors.records import names
 from rucore.posteriors.records.dates import month_number
+from rucore.posteriors.records.elements import find_elements
 from rucore.posteriors.records.periods import Periods, read_periods
 from rucore.posteriors.records.series import Series, Source, make_series
 from rucore.posteriors.records.times import Times, find_times, numbers
-from rucore.posteriors.records.units import to_years
 from rucore.progress import pulse
 from rucore.tables.record import listed, quote
 
@@ -22,22 +21,12 @@ from rucore.tables.record import listed, quote
 ALL = "all"
 # Enough rows to tell what a column holds.
 PROBE = 5000
-# More rows than this share of them cannot repeat a time by mistake.
-REPEATED = 0.05
-# A label stands in this many rows, on average. One that never comes back lasts ten times as long.
-LABELLED = 3
+# On average, a source's number holds for at least this many rows.
+STRETCH = 30
 # A visitor switches among a few columns, and each series is as large as several of them.
 KEPT_SERIES = 16
-_PARTS = (names.YEAR, names.MONTH, names.DAY, names.HOUR, names.CLOCK)
-
-
-@dataclass(frozen=True, eq=False)
-class Elements:
-    """The quantities or stations that a long table mixes, and the one in each row."""
-
-    columns: tuple[str, ...]
-    labels: tuple[str, ...]
-    codes: Index
+_LABELS = (names.LABEL, names.FLAG, names.GROUP, names.ELEMENT, names.PLACE, names.YEAR)
+_PARTS = (names.MONTH, names.DAY, names.HOUR, names.CLOCK)
 
 
 class Record:
@@ -70,12 +59,11 @@ class Record:
         )
         found = self._find_times(time)
         self.times: Times | None = found[0] if found else None
-        # Beside the best column of dates, others are no values either, unless they only look so.
         timing = {name for times in found for name in times.columns}
         self.undated = tuple(name for name in self.numeric if name not in timing)
         self.measured = tuple(name for name in self.undated if self._is_measured(name))
         self.groups = tuple(n for n in self.columns if n not in timing and self._is_grouping(n))
-        self.elements = self._find_elements(timing)
+        self.elements = find_elements(self._labels(timing), self.times)
         self.measured = tuple(
             name for name in self.measured if not (self.elements and name in self.elements.columns)
         )
@@ -139,19 +127,33 @@ class Record:
     def _is_measured(self, name: str) -> bool:
         """Whether a column of numbers is more than a count of the rows or a label."""
         pulse()
-        patterns = (names.LABEL, names.FLAG, names.GROUP, names.ELEMENT, names.PLACE)
-        # A "time" or "mm" is a part of a date only in a table that has dates, and comes early.
-        dating = self.times is not None and name != list(self.columns)[-1]
-        if any(names.says(pattern, name) for pattern in patterns + _PARTS[: 5 if dating else 1]):
-            return name.lower() == "mm"
         values = self.values(name)
         steps = np.diff(known := values[np.isfinite(values)])
-        if steps.size > 1 and (steps == 1).all():
+        if not steps.any() or names.says(names.COORDINATE, name):
+            return False
+        # Rows, the days of each month or the hours since the start are counted in even steps.
+        if (
+            steps.size > 1
+            and (usual := np.median(steps))
+            and np.isclose(steps, usual, 0.01, 0).mean() > 0.9
+        ):
+            return False
+        if (known % 1).any():
+            return True
+        # A "time" or an "mm" is a part of a date only in a table that has dates, and comes early.
+        dating = self.times is not None and name != list(self.columns)[-1]
+        if any(names.says(pattern, name) for pattern in _LABELS + _PARTS * dating):
             return False
         # A source's or a station's number holds for a long stretch, and never comes back.
-        changes = np.count_nonzero(steps)
-        rare = changes < known.size / (10 * LABELLED) and np.unique(known).size == changes + 1
-        return bool(changes and not (rare and not (known % 1).any()))
+        stretches = np.count_nonzero(steps) + 1
+        return bool(stretches > known.size / STRETCH or np.unique(known).size < stretches)
+
+    def _labels(self, timing: set[str]) -> dict[str, pd.Series]:
+        """The columns that are not measured, or stand before the dates as a station's would."""
+        order = list(self.columns)
+        dates = order.index(self.times.columns[0]) if self.times else 0
+        values = timing | set(self.measured) - set(order[:dates])
+        return {name: cells for name, cells in self.columns.items() if name not in values}
 
     def _is_grouping(self, name: str) -> bool:
         cells = self.columns[name].head(PROBE)
@@ -159,70 +161,6 @@ class Record:
             return False
         # A column of flags or remarks is mostly empty.
         return cells.count() > 0.9 * len(cells) and 3 <= cells.nunique() <= len(cells) / 2
-
-    def _find_elements(self, timing: set[str]) -> Elements | None:
-        """The labels that say so by their names, and any others without which times repeat."""
-        times, order = self.times, list(self.columns)
-        days = np.zeros(0) if times is None else times.days[np.isfinite(times.days)]
-        # With one row a year, a station's name only tells where that year's extreme was.
-        placed = np.unique(to_years(days)).size < (1 - REPEATED) * days.size
-        told = (names.ELEMENT, names.PLACE) if placed else (names.ELEMENT,)
-        stamps = None if times is None else pd.factorize(times.days)[0]
-        chosen: list[str] = []
-        codes = np.zeros(self.rows, dtype=np.intp)
-
-        def repeats(codes: Index) -> int:
-            return (
-                0
-                if stamps is None
-                else int(
-                    (stamps >= 0).sum()
-                    - _crossed(stamps[stamps >= 0], codes[stamps >= 0]).max()
-                    - 1
-                )
-            )
-
-        def split(name: str) -> Index | None:
-            labels = pd.factorize(self.columns[name])[0]
-            finer = _crossed(codes, labels)
-            whole = (labels >= 0).mean() > 1 - REPEATED
-            return finer if whole and codes.max() < finer.max() < self.rows / LABELLED else None
-
-        others = []
-        for name in order:
-            if name in timing or names.says(names.FLAG, name):
-                continue
-            if any(names.says(pattern, name) for pattern in told):
-                if (finer := split(name)) is not None:
-                    chosen, codes = [*chosen, name], finer
-            elif name not in self.measured or (
-                times and order.index(name) < order.index(times.columns[0])
-            ):
-                others.append(name)
-        named, before = (chosen, codes), repeats(codes)
-        if before > REPEATED * self.rows:
-            left = before
-            for name in others:
-                if (finer := split(name)) is not None and (now := repeats(finer)) < (
-                    1 - REPEATED
-                ) * left:
-                    chosen, codes, left = [*chosen, name], finer, now
-            if left > REPEATED * before:
-                chosen, codes = named
-        if not chosen:
-            return None
-        firsts = np.unique(codes, return_index=True)[1]
-        cells = [self.columns[name].iloc[firsts].map(_label) for name in chosen]
-        return Elements(tuple(chosen), tuple(map(" ".join, zip(*cells, strict=True))), codes)
-
-
-def _crossed(first: Index, second: Index) -> Index:
-    """A number for each pair of labels, in order of appearance."""
-    return pd.factorize(first * (int(second.max()) + 2) + second)[0]
-
-
-def _label(cell: Any) -> str:
-    return "unnamed" if pd.isna(cell) else f"{cell:.15g}" if isinstance(cell, float) else str(cell)
 
 
 def _as_frame(table: Any) -> pd.DataFrame:

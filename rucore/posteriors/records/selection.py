@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rucore.arrays import Array, Index
+from rucore.arrays import Index
 from rucore.posteriors.records import names
 from rucore.posteriors.records.plan import Plan
 from rucore.posteriors.records.series import COMPLETE, MOST_MAXIMA, Series
-from rucore.posteriors.records.storms import largest_of_each, storm_peaks
+from rucore.posteriors.records.storms import largest_of_each
 from rucore.posteriors.records.units import MONTHS, to_years
 from rucore.tables.record import counted, listed, quote
 
@@ -108,8 +108,7 @@ def _maxima(plan: Plan) -> Selection:
 
 def _peaks(plan: Plan, threshold: float) -> Selection:
     series, run = plan.series, plan.run_length or 0.0
-    signed: Array = series.sign * series.values
-    used = storm_peaks(series.days, signed, series.sign * threshold, run)
+    used = series.peaks(threshold, run)
     count, low = series.exceedances(threshold), series.source.minima
     side, notes, cautions = "below" if low else "above", list(series.spacing.notes), []
     if not used.size:
@@ -132,7 +131,7 @@ def _peaks(plan: Plan, threshold: float) -> Selection:
         noun = "value" if series.spacing.kind != "peaks" else "trough" if low else "peak"
     if series.spacing.kind == "series":
         usual = series.defaults.run_length
-        storms = storm_peaks(series.days, signed, series.sign * threshold, usual).size
+        storms = series.peaks(threshold, usual).size
         if run < usual and 2 * storms <= used.size:
             cautions.append(
                 f"These {used.size:,} values come in about {storms:,} clusters, but are fitted as "

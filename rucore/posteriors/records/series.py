@@ -8,9 +8,10 @@ import numpy as np
 from rucore.arrays import Array, Index
 from rucore.lazy import lazy
 from rucore.posteriors.records import names
+from rucore.posteriors.records.elements import STRAY
 from rucore.posteriors.records.periods import Periods
 from rucore.posteriors.records.spacing import Spacing, find_spacing
-from rucore.posteriors.records.storms import Defaults, storm_defaults
+from rucore.posteriors.records.storms import Defaults, storm_defaults, storm_peaks
 from rucore.posteriors.records.times import Times
 from rucore.posteriors.records.units import DAYS_A_YEAR
 from rucore.tables.codes import find_codes
@@ -88,6 +89,10 @@ class Series:
             self.days[present], self.sign * self.values[present], self.spacing, peaks
         )
 
+    def peaks(self, threshold: float, run_length: float) -> Index:
+        """The position of each storm's peak beyond the threshold."""
+        return storm_peaks(self.days, self.sign * self.values, self.sign * threshold, run_length)
+
     def quantile(self, share: float) -> float:
         """The value that this share of them are not beyond. It makes no pass over the data."""
         position = share * (self.ordered.size - 1)
@@ -143,7 +148,10 @@ def make_series(
         order = np.argsort(days, kind="stable")[: np.isfinite(days).sum()]
         rows, days, values = rows[order], days[order], values[order]
         if times.unit <= 1 and (repeats := int((np.diff(days) == 0).sum())):
-            notes.append(f"{counted(repeats, 'row')} had the same date as another.")
+            (cautions if repeats > STRAY * days.size else notes).append(
+                f"{counted(repeats, 'row')} had the same date as another. If they are of other "
+                "quantities or places, those are pooled."
+            )
         days = _spread(days, times.unit)
         rejected = np.zeros(days.size, dtype=bool)
         for first, last in periods.excluded:

@@ -300,6 +300,12 @@ def test_units_and_remarks_beside_numbers_are_read_with_a_note(text):
     assert re.search("unit|remark|flag", " ".join(reading.notes))
 
 
+def test_flawed_rows_at_the_top_are_not_the_header():
+    text = "day,q,h\nunknown,4.5,1\nlost,3.5,2\n" + "7,2.5,3\n8,1.5,4\n9,0.5,5\n"
+    with pytest.warns(TableWarning, match="text in 2 cells"):
+        assert read_table(text.encode())["q"].tolist() == [4.5, 3.5, 2.5, 1.5, 0.5]
+
+
 def test_two_units_are_never_mixed():
     with pytest.warns(TableWarning, match="“410 cm” on line 4"):
         check("x,g\n4.03 m,a\n3.8 m,b\n410 cm,c\n", {"x": [4.03, 3.8, NAN], "g": [*"abc"]})
@@ -325,6 +331,8 @@ def test_a_separator_inside_a_cell_is_no_remark():
         ([980, 1030, 999.9, 999.9, 999.9, 9999], (9999,)),
         ([80, 97, 99, 99, 99, 30], ()),
         ([-4, 12, -9.9], ()),
+        ([*range(1, 30), 8888, 8888, 8888, -1, -1, -1], (-1, 8888)),
+        ([*range(-1, 30), 29, 29, -1, -1], ()),
         ([0, 12, -9.999, -9.999, -9.999], (-9.999,)),
     ],
 )

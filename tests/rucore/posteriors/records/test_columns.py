@@ -20,7 +20,10 @@ pytestmark = pytest.mark.filterwarnings("ignore::rucore.tables.TableWarning")
         *((name, "gev", WARMTH, 30) for name in ("met_office", "psmsl", "months_across")),
         ("nrfa_peaks", "gp", PEAKS, 33),
         *((name, "gp", FLOW, 8) for name in ("nrfa_daily", "usgs_daily", "grdc", "hydat")),
-        *((name, "gp", RAIN, 8) for name in ("ecad", "ghcn_search", "midas", "bom", "power")),
+        *(
+            (name, "gp", RAIN, 8)
+            for name in ("ecad", "ghcn_search", "midas", "bom", "power", "days_across")
+        ),
         *((name, "gp", HEAT, 8) for name in ("ghcn_by_station", "ghcn_dly")),
         *(
             (name, "gp", WAVES, 0.5)
@@ -72,6 +75,11 @@ def test_other_forms_of_a_table_give_the_same_fit():
     forms = [
         frame.sample(frac=1, random_state=1),
         frame.assign(date=excel),
+        frame.assign(date=excel + 0.375).rename(columns={"date": "time"}),
+        frame.assign(
+            date=[f"{day:{'%F' if day.year < 1994 else '%d/%m/%Y'}}" for day in series.index]
+        ),
+        frame.assign(hours=np.arange(len(frame)) * 24.5)[["hours", "date", "flow"]],
         frame.assign(date=(excel - 25569) * 86400),
         frame.assign(date=layouts.DAYS.date).convert_dtypes(),
         series.tz_localize("UTC"),
@@ -110,6 +118,12 @@ def test_an_element_is_named_with_the_others_and_can_be_chosen():
     assert from_table(table, element="TMIN").values.min() == HEAT.min() - 90
     with pytest.raises(ValueError, match="choose one of “TMAX”, “TMIN”, “PRCP”"):
         from_table(table, element="SNOW")
+
+
+@pytest.mark.parametrize("name", ["rain gauge", "gauge", "h", "mm", "NO"])
+def test_values_are_not_taken_for_labels_by_their_name(name):
+    table = {"date": layouts.DAYS, name: RAIN / 10, "other": FLOW}
+    assert from_table(table).values.max() == RAIN.max() / 10
 
 
 def test_the_place_of_each_years_record_is_no_element():
