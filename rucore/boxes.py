@@ -14,7 +14,7 @@ from rucore.lazy import lazy
 from rucore.options import LARGEST_R, Options, check
 from rucore.pieces import log_hat, pieces
 from rucore.search.survey import Survey, survey
-from rucore.straightening import straightened
+from rucore.straightening import straightened, unstraightened
 from rucore.target import Target
 from rucore.tuning.best import CLEAR_GAIN, GOOD_SHARE, best_fit
 from rucore.tuning.normality import with_auto
@@ -63,6 +63,12 @@ class Boxes:
         if len(self.fits) == 1 or self.lead.box is None:
             return self.lead.pa
         return float(self.chances @ [one.pa for one in self.fits])
+
+    def piece(self, k: int) -> "Boxes":
+        """One piece, as a target in its own right."""
+        if len(self.fits) == 1:
+            return self
+        return Boxes(unstraightened(self.fits[k].survey), self.fits[k].options, (self.fits[k],))
 
     def widened(self, piece: int, missed: Array, restarts: int) -> "Boxes":
         """The same, once one piece has been searched again from points that its box missed."""

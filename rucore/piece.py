@@ -7,7 +7,6 @@ from rucore.box import Box
 from rucore.boxes import Boxes
 from rucore.diagnosis.report import Cloud, Report
 from rucore.lazy import lazy
-from rucore.straightening import unstraightened
 from rucore.target import Target
 from rucore.transforms.chain import Chain
 
@@ -69,9 +68,7 @@ class Piece:
     @lazy
     def report(self) -> Report:
         """The report on this piece alone."""
-        if len(self._whole.fits) == 1:
-            return Report(self._whole)
-        return Report(Boxes(unstraightened(self._fit.survey), self._fit.options, (self._fit,)))
+        return Report(self._whole.piece(self._index))
 
     def __repr__(self) -> str:
         return f"Piece(share={self.share:.4g}, pa={self.pa:.3g}, r={self.r:g})"

@@ -30,9 +30,13 @@ FINDINGS: dict[Cause, str] = {
 
 @dataclass(frozen=True)
 class Cost:
-    """One reason why pa is lower than it could be, in words, and the `fix` that raises it."""
+    """One reason why pa is lower than it could be, and the `fix` that raises it.
+
+    `finding` says it in words, and `message` adds the pa now and after the fix.
+    """
 
     cause: Cause
+    finding: str
     message: str
     fix: Fix
 
@@ -46,10 +50,11 @@ def costs(current: Boxes, modes: int) -> tuple[Cost, ...]:
         for cause, mended in _mended(current, modes):
             least = CLEAR_GAIN if cause == "modes" else MUCH
             if mended is not None and mended.pa > least * current.pa:
-                finding = FINDINGS.get(cause) or f"One box must span all {modes} modes"
+                finding = FINDINGS.get(cause) or f"One box must span {modes} modes"
                 gain = f"pa is {number(current.pa, 2)}, and could be {number(mended.pa, 2)}"
-                message = f"{finding.replace('all 2', 'both')}: {gain}."
-                found.append(Cost(cause, message, Fix.of(current, mended)))
+                found.append(
+                    Cost(cause, f"{finding}.", f"{finding}: {gain}.", Fix.of(current, mended))
+                )
     return tuple(sorted(found, key=lambda cost: -cost.fix.pa))
 
 

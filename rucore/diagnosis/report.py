@@ -81,6 +81,15 @@ class Report:
         """What the search found, without the advice."""
         return self._message.finding
 
+    @lazy
+    def lead(self) -> "Report":
+        """The report on the piece that `chain` and `trouble` are of, alone.
+
+        That is the first with no box, or else the largest. With one piece it is this report.
+        """
+        fits = self._boxes.fits
+        return self if len(fits) == 1 else Report(self._boxes.piece(fits.index(self._fit)))
+
     @property
     def trouble(self) -> Trouble | None:
         """Where and how fast the target runs away, if there is no box."""

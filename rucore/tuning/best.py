@@ -7,7 +7,9 @@ from functools import partial
 import numpy as np
 
 from rucore.checking import checked_fit
+from rucore.derived import MASS_TOLERANCE
 from rucore.fitting import Fit
+from rucore.integration import integrate
 from rucore.lazy import lazy
 from rucore.options import Options
 from rucore.progress import announce
@@ -111,7 +113,12 @@ def attempt(survey: Survey, options: Options) -> Fit | None:
 
 
 def pa_of(found: Fit | None) -> float:
-    return 0.0 if found is None or found.box is None else found.pa
+    """The pa, or 0 with no box, or with one that is too small to hold the integral."""
+    if found is None or found.box is None:
+        return 0.0
+    nodes = integrate(found.survey)
+    excess = nodes.log_integral - found.chain.log_top - found.box.log_mass
+    return found.pa if excess < MASS_TOLERANCE + 3 * nodes.error else 0.0
 
 
 def better(plainer: Fit | None, other: Fit | None, factor: float) -> Fit | None:

@@ -14,6 +14,8 @@ from rucore.transforms.chain import Chain
 
 # The first, coarse choice of r. Two finer grids follow, down to hundredths.
 COARSE_R = np.array([0, 0.05, 0.15, 0.3, 0.5, 0.75, 1, 1.5, 2.2, 3.3, 5, 8, 13, 20])
+# An estimate is high, as its points fall short of the edges. Beyond this they have missed the bulk.
+LARGEST_ESTIMATE = 3.0
 
 
 @dataclass(frozen=True)
@@ -45,9 +47,8 @@ def estimate_pa(survey: Survey, options: Options, *, keep_rotation: bool = False
         chain = search.chain(peak, rotate)
         r, log_mass = _best_r(seen, chain, *_outline(chain, psi, log_density))
         log_pa = nodes.log_integral - chain.log_top - log_mass
-        found.append(
-            Estimate(replace(options, r=r, rotate=rotate), float(np.fmax(log_pa, -np.inf)))
-        )
+        if log_pa < np.log(LARGEST_ESTIMATE):
+            found.append(Estimate(replace(options, r=r, rotate=rotate), float(log_pa)))
     # Rotation has to earn its place.
     return max(found, key=lambda one: one.log_pa - 1e-3 * (one.options.rotate != rotations[0]))
 
