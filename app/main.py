@@ -1,8 +1,5 @@
-"""The entry point for `panel serve app`."""
+"""The entry point for `panel serve app`, which runs this file for every visitor."""
 
-from rou_explorer.server import dedicate_process
 from rou_explorer.visit import open_page
 
-# Panel runs this file for every visitor, and only the first call does anything.
-dedicate_process()
 open_page().servable(title="RoU Explorer")

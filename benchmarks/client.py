@@ -1,9 +1,10 @@
 """A visitor with no browser: it speaks Bokeh's protocol to a real session, and paints nothing."""
 
 import asyncio
+import html
 import json
 import re
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Awaitable
 from contextlib import asynccontextmanager
 from itertools import count
 from time import perf_counter
@@ -14,63 +15,147 @@ from tornado.websocket import WebSocketClientConnection, websocket_connect
 
 from rou_explorer.limits import MAX_SECONDS
 
+# As in views/browser.js.
+PING_SECONDS = 2.5
+# How often a visitor who waits for the last of the work asks whether it is done.
+POLL_SECONDS = 0.5
+# The first screen and the tab may each take the longest that a job can.
+PATIENCE = 2 * MAX_SECONDS
+
 
 class Client:
-    """`query` and `slots` are the page's address and HTML, as the server last gave them."""
+    """Keeps the attributes of the models that the server has sent, by id.
+
+    `silence` is the longest that a ping has gone unanswered.
+    """
 
     def __init__(self, socket: WebSocketClientConnection) -> None:
-        self._socket = socket
-        self._requests, self._messages = count(), count()
-        self._shell: dict[str, str] = {}
-        self.query = ""
-        self.slots: dict[str, str] = {}
+        self.silence = 0.0
+        self._socket, self._numbers = socket, count()
+        self._models: dict[str, dict[str, Any]] = {}
+        self._pongs: dict[int, asyncio.Future[bool]] = {}
+        self._drawn = asyncio.Event()
+        # The component of views/browser.py, and the model that holds its parameters.
+        self._browser = self._parameters = ""
+        self._tasks = [asyncio.create_task(self._listen())]
 
-    async def greet(self) -> None:
-        await self._receive()
-        await self._send("PULL-DOC-REQ", {})
-        (root,) = (await self._receive())["doc"]["roots"]
-        self._shell = {"id": root["id"]}
-        await self._send_event("document_ready", {})
-        await self.request()
+    @property
+    def address(self) -> str:
+        """The query for the address bar."""
+        return self._models[self._parameters]["address"]
 
-    async def request(self, **message: Any) -> float:
-        """Wait for all of the answer, and return the seconds that the first screen's part took."""
-        number, start, painted = next(self._requests), perf_counter(), None
-        await self._send_event(
-            "data_event", {"model": self._shell, "data": _encode(message | {"seq": number})}
-        )
-        # The first screen and the tab may each take the longest that a job can.
-        async with asyncio.timeout(2 * MAX_SECONDS):
-            while True:
-                for event in (await self._receive()).get("events", ()):
-                    if event["kind"] != "MessageSent":
-                        continue
-                    news = _decode(event["msg_data"]["values"])["data"]
-                    self.query = news.get("query", self.query)
-                    self.slots |= news.get("slots", {})
-                    if painted is None and news["painted"] == number:
-                        painted = perf_counter() - start
-                    if painted is not None and news["settled"] == number:
-                        return painted
+    @property
+    def rates(self) -> str:
+        """The HTML of the read-out of pa."""
+        return html.unescape(self._models[self._find("css_classes", ["rates"])]["text"])
+
+    async def arrive(self) -> None:
+        """Wait for the first plots."""
+        await self._until(self._drawn.wait())
+        self._tasks.append(asyncio.create_task(self._keep_in_touch()))
+
+    def leave(self) -> None:
+        for task in self._tasks:
+            task.cancel()
+        self._socket.close()
+
+    async def change(self, label: str, value: float) -> float:
+        """Move a slider or fill a box, and return the seconds until new plots came."""
+        widget, start = self._find("label", label) or self._find("title", label), perf_counter()
+        self._drawn.clear()
+        change = {"kind": "ModelChanged", "model": {"id": widget}, "attr": "value", "new": value}
+        await self._send("PATCH-DOC", {"events": [change]})
+        await self._tell({})
+        await self._until(self._drawn.wait())
+        return perf_counter() - start
+
+    async def settle(self) -> None:
+        """Wait for all work to end, the open tab's included."""
+        async with asyncio.timeout(PATIENCE):
+            await asyncio.sleep(POLL_SECONDS)
+            while await self._busy():
+                await asyncio.sleep(POLL_SECONDS)
+
+    async def _until(self, awaitable: Awaitable) -> Any:
+        """Its result, unless the connection fails first."""
+        wanted = asyncio.ensure_future(awaitable)
+        async with asyncio.timeout(PATIENCE):
+            done, _ = await asyncio.wait([wanted, self._tasks[0]], return_when="FIRST_COMPLETED")
+        return done.pop().result()
+
+    async def _keep_in_touch(self) -> None:
+        while True:
+            await asyncio.sleep(PING_SECONDS)
+            await self._busy()
+
+    async def _listen(self) -> None:
+        while True:
+            header, content = await self._receive()
+            if header["msgtype"] == "ACK":
+                await self._send("PULL-DOC-REQ", {})
+            elif header["msgtype"] == "PULL-DOC-REPLY":
+                await self._send_event("document_ready", {})
+            for event in content.get("events", ()):
+                self._take(event)
+
+    def _take(self, event: dict[str, Any]) -> None:
+        if event["kind"] == "ColumnDataChanged":
+            self._drawn.set()
+        elif event["kind"] == "ModelChanged":
+            self._models.setdefault(event["model"]["id"], {})[event["attr"]] = event["new"]
+        elif event["kind"] == "MessageSent":
+            news = dict(dict(event["msg_data"]["values"]["entries"])["data"]["entries"])
+            if "pong" in news:
+                self._pongs.pop(news["pong"]).set_result(news["busy"])
+
+    def _note(self, item: dict[str, Any]) -> dict[str, Any]:
+        """Sees each object of a message as it is parsed, from the inside out."""
+        if item.get("type") != "object" or "id" not in item:
+            return item
+        attributes = self._models[item["id"]] = item.get("attributes", {})
+        if item["name"] == "Figure":
+            self._drawn.set()
+        elif attributes.get("class_name") == "Browser":
+            self._browser, self._parameters = item["id"], attributes["data"]["id"]
+        return {"id": item["id"]}
+
+    def _find(self, attribute: str, value: Any) -> str:
+        """The id of the newest model with this attribute."""
+        models = reversed(self._models.items())
+        return next((key for key, model in models if model.get(attribute) == value), "")
+
+    async def _busy(self) -> bool:
+        number, start = next(self._numbers), perf_counter()
+        pong = self._pongs[number] = asyncio.Future()
+        await self._tell({"ping": number})
+        busy = await self._until(pong)
+        self.silence = max(self.silence, perf_counter() - start)
+        return busy
+
+    async def _tell(self, data: dict[str, Any]) -> None:
+        await self._send_event("data_event", {"model": {"id": self._browser}, "data": _map(data)})
 
     async def _send_event(self, name: str, values: dict[str, Any]) -> None:
-        data = {"type": "event", "name": name, "values": _encode(values)}
+        data = {"type": "event", "name": name, "values": _map(values)}
         event = {"kind": "MessageSent", "msg_type": "bokeh_event", "msg_data": data}
         await self._send("PATCH-DOC", {"events": [event]})
 
     async def _send(self, kind: str, content: dict[str, Any]) -> None:
-        for part in ({"msgid": str(next(self._messages)), "msgtype": kind}, {}, content):
-            await self._socket.write_message(json.dumps(part))
+        parts: list[Any] = [{"msgid": str(next(self._numbers)), "msgtype": kind}, {}, content]
+        # All three are queued before any wait, so that no other message comes between them.
+        await asyncio.gather(*[self._socket.write_message(json.dumps(part)) for part in parts])
 
-    async def _receive(self) -> dict[str, Any]:
-        header, _, content = [json.loads(await self._read()) for _ in range(3)]
-        for _ in range(2 * header.get("num_buffers", 0)):
+    async def _receive(self) -> tuple[dict[str, Any], dict[str, Any]]:
+        header, _, content = [await self._read() for _ in range(3)]
+        head = json.loads(header)
+        for _ in range(2 * head.get("num_buffers", 0)):
             await self._read()
-        if header["msgtype"] == "ERROR":
-            raise RuntimeError(content["text"])
-        return content
+        if head["msgtype"] == "ERROR":
+            raise RuntimeError(content)
+        patch = head["msgtype"] == "PATCH-DOC"
+        return head, json.loads(content, object_hook=self._note) if patch else {}
 
-    async def _read(self) -> str | bytes:
+    async def _read(self) -> Any:
         part = await self._socket.read_message()
         if part is None:
             raise ConnectionError("the server closed the session")
@@ -79,27 +164,22 @@ class Client:
 
 @asynccontextmanager
 async def connected(url: str, query: str) -> AsyncIterator[Client]:
-    """Open the page, as far as its first plots and its tab."""
-    async with asyncio.timeout(2 * MAX_SECONDS):
-        page = await AsyncHTTPClient().fetch(f"{url}?{query}", request_timeout=MAX_SECONDS)
-        (token,) = re.findall(r'"token":\s*"([^"]+)"', page.body.decode())
-        address = f"ws{url.removeprefix('http')}ws"
-        socket = await websocket_connect(address, subprotocols=["bokeh", token])
-        # As browsers do.
-        socket.protocol.set_nodelay(True)  # type: ignore[union-attr]
-        client = Client(socket)
-        await client.greet()
+    """Open the page as a browser with a full cache would, as far as its first plots."""
+    page = await AsyncHTTPClient().fetch(f"{url}?{query}", request_timeout=PATIENCE)
+    (token,) = re.findall(r'"token":\s*"([^"]+)"', page.body.decode())
+    address = f"ws{url.removeprefix('http')}ws"
+    socket = await websocket_connect(
+        address, connect_timeout=PATIENCE, subprotocols=["bokeh", token]
+    )
+    # As browsers do.
+    socket.protocol.set_nodelay(True)  # type: ignore[union-attr]
+    client = Client(socket)
     try:
+        await client.arrive()
         yield client
     finally:
-        socket.close()
+        client.leave()
 
 
-def _encode(items: dict[str, Any]) -> dict[str, Any]:
+def _map(items: dict[str, Any]) -> dict[str, Any]:
     return {"type": "map", "entries": list(items.items())}
-
-
-def _decode(value: Any) -> Any:
-    if isinstance(value, dict) and value.get("type") == "map":
-        return {key: _decode(item) for key, item in value.get("entries", ())}
-    return value

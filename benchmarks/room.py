@@ -1,30 +1,33 @@
-"""A workshop on one server process: thirty visitors, some heavy requests, and many short visits."""
+"""`rou-explorer --workshop` on loopback: a rush, a full room, and many short visits."""
 
 import asyncio
 import re
 import time
+from collections.abc import AsyncIterator, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import dataclass, field
+from contextlib import AsyncExitStack, ExitStack, contextmanager
+from dataclasses import dataclass
 from statistics import median
-from threading import Barrier
 
 import numpy as np
 from playwright.sync_api import sync_playwright
 
 from benchmarks import page
-from benchmarks.client import connected
+from benchmarks.client import Client, connected
 from benchmarks.serving import CHROMIUM, Server, served
 from benchmarks.tables import Timing, megabytes, milliseconds, table
 from rou_explorer import url
 from rou_explorer.compute import scene
-from rou_explorer.limits import MAX_N, MAX_SECONDS
+from rou_explorer.limits import MAX_N
 from rou_explorer.settings import Settings
 from rou_explorer.views.text import probability
 
-VISITORS, BROWSERS, PAUSE = 30, 2 if CHROMIUM else 0, 5.0
-CHANGES, CHANGES_BESIDE_HEAVY = 24, 6
+RUSH, VISITORS, PAUSE = 30, 100, 5.0
+CHANGES, CHANGES_BESIDE_HEAVY = 12, 6
 HEAVY_VISITORS, HEAVY_REQUESTS = 5, 20
-SHORT_VISITS, SHORT_PAUSE, SHORT_READINGS = 200, 0.5, 5
+SHORT_VISITS, SHORT_READINGS = 200, 5
+# How many visitors are let in at a time, where their wait is not what is measured.
+ABREAST = 4
 LINKS = (
     page.GP,
     "target=normal",
@@ -43,7 +46,7 @@ class Update:
 
     asked: str
     address: str
-    readout: str
+    rates: str
     seconds: float
 
     @property
@@ -52,131 +55,191 @@ class Update:
         settings, _ = url.read(self.asked, Settings())
         rates = scene.compute(settings).rates
         assert rates is not None and rates.estimated is not None
-        shown = re.findall(r'class="pa-\w+">([^<]+)', self.readout)
+        shown = re.findall(r'class="pa-\w+">([^<]+)', self.rates)
         right = [probability(rates.estimated), probability(rates.computed)]
         return shown != right or self.address != url.write(settings)
 
 
-@dataclass
-class Room:
-    """What a run has seen. No one makes a change until `seated` says that all have arrived."""
-
-    server: Server
-    changes: int
-    seated: Barrier
-    arrivals: list[float] = field(default_factory=list)
-    updates: list[Update] = field(default_factory=list)
-    heavy_times: list[float] = field(default_factory=list)
-
-
-def crowd() -> list[Timing]:
-    with served() as server:
-        calm, loaded = _run(server, CHANGES, 0), _run(server, CHANGES_BESIDE_HEAVY, HEAVY_VISITORS)
-        crossed = sum(update.crossed for update in calm.updates + loaded.updates)
-        if crossed or server.errors:
-            raise RuntimeError("\n".join([f"{crossed} updates were crossed", *server.errors]))
-    heavy = f"; a heavy request took {median(loaded.heavy_times):.0f} s"
-    return [
-        Timing(
-            f"A room of {VISITORS} arrives within {PAUSE:g} s: longest wait", max(calm.arrivals)
-        ),
-        _latency("95% of their updates, over two minutes", calm),
-        _latency(f"The same beside {HEAVY_VISITORS} visitors who ask for 10⁶ draws", loaded, heavy),
-    ]
+def crowd() -> Iterator[Timing]:
+    yield _rush(f"{RUSH} open one link within {PAUSE:g} s: longest wait", [page.GP] * RUSH)
+    yield _rush("The same, on eight densities and three tabs", list(map(_link, range(RUSH))))
+    with _workshop() as server:
+        calm, loaded, heavy_times, cpu = asyncio.run(_full_room(server))
+    if crossed := [update for update in calm + loaded if update.crossed]:
+        raise RuntimeError(f"{len(crossed)} updates were crossed, such as {crossed[0]}")
+    yield _latency(
+        f"{VISITORS} change r every {PAUSE:g} s: 95% of updates",
+        calm,
+        f"{milliseconds(cpu / len(calm))} of the server's CPU for each",
+    )
+    yield _latency(
+        f"The same beside {HEAVY_VISITORS} who ask for 10⁶ draws",
+        loaded,
+        f"a heavy request took {median(heavy_times):.0f} s",
+    )
 
 
 def turnover() -> str:
-    with served() as server:
+    with _workshop() as server:
         readings = [server.memory, *asyncio.run(_short_visits(server))]
-        if server.errors:
-            raise RuntimeError("\n".join(server.errors))
     visits = np.linspace(0, SHORT_VISITS, SHORT_READINGS + 1).astype(int)
     return table(("visits", *map(str, visits)), [("server's memory", *map(megabytes, readings))])
 
 
-def _latency(job: str, room: Room, more: str = "") -> Timing:
-    times = [update.seconds for update in room.updates]
-    spread = f"median {milliseconds(median(times))}, worst {milliseconds(max(times))}"
-    note = f"{len(times)} updates, no errors, none crossed; {spread}{more}"
-    return Timing(job, float(np.quantile(times, 0.95)), 20, note)
-
-
-def _run(server: Server, changes: int, heavy: int) -> Room:
-    """Each visitor has a seed of their own, so no sample serves two of them."""
-    room = Room(server, changes, Barrier(VISITORS + heavy, timeout=2 * MAX_SECONDS))
-    seeds = range(100 * heavy, 100 * heavy + VISITORS)
-
-    async def everyone() -> None:
-        asyncio.get_running_loop().set_default_executor(ThreadPoolExecutor(2 * VISITORS))
-        try:
-            await asyncio.gather(
-                *(asyncio.to_thread(_browser, room, seed) for seed in seeds[:BROWSERS]),
-                *(_visitor(room, seed) for seed in seeds[BROWSERS:]),
-                *(_heavy(room, number) for number in range(heavy)),
-            )
-        finally:
-            # After a failure, the others must not wait for whoever failed.
-            room.seated.abort()
-
-    asyncio.run(everyone())
-    return room
+@contextmanager
+def _workshop() -> Iterator[Server]:
+    """A new server. Any line in its log fails the run."""
+    with served(options=["--workshop"]) as server:
+        yield server
+        if server.errors:
+            raise RuntimeError("\n".join(server.errors))
 
 
 def _link(seed: int) -> str:
+    """Each visitor has a seed of their own, so no sample serves two of them."""
     return f"{LINKS[seed % len(LINKS)]}&seed={seed}"
 
 
-async def _visitor(room: Room, seed: int) -> None:
-    rng = np.random.default_rng(seed)
-    await asyncio.sleep(rng.uniform(0, PAUSE))
-    start = time.monotonic()
-    async with connected(room.server.url, _link(seed)) as client:
-        room.arrivals.append(time.monotonic() - start)
-        await asyncio.to_thread(room.seated.wait)
-        start = time.monotonic() + rng.uniform(0, PAUSE)
-        for step, r in enumerate(rng.uniform(0.5, 1.5, room.changes)):
-            await asyncio.sleep(start + step * PAUSE - time.monotonic())
-            seconds = await client.request(set=f"r={r}", drag="r")
-            shown = client.query, client.slots["readout"]
-            room.updates.append(Update(f"{_link(seed)}&r={r}", *shown, seconds))
+def _rush(job: str, links: Sequence[str]) -> Timing:
+    async def arrive(stack: AsyncExitStack, link: str, delay: float) -> tuple[Client, float]:
+        await asyncio.sleep(delay)
+        start = time.monotonic()
+        client = await stack.enter_async_context(connected(server.url, link))
+        wait = time.monotonic() - start
+        await client.settle()
+        return client, wait
+
+    async def everyone() -> list[tuple[Client, float]]:
+        delays = np.random.default_rng(1).uniform(0, PAUSE, len(links))
+        async with AsyncExitStack() as stack:
+            return await asyncio.gather(*map(arrive, [stack] * len(links), links, delays))
+
+    with _workshop() as server:
+        before = server.cpu_seconds
+        clients, waits = zip(*asyncio.run(everyone()), strict=True)
+        cpu = (server.cpu_seconds - before) / len(links)
+    note = (
+        f"median {milliseconds(median(waits))}; {milliseconds(cpu)} of the server's CPU for each; "
+        f"a ping waited {milliseconds(max(client.silence for client in clients))} at most"
+    )
+    return Timing(job, max(waits), 200, note)
 
 
-def _browser(room: Room, seed: int) -> None:
-    with sync_playwright() as playwright:
+def _latency(job: str, updates: Sequence[Update], more: str) -> Timing:
+    times = [update.seconds for update in updates]
+    spread = f"median {milliseconds(median(times))}, worst {milliseconds(max(times))}"
+    note = f"{len(times):,} updates, no errors, none crossed; {spread}; {more}"
+    return Timing(job, float(np.quantile(times, 0.95)), 20, note)
+
+
+async def _full_room(server: Server) -> tuple[list[Update], list[Update], list[float], float]:
+    """Updates without and with heavy visitors, the heavy ones' times, and CPU for the first lot."""
+    door = asyncio.Semaphore(ABREAST)
+
+    async def seat(link: str) -> Client:
+        async with door:
+            client = await stack.enter_async_context(connected(server.url, link))
+            await client.settle()
+            return client
+
+    async def all_slide(steps: range) -> list[Update]:
+        sliding = [_slide(client, seed, steps) for seed, client in enumerate(clients)]
+        if chromium is not None:
+            sliding.append(chromium.slide(steps))
+        return [update for updates in await asyncio.gather(*sliding) for update in updates]
+
+    async with AsyncExitStack() as stack:
+        chromium = _Chromium(server, VISITORS - 1) if CHROMIUM else None
+        seeds = range(VISITORS - (chromium is not None))
+        clients = await asyncio.gather(*(seat(_link(seed)) for seed in seeds))
+        if chromium is not None:
+            await stack.enter_async_context(chromium)
+        before = server.cpu_seconds
+        calm = await all_slide(range(CHANGES))
+        cpu = server.cpu_seconds - before
+
+        heavy = [await seat("target=venice&tab=posterior") for _ in range(HEAVY_VISITORS)]
+        loaded, heavy_times = await asyncio.gather(
+            all_slide(range(CHANGES, CHANGES + CHANGES_BESIDE_HEAVY)),
+            asyncio.gather(*(_ask_much(client, number) for number, client in enumerate(heavy))),
+        )
+    return calm, loaded, [seconds for times in heavy_times for seconds in times], cpu
+
+
+async def _on_the_beat(seed: int, steps: range) -> AsyncIterator[int]:
+    start = time.monotonic() + np.random.default_rng(seed).uniform(0, PAUSE)
+    for step in steps:
+        await asyncio.sleep(start + (step - steps.start) * PAUSE - time.monotonic())
+        yield step
+
+
+async def _slide(client: Client, seed: int, steps: range) -> list[Update]:
+    updates = []
+    async for step in _on_the_beat(seed, steps):
+        r = round(np.random.default_rng([seed, step]).uniform(0.55, 1.5), 6)
+        seconds = await client.change("r", r)
+        await client.settle()
+        updates.append(Update(f"{_link(seed)}&r={r}", client.address, client.rates, seconds))
+    return updates
+
+
+class _Chromium:
+    """One visitor with a real browser, timed to paint. Playwright must keep to one thread."""
+
+    def __init__(self, server: Server, seed: int) -> None:
+        self._address, self._seed = f"{server.url}?{_link(seed)}&r=0.5", seed
+        self._thread, self._stack = ThreadPoolExecutor(1), ExitStack()
+
+    async def __aenter__(self) -> None:
+        await asyncio.wrap_future(self._thread.submit(self._open))
+
+    async def __aexit__(self, *_: object) -> None:
+        await asyncio.wrap_future(self._thread.submit(self._stack.close))
+
+    async def slide(self, steps: range) -> list[Update]:
+        return [
+            await asyncio.wrap_future(self._thread.submit(self._press, step))
+            async for step in _on_the_beat(self._seed, steps)
+        ]
+
+    def _open(self) -> None:
+        playwright = self._stack.enter_context(sync_playwright())
         browser = playwright.chromium.launch(executable_path=CHROMIUM)
-        with page.visit(browser, f"{room.server.url}?{_link(seed)}") as tab:
-            room.seated.wait()
-            start = time.monotonic() + np.random.default_rng(seed).uniform(0, PAUSE)
-            for step in range(room.changes):
-                time.sleep(max(0, start + step * PAUSE - time.monotonic()))
-                r = round(0.6 + 0.03 * step, 2)
-                seconds = page.slide(tab, "r", r)
-                shown = tab.evaluate("location.search.slice(1)"), tab.inner_html("#readout")
-                room.updates.append(Update(f"{_link(seed)}&r={r}", *shown, seconds))
+        self._tab = self._stack.enter_context(page.visit(browser, self._address))
+
+    def _press(self, step: int) -> Update:
+        seconds = page.slide(self._tab, "r")
+        self._tab.evaluate("rouExplorer.settled()")
+        address = self._tab.evaluate("location.search.slice(1)")
+        rates = self._tab.locator(".rates .figures").inner_html()
+        return Update(f"{_link(self._seed)}&r={0.51 + step / 100:.2f}", address, rates, seconds)
 
 
-async def _heavy(room: Room, number: int) -> None:
+async def _ask_much(client: Client, number: int) -> list[float]:
     """Asks for the largest sample of a 3-D posterior with no rotation, again and again."""
-    async with connected(room.server.url, "target=venice&tab=posterior") as client:
-        await asyncio.to_thread(room.seated.wait)
-        until = time.monotonic() + PAUSE * room.changes
-        for seed in range(number * HEAVY_REQUESTS, (number + 1) * HEAVY_REQUESTS):
-            room.heavy_times.append(await client.request(set=f"n={MAX_N}&seed={seed}"))
-            if time.monotonic() > until:
-                return
-
-
-async def _short_visit(server: Server, seed: int) -> None:
-    async with connected(server.url, _link(seed)) as client:
-        for r in np.random.default_rng(seed).uniform(0.5, 1.5, 3):
-            await client.request(set=f"r={r}")
+    times, until = [], time.monotonic() + PAUSE * CHANGES_BESIDE_HEAVY
+    seeds = range(number * HEAVY_REQUESTS + 2, (number + 1) * HEAVY_REQUESTS + 2)
+    for change in [("n", MAX_N), *(("Seed", seed) for seed in seeds)]:
+        times.append(await client.change(*change))
+        await client.settle()
+        if time.monotonic() > until:
+            break
+    return times
 
 
 async def _short_visits(server: Server) -> list[int]:
     """Each opens the page, makes three changes and leaves."""
+    door = asyncio.Semaphore(ABREAST)
+
+    async def visit(seed: int) -> None:
+        async with door, connected(server.url, _link(seed)) as client:
+            for r in np.random.default_rng(seed).uniform(0.55, 1.5, 3):
+                await client.settle()
+                await client.change("r", r)
+            await client.settle()
+
     readings = []
-    for seed in range(1, SHORT_VISITS + 1):
-        await asyncio.gather(_short_visit(server, seed), asyncio.sleep(SHORT_PAUSE))
-        if seed % (SHORT_VISITS // SHORT_READINGS) == 0:
-            readings.append(server.memory)
+    for seeds in np.array_split(range(SHORT_VISITS), SHORT_READINGS):
+        await asyncio.gather(*map(visit, seeds))
+        readings.append(server.memory)
     return readings

@@ -1,6 +1,9 @@
 """The page that each visitor to a server gets."""
 
+import asyncio
 import warnings
+from functools import cache
+from typing import Any
 from urllib.parse import urlencode
 
 import panel as pn
@@ -17,25 +20,33 @@ from rucore.tables import TableWarning
 for _category in (rucore.LowAcceptanceWarning, TableWarning):
     warnings.filterwarnings("ignore", category=_category, module="rou_explorer")
 
+# Between building one visitor's page and the next, the event loop has this long for everyone else.
+PAUSE_SECONDS = 0.015
+
 _TEMPLATE = """
 {% extends base %}
 {% block preamble %}
 <meta name="viewport" content="width=device-width, initial-scale=1">
+{% if handout %}<link rel="canonical" href="{{ handout | e }}">{% endif %}
 {% endblock %}
 {% block postamble %}<style>
   html, html > body { height: auto; background: {{ page }}; }
-  .on-its-way { position: absolute; inset: 40vh 0 auto; text-align: center; color: {{ muted }};
-    font: 1.1rem {{ font | safe }}; }
+  .on-its-way { position: absolute; inset: 40vh 1em auto; text-align: center; color: {{ muted }};
+    font: 1.1rem / 1.6 {{ font | safe }}; }
+  .on-its-way small { display: block; animation: later 20s step-end; }
+  @keyframes later { from { visibility: hidden; } }
 </style>{% endblock %}
 {% block contents %}
-<p class="on-its-way" role="status">RoU Explorer is on its way…</p>
+<p class="on-its-way" role="status">RoU Explorer is on its way…
+  <small>Many people may be arriving at once. If nothing comes within a minute, reload.</small>
+</p>
 {{ embed(roots.explorer) }}
 {% endblock %}
 """
 
 
-def open_page(target: rucore.Target | None = None) -> pn.Template:
-    """Begin a visit, from the settings in its URL.
+def open_page(target: rucore.Target | None = None, handout: str = "") -> pn.Template:
+    """Begin a visit, from the settings in its URL. `handout` is a workshop's address.
 
     The answer to the request is a page that says it is on its way. The explorer is built once the
     browser has connected, which with several processes need not be to the one that answered.
@@ -45,20 +56,36 @@ def open_page(target: rucore.Target | None = None) -> pn.Template:
         for key, values in pn.state.session_args.items()
         if not key.startswith("bokeh-")
     }
-    if (document := pn.state.curdoc) is not None:
-        # Only the process that answered is told this, and another would point to Panel's own host.
-        document.template_variables.setdefault("dist_url", "static/extensions/panel/")
+    document: Any = pn.state.curdoc
+    # Only the process that answered is told this, and another would point to Panel's own host.
+    document.template_variables.setdefault("dist_url", "static/extensions/panel/")
     place = pn.Column(sizing_mode="stretch_width", margin=0, design=DESIGN)
-    pn.state.onload(lambda: place.append(Explorer(target).window(urlencode(arguments))))
+
+    @pn.io.with_lock
+    async def build() -> None:
+        async with _turn(asyncio.get_running_loop()):
+            await asyncio.sleep(PAUSE_SECONDS)
+            # One who tired of waiting, and reloaded, is further back in the queue as well.
+            if document.session_context.session.connection_count:
+                place.append(Explorer(target).window(urlencode(arguments)))
+
+    pn.state.onload(build)
     look = Look(dark=arguments.get("theme") == "dark")
     page = pn.Template(_TEMPLATE, items={"explorer": place})
     for name, value in (
         ("page", look.colour("page")),
         ("muted", look.colour("muted")),
         ("font", FONT),
+        ("handout", handout),
     ):
         page.add_variable(name, value)
     return page
+
+
+@cache
+def _turn(_: asyncio.AbstractEventLoop) -> asyncio.Lock:
+    """Pages are built one at a time. A run of them would look to others like a lost connection."""
+    return asyncio.Lock()
 
 
 def warm_up() -> None:

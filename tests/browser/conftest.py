@@ -213,7 +213,7 @@ def visit(browser, server):
     """Open the page in a new browser context: `visit("target=gamma")` gives a `Visitor`."""
     faults, contexts, servers = [], [], [server]
 
-    def new(query="", *, at=server, size=(1366, 768), **options):
+    def new(query="", *, at=server, size=(1366, 768), excused=None, **options):
         viewport = {"width": size[0], "height": size[1]}
         contexts.append(browser.new_context(viewport=viewport, **options))
         servers.append(at)
@@ -224,10 +224,14 @@ def visit(browser, server):
             if urlsplit(request.url).netloc not in ("", urlsplit(at.url).netloc):
                 faults.append(f"request to {request.url}")
 
+        def check_console(line):
+            if line.type == "error" and not (excused and re.search(excused, line.text)):
+                faults.append(line.text)
+
         page.on("request", check_host)
         page.on("websocket", check_host)
         page.on("pageerror", lambda error: faults.append(f"{error}\n{error.stack}"))
-        page.on("console", lambda line: line.type == "error" and faults.append(line.text))
+        page.on("console", check_console)
         return Visitor(page, at).open(query)
 
     yield new

@@ -22,7 +22,11 @@ export function render({model, el}) {
   const root = () => el.getRootNode().host.getRootNode().host
   const mine = (event) => event.composedPath().includes(root())
   model.on("remove", () => stop.abort())
-  model.page = location.origin + location.pathname
+  // A workshop's page names the address to hand out, since the lecturer's own may be localhost.
+  const handout = model.address !== null && document.querySelector("link[rel=canonical]")?.href
+  model.workshop = Boolean(handout)
+  model.page = ["localhost", "127.0.0.1", "[::1]"].includes(location.hostname) && handout || location.origin + location.pathname
+  document.querySelector(".on-its-way")?.remove()
 
   const ask = model.served ? connection(model, el, root, stop.signal) : async () => false
   // Resolves once all work is done and painted. Tests and benchmarks wait on it too.
@@ -94,10 +98,11 @@ function connection(model, el, root, signal) {
   const notice = Object.assign(document.createElement("div"), {className: "connection-lost", role: "alert"})
   notice.style.cssText = STYLE
   const waiting = new Map()
-  let count = 0, closed = false
+  let count = 0, silences = 0, closed = false
 
-  const mark = (lost) => {
-    const remedy = model.address === null ? "Reload the page when it is back." : "The page will reload, with its settings, when it is back."
+  const mark = () => {
+    const lost = closed || silences > 0
+    const remedy = model.address === null ? "Reload the page when it is back." : "The page will recover, with its settings, when it is back."
     notice.textContent = `The connection to the server is lost, so these results are stale. ${remedy}`
     lost ? el.append(notice) : notice.remove()
     root().style.setProperty("--lost", lost ? "0.35" : "")
@@ -110,18 +115,22 @@ function connection(model, el, root, signal) {
   model.on("msg:custom", ({pong, busy}) => {
     waiting.get(pong)?.(busy)
     waiting.delete(pong)
+    if (silences) mark(silences = 0)
   })
   model.document.on_event("connection_lost", () => mark(closed = true))
 
-  const answers = () => fetch(new URL("static/js/bokeh.min.js", location.href), {method: "HEAD", cache: "no-store"})
+  // A reload loses the visitor's files, so a server that is only slow is given time, and so is a
+  // file on its way, behind which the pings wait.
+  const hopeless = () => closed || (silences > 1 && find(root(), "[role=progressbar]").next().done)
+  const answers = () => fetch("static/js/bokeh.min.js", {method: "HEAD", cache: "no-store", signal: AbortSignal.timeout(PATIENCE_MS)})
     .then((response) => response.ok, () => false)
   const watch = async () => {
-    for (let silences = 0; !signal.aborted; await pause(closed ? PING_MS / 2 : PING_MS)) {
-      const heard = !closed && await Promise.race([ask().then(() => true), pause(PATIENCE_MS)])
-      silences = heard ? 0 : silences + 1
-      if (closed || !heard || notice.isConnected) mark(closed || !heard)
-      // A server that is only slow answers in the end, and the visitor keeps their uploads.
-      if ((closed || silences > 2) && model.address !== null && await answers()) return location.reload()
+    for (; !signal.aborted; await pause(closed ? PING_MS / 2 : PING_MS)) {
+      if (!closed && !await Promise.race([ask().then(() => true), pause(PATIENCE_MS)])) mark(silences++)
+      if (model.address === null || !hopeless() || !await answers()) continue
+      // A server that has just woken answers the pings too, a moment later.
+      if (!closed) await pause(PING_MS)
+      if (hopeless()) return location.reload()
     }
   }
   watch()

@@ -15,7 +15,8 @@ class Browser(JSComponent):
     address = param.String(None, doc="The query for the address bar, or None to leave that alone.")
     served = param.Boolean(doc="Whether there is a server to watch.")
     reveal = param.String(doc='"top" or "tab", to scroll there when the page opens.')
-    page = param.String(doc="The page's address, without its query. The browser sets it.")
+    page = param.String(doc="The address to share, without its query. The browser sets it.")
+    workshop = param.Boolean(doc="Whether the page is served to a room. The browser sets it.")
     copied = param.Boolean(doc="Whether the link reached the clipboard. The browser sets it.")
 
     _esm = "browser.js"

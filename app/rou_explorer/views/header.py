@@ -5,18 +5,15 @@ import io
 from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
-from urllib.parse import urlsplit
 
-import panel as pn
 import panel_material_ui as pmui
 from markupsafe import Markup
 
 from rou_explorer import lessons, url
-from rou_explorer.densities import uploaded
 from rou_explorer.export import EXPORTS
 from rou_explorer.settings import DISPLAY
 from rou_explorer.state.course import OWN
-from rou_explorer.views import lesson, style
+from rou_explorer.views import lesson, share, style
 from rou_explorer.views.browser import browser
 from rou_explorer.views.controls import Controls
 
@@ -29,8 +26,6 @@ p {{ color: var(--muted); overflow: hidden; text-overflow: ellipsis; }}
 {style.PHONE} {{ h1 {{ font-size: 1.1em; }} }}
 """
 _ITEM = ":host(div.solid) .bk-btn-group .bk-btn { border-color: transparent; text-align: left; }"
-# A browser lets a page copy only during the click itself.
-_COPY = "dispatchEvent(new Event('rou-explorer:share'))"
 
 
 def header(ui: Controls) -> Any:
@@ -39,7 +34,7 @@ def header(ui: Controls) -> Any:
     tip = "Go back to the first example, with every control at its default."
     menus = (
         ui.menu("lessons", "Lessons", "Short guided lessons, with questions to predict.", _lessons),
-        ui.menu("share", "Share", "Copy a link that restores this view.", _share, _COPY),
+        share.menu(ui),
         ui.menu("export", "Export", "Save the sample, the plots or a script.", _export),
         ui.button("restart", "Start over", tip, partial(ui.store.open, start)),
     )
@@ -84,39 +79,6 @@ def _lessons(ui: Controls) -> Iterator[Any]:
     yield ui.hint(
         "own-lesson-help", "A lesson is a short text file. Only you see one that you load."
     )
-
-
-def _share(ui: Controls) -> Iterator[Any]:
-    settings, client = ui.store.settings, browser(ui)
-    copied = "Link copied." if client.copied else "Copy this link:"
-    yield ui.text("share-status", Markup('<b role="status">{}</b>').format(copied))
-    yield ui.keep(
-        "share-link",
-        pn.widgets.TextInput,
-        label="Link to this view",
-        value=f"{client.page}?{url.write(settings)}",
-        css_classes=["unlabelled"],
-        stylesheets=[style.BASE + style.FIELD + ":host(div) input { text-align: left; }"],
-    )
-    left_out = {
-        "your data: send the file with it": settings.target == uploaded.KEY,
-        "your target: it works while your script is running": settings.target == "own",
-        "your lesson: send the file with it": settings.lesson == OWN,
-    }
-    for i, (what, applies) in enumerate(left_out.items()):
-        if applies:
-            yield ui.hint(f"share-lacks{i}", f"This link does not carry {what}.", warning=True)
-    yield ui.hint(
-        "share-help",
-        "A link restores the density or formula, every control, the tab, the lesson step and the "
-        "display. It does not carry files that you gave, a plot’s zoom or the player’s place.",
-    )
-    if urlsplit(client.page).hostname in ("localhost", "127.0.0.1", "::1"):
-        yield ui.hint(
-            "share-local",
-            "This address works only on this computer. To open the view on another server, put "
-            "the part from “?” after its address.",
-        )
 
 
 def _export(ui: Controls) -> Iterator[Any]:

@@ -18,7 +18,7 @@ from rou_explorer.state.store import Store
 from rou_explorer.views import style
 
 _MENU = (
-    f"{style.CARD} position: absolute; z-index: 30; top: calc(100% + 0.2em); right: 0; width: 24em;"
+    f"{style.CARD} position: absolute; z-index: 30; top: calc(100% + 0.2em); right: 0;"
     "gap: 0.3em; padding: 0.6em; box-shadow: 0 0.3em 1em #0003;"
 )
 
@@ -122,12 +122,17 @@ class Parts:
             **params,
         )
 
-    def menu(self, name: str, label: str, tip: str, items: Callable, js: str = "") -> Any:
+    def menu(
+        self, name: str, label: str, tip: str, items: Callable, js: str = "", width: str = "24em"
+    ) -> Any:
         """A button, and while it is open a card of what `items` yields."""
         name, card = f"{name}-menu", None
         if name in self.opened:
             card = self.column(
-                f"{name}-card", *items(self), css=_MENU, phone="left: 0; width: auto;"
+                f"{name}-card",
+                *items(self),
+                css=f"{_MENU} width: {width};",
+                phone="left: 0; width: auto;",
             )
         button = self.button(f"{name}-button", f"{label} ▾", tip, partial(self.toggle, name), js=js)
         classes = ["menu", name, *["open"] * (card is not None)]

@@ -1,0 +1,119 @@
+"""Several server processes on one port.
+
+If all of them listened, the quickest to wake would get most visitors, and a newcomer's page and
+scripts would wait behind other people's plots. So one process, the front, answers every plain
+request, and hands each websocket to one of the workers in turn. A visit lives with its websocket.
+"""
+
+import asyncio
+import os
+import socket
+from collections.abc import Sequence
+from typing import Any
+
+from tornado.httpserver import HTTPServer
+from tornado.ioloop import IOLoop, PeriodicCallback
+from tornado.iostream import IOStream
+from tornado.netutil import add_accept_handler
+from tornado.process import cpu_count, fork_processes
+
+CAN_FORK = hasattr(os, "fork")
+# How often a forked process looks to see whether its parent has stopped.
+PARENT_MILLISECONDS = 250
+_WEBSOCKET = b"GET /ws "
+
+
+def cores() -> int:
+    """How many workers this system can keep busy."""
+    if not CAN_FORK:
+        return 1
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else cpu_count()
+
+
+def stop_with(parent: int) -> None:
+    """End this process when its parent ends, by whatever signal. A visit has nothing to save."""
+
+    def check() -> None:
+        if os.getppid() != parent:
+            os._exit(0)
+
+    PeriodicCallback(check, PARENT_MILLISECONDS).start()
+
+
+class Processes:
+    """Forks, unless there is to be one worker, so make it before any event loop or thread.
+
+    The parent never returns: it stays to replace a process that fails.
+    """
+
+    def __init__(self, workers: int) -> None:
+        self._parent = os.getpid()
+        self._channels = [socket.socketpair() for _ in range(workers)] if workers > 1 else []
+        self._number = fork_processes(workers + 1) if self._channels else 0
+
+    @property
+    def front(self) -> bool:
+        return self._number == 0
+
+    def connect(self, http: HTTPServer, sockets: Sequence[socket.socket]) -> None:
+        """Give this process's server its part of the connections."""
+        if not self._channels:
+            http.add_sockets(sockets)
+            return
+        stop_with(self._parent)
+        if self.front:
+            front = _Front(http, [near for near, _ in self._channels])
+            for listening in sockets:
+                add_accept_handler(listening, front.accept)
+        else:
+            _, far = self._channels[self._number - 1]
+            IOLoop.current().add_handler(far, lambda *_: _receive(http, far), IOLoop.READ)
+
+
+class _Front:
+    def __init__(self, http: HTTPServer, workers: Sequence[socket.socket]) -> None:
+        self._http = http
+        self._free: asyncio.Queue[socket.socket] = asyncio.Queue()
+        for worker in workers:
+            worker.setblocking(False)
+            self._free.put_nowait(worker)
+
+    def accept(self, connection: socket.socket, address: Any) -> None:
+        loop = IOLoop.current()
+
+        def route(*_: Any) -> None:
+            loop.remove_handler(connection)
+            try:
+                start = connection.recv(len(_WEBSOCKET), socket.MSG_PEEK)
+            except OSError:
+                start = b""
+            if start == _WEBSOCKET:
+                loop.add_callback(self._hand_over, connection)
+            else:
+                self._http.handle_stream(IOStream(connection), address)
+
+        loop.add_handler(connection, route, IOLoop.READ)
+
+    async def _hand_over(self, connection: socket.socket) -> None:
+        """A worker gets no other until it has taken this one, so one that is stuck holds up one."""
+        worker = await self._free.get()
+        try:
+            with connection:
+                socket.send_fds(worker, [b"."], [connection.fileno()])
+                await asyncio.get_running_loop().sock_recv(worker, 1)
+        finally:
+            self._free.put_nowait(worker)
+
+
+def _receive(http: HTTPServer, channel: socket.socket) -> None:
+    _, descriptors, _, _ = socket.recv_fds(channel, 1, 1)
+    channel.send(b".")
+    for descriptor in descriptors:
+        connection = socket.socket(fileno=descriptor)
+        try:
+            address = connection.getpeername()
+        except OSError:
+            # The visitor has already gone.
+            connection.close()
+        else:
+            http.handle_stream(IOStream(connection), address)

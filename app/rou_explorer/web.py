@@ -1,0 +1,84 @@
+"""The Tornado application: Panel's own, with a prompter websocket and compressed scripts."""
+
+import gzip
+from collections.abc import Callable, Sequence
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from bokeh.core.validation import silence
+from bokeh.core.validation.warnings import EMPTY_LAYOUT
+from bokeh.embed.bundle import extension_dirs
+from bokeh.server.tornado import BokehTornado
+from bokeh.server.views.multi_root_static_handler import MultiRootStaticHandler
+from bokeh.server.views.static_handler import StaticHandler
+from panel.io.application import build_applications
+from panel.io.server import WSHandler, get_static_routes
+from tornado.httputil import HTTPServerRequest
+from tornado.routing import PathMatches
+from tornado.web import StaticFileHandler
+
+
+def application(page: Callable[[], Any], title: str, origins: Sequence[str]) -> BokehTornado:
+    """Serves what `page` returns at /, to browsers that are at one of these HOST:PORTs."""
+    # A page is empty until its browser has connected.
+    silence(EMPTY_LAYOUT)
+    app = BokehTornado(
+        build_applications({"/": page}, title=title, location=False),
+        extra_websocket_origins=origins,
+        extra_patterns=get_static_routes({}),
+        use_index=False,
+    )
+    context = {"application_context": app.applications["/"], "bokeh_websocket_path": "/ws"}
+    app.add_handlers(
+        r".*",
+        [
+            (r"/ws", _PromptSocket, context),
+            (_TakesGzip(r"/static/(js/.*\.js)"), _BokehScript),
+            (_TakesGzip(r"/static/extensions/(.*\.js)"), _PanelScript, {"root": extension_dirs}),
+        ],
+    )
+    return app
+
+
+class _PromptSocket(WSHandler):
+    """A message is several small writes, which Nagle's algorithm would hold for 40 ms."""
+
+    def open(self, *args: Any, **kwargs: Any) -> Any:
+        self.set_nodelay(True)
+        return super().open(*args, **kwargs)
+
+
+class _TakesGzip(PathMatches):
+    def match(self, request: HTTPServerRequest) -> dict[str, Any] | None:
+        takes = "gzip" in request.headers.get("Accept-Encoding", "")
+        return super().match(request) if takes else None
+
+
+class _Compressed(StaticFileHandler):
+    """A room shares one Wi-Fi. Tornado's `compress_response` would work anew for each visitor."""
+
+    @classmethod
+    def get_content(cls, abspath: str, start: int | None = None, end: int | None = None) -> Any:
+        return _compressed(abspath)[start:end]
+
+    def get_content_size(self) -> int:
+        assert self.absolute_path is not None
+        return len(_compressed(self.absolute_path))
+
+    def set_extra_headers(self, path: str) -> None:
+        self.set_header("Content-Encoding", "gzip")
+        self.set_header("Vary", "Accept-Encoding")
+
+
+class _BokehScript(_Compressed, StaticHandler):
+    pass
+
+
+class _PanelScript(_Compressed, MultiRootStaticHandler):
+    pass
+
+
+@cache
+def _compressed(path: str) -> bytes:
+    return gzip.compress(Path(path).read_bytes(), compresslevel=6, mtime=0)
