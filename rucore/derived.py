@@ -68,8 +68,9 @@ class Derived(Target):
         super().__init__(self.logf, parent.d, lower, upper, init, names, vectorized=True)
 
     def evaluate(self, points: Array) -> Array:
-        low, high = np.clip(self.horizon, self.lower, self.upper)[:, :, None]
-        inside = ((low <= points) & (points <= high)).all(axis=0)
+        inside = np.ones(points.shape[1], dtype=bool)
+        for j, compare, limit in self._limits:
+            inside &= compare(points[j], limit)
         if inside.all():
             return np.fmax(self._within_bounds(points), -np.inf)
         values = np.full(inside.size, -np.inf)

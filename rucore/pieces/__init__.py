@@ -3,20 +3,16 @@
 Nothing here depends on r, so it is done once for a target.
 """
 
-from collections.abc import Iterator
-from itertools import pairwise, product
-
 import numpy as np
 
 from rucore.checking import checked_fit
-from rucore.derived import Evidence, hold_all_of
+from rucore.derived import hold_all_of
 from rucore.fitting import Fit
 from rucore.integration import integrate
 from rucore.options import Options
 from rucore.pieces.cuts import MOST_PIECES, Interval, Profile
 from rucore.pieces.kernels import by_mode
-from rucore.pieces.part import Part
-from rucore.pieces.poles import planes
+from rucore.pieces.poles import between_poles
 from rucore.progress import announce
 from rucore.search.divergence import improper
 from rucore.search.survey import Survey, survey
@@ -91,24 +87,11 @@ def _log_total_hat(fits: dict[Interval, Fit]) -> float:
 
 def _in_space(whole: Survey, straighten: bool) -> list[Fit]:
     if "parts" not in whole.memo:
-        cells = [survey(cell) for cell in _between_poles(whole)]
-        cells = cells if len(cells) > 1 else [whole]
+        plain = attempt(whole, Options.plain(whole.coordinates.d))
+        cut = between_poles(plain) if plain is not None and plain.verdict == "unbounded" else []
+        cells = [survey(cell) for cell in cut] if 1 < len(cut) <= MOST_PIECES else [whole]
         whole.memo["parts"] = [
             own for cell in cells for own in [survey(part) for part in by_mode(cell)] or [cell]
         ]
     parts = whole.memo["parts"]
     return [_tuned(whole, own, straighten) for own in parts] if len(parts) > 1 else []
-
-
-def _between_poles(whole: Survey) -> Iterator[Part]:
-    """The cells between the planes that hold poles, if f has any."""
-    target, plain = whole.coordinates.target, attempt(whole, Options.plain(whole.coordinates.d))
-    if plain is None or plain.verdict != "unbounded":
-        return
-    ends = zip(target.lower, planes(plain), target.upper, strict=True)
-    cells = list(product(*(pairwise([low, *cuts, high]) for low, cuts, high in ends)))
-    evidence = Evidence.of(whole)
-    for bounds in np.swapaxes(cells, 1, 2) if 1 < len(cells) <= MOST_PIECES else ():
-        inside = (bounds[0] < evidence.points.T) & (bounds[1] > evidence.points.T)
-        if inside.all(axis=1).any():
-            yield Part(target, bounds, evidence)

@@ -1,23 +1,29 @@
 """Locate poles inside the support to the last digit, so that each can bound two pieces."""
 
 from collections.abc import Callable
+from functools import partial
+from itertools import pairwise, product
 
 import numpy as np
 
 from rucore.arrays import Array
 from rucore.derived import Evidence, quantiles
 from rucore.fitting import Fit
+from rucore.pieces.part import Part
 from rucore.search.coordinates import roundest
 from rucore.search.paths import peaks
 from rucore.sections import summit, tidy
+from rucore.target import Target
 
 MOST_PEAKS = 64
 # f is compared at these multiples of the finest step beside a peak. Rounding shows at fewer.
 STEPS = 2.0 ** np.array([6, 13, 20])
 # Beside a pole, log f gains about as much in each of those steps, and at least this.
 LEAST_RISE, STEADY = 1e-3, 3.0
-# With several variables, a pole is looked for along this many lines, each of this many points.
-LINES, LINE_POINTS = 5, 200
+# With several variables, a pole is looked for along this many lines for each, of this many points.
+LINES, LINE_POINTS = 4, 200
+# The search places a pole to this share of a variable's width.
+BLUR = 1e-9
 
 
 def poles(log_f: Callable[[Array], Array], grid: Array, heights: Array) -> Array:
@@ -35,27 +41,60 @@ def poles(log_f: Callable[[Array], Array], grid: Array, heights: Array) -> Array
     return np.unique(places[steady.any(axis=0)])
 
 
-def planes(unbounded: Fit) -> list[Array]:
-    """For each of several variables, the values at which to cut so that no pole is inside a piece.
+def between_poles(unbounded: Fit) -> list[Part]:
+    """The cells between the planes that hold the poles of a density of several variables.
 
-    A pole along θⱼ = c is met by every line in direction j. One at a point is put in a corner.
+    A plane of poles is met by every line that crosses it. A pole at a point is put in a corner.
     """
-    survey, coordinates = unbounded.survey, unbounded.survey.coordinates
-    evidence, summits = Evidence.of(survey), _summits(unbounded)
-    cuts = []
-    for j, axis in enumerate(coordinates.axes):
+    target, evidence = unbounded.survey.coordinates.target, Evidence.of(unbounded.survey)
+    starts, summits = evidence.typical(LINES * target.d), _summits(unbounded)
+    met, cuts = [], []
+    for j, axis in enumerate(unbounded.survey.coordinates.axes):
         spread = quantiles(evidence.points[j], evidence.weight, np.linspace(0, 1, LINE_POINTS))
         grid = np.unique(np.concatenate([spread, summits[j]]))
-        found = [_on_line(unbounded, start, j, grid) for start in evidence.typical(LINES).T]
-        values, counts = np.unique(np.concatenate(found), return_counts=True)
-        cuts.append(values[(counts > 1) & (axis.lower < values) & (values < axis.upper)])
-    if any(one.size for one in cuts) or not summits.size:
-        return cuts
-    blur = 1e-9 * evidence.bulk()[1]
-    point = np.vectorize(roundest)(summits[:, 0] - blur, summits[:, 0] + blur)
-    # A line through a point pole meets it again, and gives its place to the last digit.
-    grids = point[:, None] + np.outer(blur, [-1e6, 1, 1e6])
-    return [_on_line(unbounded, point, j, grid) for j, grid in enumerate(grids)]
+        met.append([_on_line(target, start, j, grid) for start in starts.T])
+        values, counts = np.unique(np.concatenate(met[j]), return_counts=True)
+        cuts.append(values[(2 * counts > len(met[j])) & (axis.lower < values) & (values < axis.upper)])
+    if any(one.size for one in cuts):
+        return _cells(target, evidence, cuts)
+    width = evidence.bulk()[1]
+    for j, places in enumerate(met):
+        if (plane := _plane(starts, j, places, width)) is not None:
+            bounds = np.array([target.lower, target.upper])
+            return [Part(target, bounds, evidence, partial(_side, s * plane)) for s in (-1, 1)]
+    if not summits.size:
+        return []
+    point = np.vectorize(roundest)(summits[:, 0] - BLUR * width, summits[:, 0] + BLUR * width)
+    grids = point[:, None] + np.outer(width, [-1e-3, BLUR, 1e-3])
+    return _cells(target, evidence, [_on_line(target, point, *line) for line in enumerate(grids)])
+
+
+def _cells(target: Target, evidence: Evidence, cuts: list[Array]) -> list[Part]:
+    ends = zip(target.lower, cuts, target.upper, strict=True)
+    cells = np.swapaxes(list(product(*(pairwise([a, *own, b]) for a, own, b in ends))), 1, 2)
+    points = evidence.points.T
+    held = [one for one in cells if ((one[0] < points) & (points < one[1])).all(axis=1).any()]
+    return [Part(target, bounds, evidence) for bounds in held]
+
+
+def _plane(starts: Array, j: int, places: list[Array], width: Array) -> Array | None:
+    """The (a, c) in a · θ = c, if lines along variable j each meet one pole, all on that plane."""
+    once = [i for i, found in enumerate(places) if found.size == 1]
+    if len(once) < len(starts) + 2:
+        return None
+    design = np.vstack([starts[:, once], np.ones(len(once))])
+    design[j], values = 0, np.concatenate([places[i] for i in once])
+    units = np.append(width, 1)
+    plane = np.linalg.lstsq(design.T / units, values)[0] / units
+    if np.abs(plane @ design - values).max() > BLUR * width[j]:
+        return None
+    plane[j] = -1
+    return np.append(plane[:-1], -plane[-1])
+
+
+def _side(plane: Array, theta: Array) -> Array:
+    """The log weight of the half-space a · θ > c."""
+    return np.where(plane[:-1] @ theta > plane[-1], 0.0, -np.inf)
 
 
 def _summits(unbounded: Fit) -> Array:
@@ -66,10 +105,10 @@ def _summits(unbounded: Fit) -> Array:
     return unbounded.survey.coordinates.to_theta(paths.z[:, rows, paths.last[rows]])
 
 
-def _on_line(unbounded: Fit, start: Array, j: int, grid: Array) -> Array:
+def _on_line(target: Target, start: Array, j: int, grid: Array) -> Array:
     def log_f(positions: Array) -> Array:
         theta = np.repeat(start[:, None], positions.size, axis=1)
         theta[j] = positions.ravel()
-        return unbounded.survey.coordinates.target.evaluate(theta).reshape(positions.shape)
+        return target.evaluate(theta).reshape(positions.shape)
 
     return poles(log_f, grid, np.fmin(log_f(grid), np.finfo(float).max))
