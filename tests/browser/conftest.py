@@ -20,6 +20,7 @@ from rou_explorer.settings import Settings
 BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
 # Generous, because a busy machine must not fail a test. Nothing waits this long when all is well.
 PATIENCE_SECONDS = 60
+PROJECTOR = 1366, 768
 COMMAND = (sys.executable, "-c", "from rou_explorer.cli import main; main()")
 DENSITIES = {key: density.label for key, density in Settings().offered.items()} | {
     typed.KEY: typed.LABEL
@@ -67,6 +68,16 @@ class Visitor:
 
     def open(self, query=""):
         self.page.goto(f"{self.server.url}?{query}" if query else self.server.url)
+        return self.settle()
+
+    def go(self, query):
+        """Follow a link without a new visit, as Back and Forward do."""
+        follow = """(query) => {
+            history.pushState(null, "", `?${query}`)
+            dispatchEvent(new PopStateEvent("popstate"))
+            scrollTo(0, 0)
+        }"""
+        self.page.evaluate(follow, query)
         return self.settle()
 
     def settle(self):
@@ -208,16 +219,18 @@ def server(browser, serve):
         yield running
 
 
-@pytest.fixture
-def visit(browser, server):
-    """Open the page in a new browser context: `visit("target=gamma")` gives a `Visitor`."""
-    faults, contexts, servers = [], [], [server]
+class Visits:
+    """Opens pages, each in a browser context of its own, and notes their faults."""
 
-    def new(query="", *, at=server, size=(1366, 768), excused=None, **options):
+    def __init__(self, browser, server):
+        self.browser, self.servers, self.contexts, self.faults = browser, [server], [], []
+
+    def __call__(self, query="", *, at=None, size=PROJECTOR, excused=None, **options):
+        at, faults = at or self.servers[0], self.faults
         viewport = {"width": size[0], "height": size[1]}
-        contexts.append(browser.new_context(viewport=viewport, **options))
-        servers.append(at)
-        page = contexts[-1].new_page()
+        self.contexts.append(self.browser.new_context(viewport=viewport, **options))
+        self.servers.append(at)
+        page = self.contexts[-1].new_page()
         page.set_default_timeout(1000 * PATIENCE_SECONDS)
 
         def check_host(request):
@@ -234,9 +247,33 @@ def visit(browser, server):
         page.on("console", check_console)
         return Visitor(page, at).open(query)
 
-    yield new
-    # The logs are read first, since a message to a page that is closing draws a warning.
-    faults += [complaint for running in servers for complaint in running.complaints()]
-    for context in contexts:
-        context.close()
-    assert not faults, "\n".join(faults)
+    def check(self, close=True):
+        # The logs are read first, since a message to a page that is closing draws a warning.
+        faults = self.faults + [each for server in self.servers for each in server.complaints()]
+        self.faults.clear()
+        for context in self.contexts if close else ():
+            context.close()
+        assert not faults, "\n".join(faults)
+
+
+@pytest.fixture
+def visit(browser, server):
+    """Open the page in a new browser context: `visit("target=gamma")` gives a `Visitor`."""
+    yield (visits := Visits(browser, server))
+    visits.check()
+
+
+@pytest.fixture(scope="session")
+def regular(browser, server):
+    visits = Visits(browser, server)
+    return visits, visits(permissions=["clipboard-read", "clipboard-write"])
+
+
+@pytest.fixture
+def follow(regular):
+    """Follow a link in a page that the tests share, which takes far less time than a visit."""
+    visits, visitor = regular
+    yield visitor.go
+    visitor.page.keyboard.press("Escape")
+    visitor.page.set_viewport_size({"width": PROJECTOR[0], "height": PROJECTOR[1]})
+    visits.check(close=False)

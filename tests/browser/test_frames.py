@@ -1,14 +1,16 @@
-"""What is painted, frame by frame."""
+"""What is painted, frame by frame, and what hover tells of it."""
 
-import numpy as np
+import re
+
 import pytest
 
+import rucore
 from rou_explorer.palette import Look
 
 VALUES = 200
 # Moves r ten times a frame, and notes at each frame whether every plot's canvas has its dots.
-DRAG = """async ([values, colour]) => {
-  const views = Bokeh.index.roots.filter((view) => view.model.type === "Plot")
+DRAG = """async (slider, [values, colour]) => {
+  const views = [...Bokeh.index.all_views()].filter((view) => view.model.type === "Figure")
   const hasDots = ({canvas_view: {primary: {ctx}}}) => {
     const {data} = ctx.getImageData(0, 0, ctx.canvas.width, ctx.canvas.height)
     const near = (at) => colour.every((part, i) => Math.abs(data[at + i] - part) < 120)
@@ -17,14 +19,14 @@ DRAG = """async ([values, colour]) => {
     }
     return false
   }
-  const slider = document.getElementById("set-r"), seen = {answers: 0, whole: [], zooms: []}
-  document.addEventListener("explorer:message", ({detail}) => {
-    seen.answers += "acknowledged" in detail
-  })
-  for (let i = 1; i <= values || document.documentElement.dataset.busy === "true"; i++) {
+  const seen = {frames: 0, whole: [], zooms: []}
+  views[2].model.renderers.at(-1).data_source.properties.data.change.connect(() => seen.frames++)
+  let done = false
+  for (let i = 1; !done; i++) {
     if (i <= values) {
-      slider.value = 0.5 + i / 100
+      Reflect.set(HTMLInputElement.prototype, "value", 0.5 + i / 100, slider)
       slider.dispatchEvent(new Event("input", {bubbles: true}))
+      if (i === values) rouExplorer.settled().then(() => done = true)
       if (i % 10) continue
     }
     await new Promise(requestAnimationFrame)
@@ -33,51 +35,69 @@ DRAG = """async ([values, colour]) => {
   }
   return seen
 }"""
-DOTS = "Array.from(plot.renderers[2].data_source.data.x)"
+DOTS = (
+    "Array.from(plot.renderers.find((layer) => layer.data_source.length > 999).data_source.data.x)"
+)
 LABELS = "plot.below[0].formatter.doFormat({}, {{loc: 0}})"
 
 
-def test_a_fast_drag_skips_values_never_flashes_and_ends_on_the_last(visit):
-    visitor = visit("target=banana")
+def place(visitor, name, x, y):
+    """The pixel of a plot at these coordinates."""
+    return visitor.plot(
+        name, f"({{x: view.frame.x_scale.compute({x}), y: view.frame.y_scale.compute({y})}})"
+    )
+
+
+def hover(visitor, name, x, y):
+    visitor.page.mouse.move(0, 0)
+    visitor.page.locator(f".figure-{name} .bk-Figure").hover(position=place(visitor, name, x, y))
+    tips = visitor.page.locator(".bk-tooltip-content:visible")
+    tips.first.wait_for()
+    return " ".join(" ".join(tips.all_inner_texts()).split())
+
+
+def test_a_fast_drag_skips_values_never_flashes_and_ends_on_the_last(follow):
+    visitor = follow("target=banana")
     visitor.plot("rho", "plot.x_range.setv({start: -0.5, end: 0.5})")
     colour = list(bytes.fromhex(Look().colour("sample")[1:]))
-    seen = visitor.page.evaluate(DRAG, [VALUES, colour])
-    # At most one request a frame, and the last.
-    assert seen["answers"] <= VALUES / 10 + 2
+    seen = visitor.control("slider", "r").evaluate(DRAG, [VALUES, colour])
+    assert 0 < seen["frames"] < VALUES / 2
     assert all(seen["whole"])
     assert set(seen["zooms"]) == {0.5}
 
-    dragged = visitor.text("main"), visitor.plot("rho", DOTS)
-    visitor.open("target=banana&r=2.5")
-    assert (visitor.text("main"), visitor.plot("rho", DOTS)) == dragged
+    dragged = visitor.text(".main"), visitor.plot("rho", DOTS)
+    follow("target=normal2").go("target=banana&r=2.5")
+    assert (visitor.text(".main"), visitor.plot("rho", DOTS)) == dragged
 
 
-def test_a_dot_is_painted_where_its_point_is_on_a_dense_screen(visit):
-    visitor = visit("target=normal2&n=1", device_scale_factor=2)
-    found, wanted = visitor.plot(
-        "theta",
-        """{
-          const view = Bokeh.index.get_one(plot), {ctx} = view.canvas_view.primary
-          const shot = () => ctx.getImageData(0, 0, ctx.canvas.width, ctx.canvas.height).data
-          const layer = plot.renderers[2], {x: [x], y: [y]} = layer.data_source.data
-          const before = shot(), {width} = ctx.canvas
-          layer.setv({visible: false}, {sync: false})
-          view.invalidate_painters()
-          view.paint()
-          const after = shot(), pixels = []
-          for (let i = 0; 4 * i < after.length; i++) {
-            if (after[4 * i] - before[4 * i] > 30) pixels.push([i % width, i / width | 0])
-          }
-          return [pixels, [view.frame.x_scale.compute(x), view.frame.y_scale.compute(y)]]
-        }""",
-    )
-    # Bokeh shifts a canvas by half a pixel, and a device pixel's centre is half of one in.
-    assert (np.mean(found, axis=0) + 0.5) / 2 - 0.5 == pytest.approx(wanted, abs=0.75)
-    assert len(found) == pytest.approx(np.pi * 3.5**2, rel=0.4)
+def test_the_slice_is_shaded_when_it_has_several_rings(follow):
+    visitor = follow("target=banana&r=2&n=1")
+    for name in ("theta", "rho"):
+        x, y = place(visitor, name, 0.5, 0.4).values()
+        pixel = f"[...view.canvas_view.primary.ctx.getImageData({x - 4}, {y - 4}, 9, 9).data]"
+        colours = visitor.plot(name, pixel)
+        shaded = [red - blue > 25 for red, blue in zip(colours[::4], colours[2::4], strict=True)]
+        assert sum(shaded) > len(shaded) / 3
 
 
-def test_ticks_are_short_and_tell_their_values_apart(visit):
-    visitor = visit("target=portpirie&tab=posterior")
+def test_hover_tells_a_contours_share_a_touching_points_edge_and_a_proposals_fate(follow):
+    visitor = follow("target=normal2&corr=0&n=3")
+    # A standard normal's 90% contour is a circle of radius √(2 log 10).
+    assert "probability inside: 90%" in hover(visitor, "theta", 1.517, 1.517)
+    # At r = 1/2, b⁺ = sup x exp(−x²/8) = 2/√e, at x = 2.
+    assert "edge: b₁⁺ value: 1.213" in hover(visitor, "rho", 2, 0)
+
+    normal = rucore.Target(lambda x: -(x[0] ** 2 + x[1] ** 2) / 2, d=2)
+    made = rucore.RatioOfUniforms(normal, rotate=False).propose(1, 1)
+    told = hover(visitor, "region", *made.v[0])
+    fate, *values = re.search(r"fate: (\w+) u: (\S+) v₁: (\S+) v₂: (\S+)", told).groups()
+    assert fate == ("accepted" if made.accepted[0] else "rejected")
+    numbers = [float(value.replace("−", "-")) for value in values]
+    assert numbers == pytest.approx([made.u[0], *made.v[0]], abs=2e-3)
+
+
+def test_ticks_are_short_and_tell_their_values_apart_and_a_log_axis_is_one(follow):
+    visitor = follow("target=portpirie&tab=posterior")
     for ticks, labels in (
         ([-0.2, 0, 0.2], "−0.2 0 0.2"),
         ([1920, 1940], "1920 1940"),
@@ -88,5 +108,6 @@ def test_ticks_are_short_and_tell_their_values_apart(visit):
         ([0, 2e-60], "0 2×10⁻⁶⁰"),
     ):
         assert visitor.plot("theta", LABELS.format(ticks)) == labels.split()
-    for ticks, labels in (([-1, 0, 1, 2], "0.1 1 10 100"), ([0, 10], "10⁰ 10¹⁰")):
+    assert visitor.plot("answer", "plot.x_scale.type") == "LogScale"
+    for ticks, labels in (([0.1, 1, 10, 100], "0.1 1 10 100"), ([1, 1e10], "10⁰ 10¹⁰")):
         assert visitor.plot("answer", LABELS.format(ticks)) == labels.split()

@@ -7,22 +7,24 @@ from functools import partial
 
 import numpy as np
 import pytest
+from markupsafe import Markup
 from scipy.optimize import brentq, minimize_scalar
 
 import rucore
 from rou_explorer import lessons, url
 from rou_explorer.compute import stages
 from rou_explorer.settings import PLACE, Settings
+from rou_explorer.views.text import powers
 
 SHIPPED = lessons.shipped()
 # What a step on each tab is about, which must be on the screen with it.
 SUBJECTS = {
-    "box": "#readout, #plots",
-    "posterior": "#posterior-answer",
-    "compare": "#panels",
-    "curves": "#curves .canvas",
-    "step": "#transport, #reel-rou",
-    "others": "#view-others .sheet",
+    "box": ".readout, .plots",
+    "posterior": ".answers",
+    "compare": ".panels",
+    "curves": ".curves canvas",
+    "step": ".transport, .reel",
+    "others": ".against-adaptive, .against-metropolis",
 }
 
 
@@ -78,13 +80,21 @@ def shown(selector, index=0):
 
 
 def shaded(curve, end):
-    last = f"#curve-{curve} .no-box:last-child"
-    return lambda visitor: visitor.page.get_attribute(last, f"data-{end}")
+    gaps = f".figure-curve-{curve} .no-box"
+    return lambda visitor: visitor.page.locator(gaps).last.get_attribute(f"data-{end}")
+
+
+def best(index):
+    """Reads the button that goes to the top of the curve against r."""
+    button = "Best: r ="
+    return lambda visitor: re.findall(
+        r"[\d.]+", visitor.page.get_by_role("button", name=button).inner_text()
+    )[index]
 
 
 def plotted_pa_of_six_normals(visitor):
-    first = "((data) => [[...data.xs[0]], [...data.ys[0]]])(plot.renderers[3].data_source.data)"
-    return str(10 ** np.interp(6, *visitor.plot("curve-d", first)))
+    first = "((data) => [[...data.xs[0]], [...data.ys[0]]])(plot.renderers[0].data_source.data)"
+    return str(np.interp(6, *visitor.plot("curve-d", first)))
 
 
 def cost(name, figure):
@@ -94,18 +104,18 @@ def cost(name, figure):
 # Each figure that a shipped lesson can declare: how to read it from the page, and from the engine.
 FIGURES = {
     "pa": (shown(".pa-computed"), lambda s: sampler(s).pa),
-    "pa_now": (shown("#curve-r .pa-now"), lambda s: sampler(s).pa),
-    "pa_rotation": (shown("#panel-rotation .panel-pa"), lambda s: sampler(s, lam=None).pa),
-    "pa_both": (shown("#panel-both .panel-pa"), lambda s: sampler(s, lam="auto").pa),
+    "pa_now": (shown(".figure-curve-r .pa-now"), lambda s: sampler(s).pa),
+    "pa_rotation": (shown(".figure-panel-rotation .panel-pa"), lambda s: sampler(s, lam=None).pa),
+    "pa_both": (shown(".figure-panel-both .panel-pa"), lambda s: sampler(s, lam="auto").pa),
     "pa_six_normals": (plotted_pa_of_six_normals, lambda s: rucore.normal_pa(6)),
     "yardstick": (shown(".yardstick"), lambda s: rucore.normal_pa(stages.target(s).d)),
     "missed": (shown(".missed"), lambda s: 100 * sampler(s).missed),
     "lam": (
-        lambda visitor: visitor.page.get_by_label("Typed value of λ").input_value(),
+        lambda visitor: visitor.box("λ").input_value(),
         lambda s: rucore.find_lambda(stages.target(s)).lam[0],
     ),
-    "best_r": (shown("#curve-r .best-value"), best_r),
-    "best_pa": (shown("#curve-r .pa-best"), lambda s: sampler(s, r=best_r(s)).pa),
+    "best_r": (best(0), best_r),
+    "best_pa": (best(1), lambda s: sampler(s, r=best_r(s)).pa),
     "least_r": (shaded("r", "to"), lambda s: threshold(s, "r", 0.01, 3)),
     "most_lam": (shaded("lam1", "from"), lambda s: threshold(s, "lam", 0, 1)),
     "level": (shown(".return-level"), partial(level, "median")),
@@ -113,7 +123,7 @@ FIGURES = {
     "level_high": (shown(".headline strong", 1), partial(level, "high")),
     "adaptive_acceptance": (cost("adaptive", "acceptance"), adaptive_acceptance),
     "rou_acceptance": (
-        shown("#metropolis-costs [data-figure=acceptance] >> nth=0"),
+        shown(".against-metropolis [data-figure=acceptance] >> nth=0"),
         lambda s: sampler(s).pa,
     ),
     "metropolis_efficiency": (cost("metropolis", "efficiency"), metropolis_efficiency),
@@ -129,7 +139,7 @@ def check(visitor, step, moment):
     settings = getattr(step, moment)
     linked, problems = url.read(url.query(visitor.query), Settings())
     assert (url.write(linked.defaults(*PLACE)), problems) == (url.write(settings), [])
-    assert not visitor.page.locator(".notice, #lesson-restore").count()
+    assert not visitor.page.locator(".notice, .lesson-restore").count()
     figures = {
         name.removeprefix(f"{moment}."): value
         for name, value in step.figures.items()
@@ -142,72 +152,71 @@ def check(visitor, step, moment):
         assert from_engine(settings) == pytest.approx(float(quoted), abs=slack), (name, step.text)
         assert float(seen) == pytest.approx(float(quoted), abs=slack + half_unit(seen)), name
 
-    assert visitor.shows("#lesson-card"), step.text
-    assert visitor.shows(SUBJECTS[settings.tab], below="#lesson-card"), step.text
+    assert visitor.shows(".lesson"), step.text
+    assert visitor.shows(SUBJECTS[settings.tab], below=".lesson"), step.text
 
 
-def test_every_step_of_every_lesson_shows_the_figures_that_it_quotes(visit):
-    visitor = visit()
-    visitor.page.click("#lessons summary")
-    visitor.click("Why the ratio works")
-    assert len(SHIPPED) == 8
+def answer(visitor, step):
+    visitor.page.locator(".lesson").get_by_role("button", name=step.button, exact=True).click()
+    return visitor.settle()
+
+
+def words(text):
+    """A text as the page sets it, with its powers raised."""
+    return Markup(powers(text)).striptags().split()
+
+
+def test_every_step_of_every_lesson_shows_the_figures_that_it_quotes(follow):
+    visitor = follow("").click("Lessons").click("Why the ratio works")
+    assert len(SHIPPED) >= 8
     for lesson in SHIPPED.values():
-        assert visitor.text("#lesson h2") == lesson.title
+        assert visitor.text(".lesson h2").startswith(lesson.title)
         for step in lesson.steps:
-            assert visitor.text("#lesson-text").split() == step.text.split()
-            assert not visitor.text("#lesson-answer")
+            assert visitor.text(".lesson-text").split() == words(step.text)
+            assert not visitor.text(".lesson-answer")
             check(visitor, step, "before")
-            assert (
-                visitor.press("#lesson-try").text("#lesson-answer").split() == step.answer.split()
-            )
+            assert answer(visitor, step).text(".lesson-answer").split() == words(step.answer)
             check(visitor, step, "after")
-            visitor.press("#lesson-next")
+            visitor.click(re.compile("^(Next|Finish)"))
     assert "lesson" not in visitor.query
-    assert not visitor.page.locator("#lesson-card").count()
+    assert not visitor.page.locator(".lesson").count()
 
 
-def test_the_controls_move_freely_within_a_step_and_can_be_put_back(visit):
-    visitor = visit("lesson=skewness&lesson_step=3&answer=true&present=true")
-    assert visitor.shows("#readout, #plots", below="#lesson-card")
-    answer, pa = visitor.text("#lesson-answer"), visitor.text(".pa-computed")
-    assert pa in answer
+def test_the_controls_move_freely_within_a_step_and_can_be_put_back(follow):
+    visitor = follow("lesson=skewness&lesson_step=3&answer=true&present=true")
+    assert visitor.shows(".readout, .plots", below=".lesson")
+    told, pa = visitor.text(".lesson-answer"), visitor.text(".pa-computed")
+    assert pa in told
     assert visitor.type("r", 2).text(".pa-computed") != pa
-    assert visitor.text("#lesson-answer") == answer
+    assert visitor.text(".lesson-answer") == told
     assert visitor.click("put them back").text(".pa-computed") == pa
-    assert visitor.click("Close the lesson").text(".pa-computed") == pa
+    assert visitor.click("Close").text(".pa-computed") == pa
     assert visitor.click("Start over").query["present"] == "true"
 
 
-def test_a_lecturers_lesson_stays_text_stays_theirs_and_survives_a_bad_file(visit):
-    visitor = visit()
-    visitor.page.click("#lessons summary")
+def test_a_lecturers_lesson_stays_text_stays_theirs_and_survives_a_bad_file(visit, follow):
+    visitor = visit().click("Lessons")
     with visitor.page.expect_download() as download:
         visitor.click("Download a template")
     title = "<img src=x> {{ 7 * 7 }}"
     text = download.value.path().read_text("utf-8").replace("My lesson", title)
-
-    def load(who, content):
-        file = {"name": "<i>.toml", "mimeType": "text/plain", "buffer": content}
-        who.page.set_input_files("#lesson-file", file)
-        who.page.wait_for_function("document.getElementById('lesson-file').value === ''")
-        who.page.wait_for_selector("#lesson h2" if content.endswith(b"\0") else ".notice")
-        return who.settle()
-
     good = text.replace("\n", "\r\n").encode("utf-16")
-    assert load(visitor, good).text("#lesson h2") == title
+    assert visitor.upload(good, "<i>.toml", ".own-lesson").text(".lesson h2").startswith(title)
     for step in lessons.read(good).steps:
         if step.before.target == "formula":
-            visitor.press("#lesson-next")
+            visitor.click("Next")
         check(visitor, step, "before")
-        check(visitor.press("#lesson-try"), step, "after")
+        check(answer(visitor, step), step, "after")
 
-    link, panel = visitor.type("r", 2).query, visitor.text("#lesson")
-    for bad, cause in ((b"format = 1\ntitle = Mine", "line 2"), (b"#" * 3_000_000, "100 kB")):
-        assert re.search(f"<i>.toml: .*{cause}", load(visitor, bad).text(".notice"))
-        assert (visitor.click("Dismiss").query, visitor.text("#lesson")) == (link, panel)
-    assert "does not carry your lesson" in visitor.press("#share summary").text("#share")
+    link, panel = visitor.type("r", 2).query, visitor.text(".lesson")
+    for bad, cause in ((b"format = 1\ntitle = Mine", "line 2"), (b"#" * 300_000, "100 kB")):
+        refused = visitor.upload(bad, "<i>.toml", ".dropped-lesson").text(".notice")
+        assert re.search(f"<i>.toml: .*{cause}", refused)
+        assert (visitor.click("Dismiss").query, visitor.text(".lesson")) == (link, panel)
+    assert "does not carry your lesson" in visitor.click("Share").text(".share-menu")
 
-    other = visit(url.query(link))
-    assert "does not carry the file" in other.text("#lesson")
-    assert title not in other.page.text_content("#lessons")
-    assert (load(other, good).query, other.text("#lesson")) == (link, panel)
+    other = follow(url.query(link))
+    assert "does not carry the file" in other.text(".lesson")
+    assert title not in other.click("Lessons").text(".lessons-menu")
+    other.upload(good, "<i>.toml", ".missing-lesson")
+    assert (other.query, other.text(".lesson")) == (link, panel)

@@ -8,6 +8,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from rou_explorer.densities.model import KINDS
+
 ROOT = Path(__file__).parents[2]
 CLEAN = ROOT / "app" / "rou_explorer" / "data" / "portpirie.csv"
 AS_SAVED = ROOT / "assets" / "examples" / "portpirie_semicolons.csv"
@@ -43,16 +45,16 @@ cli.main(["--port", "0", "--no-browser"])
 def test_a_file_as_saved_gives_the_clean_summary_and_its_script_gives_the_export(
     visit, tmp_path, monkeypatch
 ):
-    visitor = visit().choose("Density", "data").upload(CLEAN)
-    clean = visitor.text("#posterior")
-    assert visitor.upload(AS_SAVED).text("#posterior") == clean
-    assert "Skipped 1 title line" in visitor.text("#reading")
+    visitor = visit("target=data").upload(CLEAN)
+    clean = visitor.text(".open-tab")
+    assert visitor.upload(AS_SAVED).text(".open-tab") == clean
+    assert "Skipped 1 title line" in visitor.text(".reading")
     # Coles (2001) has 4.69 m at the mode.
     assert visitor.number(".return-level") == pytest.approx(4.7, abs=0.03)
-    assert visitor.page.locator("#levels .picked").bounding_box()["y"] < 768
+    assert visitor.page.locator(".levels .picked").bounding_box()["y"] < 768
 
     # The seed is typed and never entered, so that the export comes on the heels of the change.
-    visitor.page.get_by_label("Seed").fill("5")
+    visitor.box("Seed").fill("5")
     exported = pd.read_csv(visitor.export("Sample (CSV)"), dtype=str).map(float)
     monkeypatch.chdir(tmp_path)
     script = visitor.export("Python script")
@@ -68,51 +70,54 @@ def test_a_file_as_saved_gives_the_clean_summary_and_its_script_gives_the_export
 def test_an_upload_is_private_stays_text_and_survives_mistakes(visit):
     content = CLEAN.read_text().replace("sea_level_m", f"=$${MARKUP}$$") + f"1988,{MARKUP}\n"
     visitor = visit("target=data").upload(content, f"{MARKUP}.csv")
-    assert visitor.text("#source-name") == f"{MARKUP}.csv"
-    assert MARKUP in visitor.text("#reading .warning")
-    assert MARKUP in visitor.text("#set-column")
+    assert visitor.text(".source-name") == f"{MARKUP}.csv"
+    assert MARKUP in visitor.text(".reading .warning")
+    assert MARKUP in visitor.text(".column")
     assert not visitor.page.locator("img").count()
 
-    visitor.choose("Model", "gp").type("Threshold u", 9)
+    visitor.choose("Model", KINDS["gp"].label).type("Threshold", 9)
     assert "no exceedances" in visitor.text(".verdict")
     assert not visitor.page.locator(".return-level").count()
     levels = pd.read_csv(CLEAN)["sea_level_m"]
     count = (levels > levels.quantile(0.4)).sum()
-    assert visitor.type("Quantile", 0.4).text("#exceedances") == f"{count} of 65 values exceed u."
+    assert (
+        visitor.type("Quantile", 0.4).text(".exceedances")
+        == f"{count} of 65 values exceed the threshold."
+    )
     level = visitor.text(".return-level")
-    assert "earlier data are still in use" in visitor.upload(b"\0\1\2" * 9).text("#unread")
+    assert "earlier data are still in use" in visitor.upload(b"\0\1\2" * 9).text(".unread")
     assert visitor.text(".return-level") == level
 
     link = visitor.page.evaluate("location.search.slice(1)")
     other = visit(link)
-    assert "does not carry the file" in other.text("#notices")
+    assert "does not carry the file" in other.text(".notice")
     assert (other.verdict, "img" in link + other.text("body")) == ("waiting", False)
     assert other.upload(CLEAN).text(".return-level") == level
 
     other.upload("x;y\n" + "".join(f"a;1,{i * i + 100}\n" for i in range(30)))
-    assert "could be decimal" in other.text("#unread")
+    assert "could be decimal" in other.text(".unread")
     assert other.click("The comma is decimal").number(".return-level") < 10
 
     assert visitor.choose("Density", "normal").choose("Density", "data").verdict == "ok"
-    assert visitor.text("#source-name") == f"{MARKUP}.csv"
+    assert visitor.text(".source-name") == f"{MARKUP}.csv"
 
 
 def test_long_reading_can_be_cancelled_and_data_go_with_their_visitor(serve, visit, tmp_path):
     with serve(sys.executable, "-c", WATCHED_SERVER) as server:
         visitor = visit("target=data", at=server)
         page = visitor.page
-        page.get_by_label("Numbers to read").fill(pd.read_csv(CLEAN).to_csv(sep="\t", index=False))
+        visitor.box("Numbers to read").fill(pd.read_csv(CLEAN).to_csv(sep="\t", index=False))
         level = visitor.click("Use these numbers").text(".return-level")
 
         endless = tmp_path / "endless.csv"
         endless.write_bytes(b"1.5\n" * 700_000)
-        page.set_input_files("#file", endless)
+        page.locator(".another-file input").set_input_files(endless)
         page.get_by_text("Reading the data").wait_for()
-        assert "cancelled" in visitor.click("Cancel").text("#unread")
+        assert "cancelled" in visitor.click("Cancel").text(".unread")
 
         with endless.open("wb") as file:
             file.truncate(60_000_000)
-        assert "60.0 MB, and the limit is 50 MB" in visitor.upload(endless).text("#unread")
+        assert "60.0 MB, and the limit is 50 MB" in visitor.upload(endless).text(".notice")
         assert visitor.text(".return-level") == level
 
         page.close()

@@ -1,6 +1,7 @@
 """However fast the controls are changed, the page ends with the engine's numbers for its URL."""
 
 import random
+import re
 from importlib.resources import files
 
 import numpy as np
@@ -31,38 +32,51 @@ FORMULAS = {
 }
 # The controls that every change may use, and those that would hide or spoil the true box's table.
 PLAIN = (
-    "#section-target > .field [type=range]",
-    "[data-for=lam][type=range]",
-    "#set-r",
-    "#set-u",
-    "[data-for=rotate], [data-for=lam][type=checkbox]",
-    "#row-box-cox button, .fix",
-    "#set-n, #set-seed",
+    ("slider", "^(Shape|Spread|Degrees|Weight|Second|Correlation|Bend)"),
+    ("slider", "^λ"),
+    ("slider", "^r$"),
+    ("slider", "^Height u$"),
+    ("checkbox", "^(Rotation|Box-Cox)$"),
+    ("button", "^(Find λ|Use (Box-Cox|r|a log))"),
+    ("textbox", "^(n|Seed)$"),
 )
-OTHERS = ("#set-target", "[role=tab]", "[data-for=search]", "#tune", "#display input")
+DENSITY = "combobox", "^Density$"
+OTHERS = (
+    DENSITY,
+    DENSITY,
+    ("tab", ""),
+    ("checkbox", "^(Local search|Dark)"),
+    ("button", "^Best settings"),
+)
 
 # A control is found and used in one step, since the last change's answer may be about to remove it.
-USE = """([selector, which, where, targets]) => {
+USE = """(controls, [which, where, targets]) => {
     const pick = (items, share) => items[Math.floor(share * items.length)]
-    const control = pick(document.querySelectorAll(selector), which)
+    const control = pick(controls, which)
     if (!control) return false
+    // React ignores a value that is set through the element's own property.
+    const set = (value) => Reflect.set(control.constructor.prototype, "value", value, control)
     if (control.type === "range") {
         const share = Math.min(1, Math.max(0, 1.2 * where - 0.1))
-        control.value = +control.min + share * (control.max - control.min)
+        set(+control.min + share * (control.max - control.min))
     }
-    else if (control.type === "text") control.value = 100 + Math.floor(900 * where)
-    else if (control.type === "select-one") control.value = pick(targets, where)
+    else if (control.type === "text") set(100 + Math.floor(900 * where))
+    else if (control.type === "select-one") set(pick(targets, where))
     else return control.click() ?? true
     for (const type of ["input", "change"]) control.dispatchEvent(new Event(type, {bubbles: true}))
     return true
 }"""
 
 
-def change(visitor, rng, selectors, count):
+def use(visitor, control, which, where, targets=()):
+    found = visitor.page.get_by_role(control[0], name=re.compile(control[1]))
+    return found.evaluate_all(USE, [which, where, targets])
+
+
+def change(visitor, rng, controls, count):
     """Make this many changes. Most follow at once, and a few land in the middle of the work."""
     while count:
-        choice = [rng.choice(selectors), rng.random(), rng.random(), [*FORMULAS, "gp"]]
-        count -= visitor.page.evaluate(USE, choice)
+        count -= use(visitor, rng.choice(controls), rng.random(), rng.random(), [*FORMULAS, "gp"])
         if rng.random() < 0.2:
             visitor.page.wait_for_timeout(rng.uniform(0, 80))
 
@@ -88,6 +102,9 @@ def engine(query):
             gm=items("gm", float),
             rotate=query["rotate"] == "true",
             transform=items("transform", str),
+            asinh=items("asinh", float),
+            straighten=query.get("straighten") == "true",
+            split=query.get("split") == "true",
         )
         sample = sampler.sample(int(query["n"]), int(query["seed"]), max_proposals=MAX_PROPOSALS)
     except rucore.NoBoxError as error:
@@ -98,39 +115,40 @@ def engine(query):
 
 
 @pytest.mark.filterwarnings("ignore::rucore.LowAcceptanceWarning")
-def test_after_hundreds_of_random_changes_the_numbers_are_the_engine_s_for_the_url(visit):
-    rng, visitor, boxes = random.Random(7), visit(), 0
+def test_after_hundreds_of_random_changes_the_numbers_are_the_engine_s_for_the_url(follow):
+    rng, visitor, boxes = random.Random(7), follow(""), 0
     for _ in range(ROUNDS):
-        change(visitor, rng, (*PLAIN, *OTHERS, "#set-target"), WILD)
-        visitor.page.evaluate("() => { explorer.request({set: 'tab=box&search=global'}) }")
+        change(visitor, rng, (*PLAIN, *OTHERS), WILD)
+        visitor.settle().switch("Local search, the classic way", False).tab("Box and summary")
         # Any later request would mend a stale number, so the page is only read after these.
         change(visitor, rng, PLAIN, LAST)
         query = visitor.settle().query
-        for key in ("target", "n", "seed"):
-            assert visitor.page.input_value(f"#set-{key}") == query[key]
-        assert float(visitor.page.input_value("[name=r]")) == pytest.approx(
+        assert visitor.control("combobox", "Density").input_value() == query["target"]
+        for label in ("n", "Seed"):
+            assert visitor.box(label).input_value() == query[label.lower()]
+        assert float(visitor.box("r").input_value()) == pytest.approx(
             float(query["r"]), rel=EDGE_DIGIT
         )
 
         verdict, sampler, sample = engine(query)
         assert visitor.verdict == verdict, query
         if sample is None:
-            assert not visitor.page.locator(".pa-estimated, #sample-table").count(), query
+            assert not visitor.page.locator(".pa-estimated, .sample-table").count(), query
             continue
         boxes += 1
         shown = visitor.number(".pa-computed"), visitor.number(".pa-estimated")
         assert shown == pytest.approx((sampler.pa, sample.pa), abs=PA_DIGIT), query
-        cells = visitor.page.locator("#box-table td:first-of-type").all_inner_texts()
+        cells = visitor.page.locator(".box-table td:first-of-type").all_inner_texts()
         edges = np.column_stack([sampler.box.b_minus, sampler.box.b_plus]).ravel()
         assert [float(cell.replace("−", "-")) for cell in cells] == pytest.approx(
             [sampler.box.a, *edges], rel=EDGE_DIGIT, abs=1e-9
         ), query
-        assert f"{int(query['n']):,} accepted" in visitor.text("#sample-table")
+        assert f"{int(query['n']):,} accepted" in visitor.text(".sample-table")
     assert boxes >= ROUNDS / 3
 
 
-def test_the_last_density_s_slider_does_not_set_a_lambda_for_the_next(visit):
-    visitor = visit("target=gp&lam=auto")
-    in_one_step = f"(uses) => uses.forEach({USE})"
-    visitor.page.evaluate(in_one_step, [["#set-target", 0, 0, ["normal"]], ["#set-lam1", 0, 1, []]])
+def test_the_last_density_s_slider_does_not_set_a_lambda_for_the_next(follow):
+    visitor = follow("target=gp&lam=auto")
+    both = visitor.control("combobox", "Density").or_(visitor.control("slider", "λ₁"))
+    both.evaluate_all(f"(both) => both.forEach((one) => ({USE})([one], [0, 0, ['normal']]))")
     assert (visitor.settle().verdict, visitor.query.get("lam")) == ("ok", None)

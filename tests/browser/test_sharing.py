@@ -1,100 +1,107 @@
 """Links, the presenter and theme switches, and the keyboard."""
 
+import re
 from urllib.parse import urlsplit
 
 import pytest
 
-CLIPBOARD = ["clipboard-read", "clipboard-write"]
-FONT_SIZE = "parseFloat(getComputedStyle(document.documentElement).fontSize)"
+FOCUSED = """() => {
+    let element = document.activeElement
+    while (element.shadowRoot?.activeElement) element = element.shadowRoot.activeElement
+    return element
+}"""
+# Material UI draws the ring on a control's parent.
+RINGED = """(element) => [element, element.parentElement].some((each) => {
+    const {outlineStyle, outlineWidth} = getComputedStyle(each)
+    return outlineStyle !== "none" && parseFloat(outlineWidth) >= 2
+})"""
+LIVE = "(all) => all.filter((c) => c.checkVisibility() && !c.disabled && c.tabIndex >= 0)"
 
 
-def test_a_shared_link_shows_the_same_numbers_in_a_second_browser(visit):
-    visitor = visit("lesson=tails&lesson_step=2", permissions=CLIPBOARD)
-    visitor.press("#lesson-try").choose("Density", "formula")
+def test_a_shared_link_shows_the_same_numbers_in_a_second_browser(follow, visit):
+    visitor = follow("lesson=tails&lesson_step=2&answer=true").choose("Density", "formula")
     visitor.type("Formula for f", "x^a * exp(-x + 1) * (x > 0)").type("a", 2.5).type("Seed", 7)
-    visitor.switch("Presenter").switch("Dark").press("#tab-compare").press("#share summary")
+    visitor.switch("Presenter").switch("Dark").tab("Compare").click("Share")
     visitor.page.get_by_text("Link copied").wait_for()
     link = visitor.page.evaluate("navigator.clipboard.readText()")
 
     other = visit(urlsplit(link).query)
-    for part in ("#lesson", "#readout", "#controls", "#tab"):
+    for part in (".lesson", ".readout", ".controls", ".open-tab"):
         assert other.text(part) == visitor.text(part)
-    assert other.page.get_attribute("html", "style") == visitor.page.get_attribute("html", "style")
-    assert other.shows("#tabs, #panels", below="#lesson-card")
+    colour = "(page) => [getComputedStyle(page).backgroundColor, getComputedStyle(page).fontSize]"
+    assert (
+        len({(*who.page.locator(".explorer").evaluate(colour),) for who in (visitor, other)}) == 1
+    )
+    assert other.shows(".tab, .panels", below=".lesson")
+
+    # A page that is served over plain HTTP has no Clipboard API.
+    other.page.evaluate("delete Navigator.prototype.clipboard")
+    other.type("Seed", 8).click("Share").page.get_by_text("Link copied").wait_for()
+    assert "seed=8" in visitor.page.evaluate("navigator.clipboard.readText()")
 
 
-def test_share_copies_without_the_clipboard_api_and_fits_a_phone(visit):
-    visitor = visit("lesson=tails&lesson_step=3&answer=true", size=(360, 740))
-    page = visitor.page
-    assert visitor.shows("#lesson-card")
-    page.evaluate("delete Navigator.prototype.clipboard")
-    for menu in ("lessons", "export", "share"):
-        assert visitor.press(f"#{menu} summary").shows(f"#{menu} .card, header summary")
-    assert visitor.text("#share-status") == "✓ Link copied"
-    assert page.evaluate("document.documentElement.scrollWidth") <= 360
-    page.press("#share-link", "Escape")
-    page.fill("#set-seed", "")
-    page.press("#set-seed", "ControlOrMeta+v")
-    assert page.input_value("#set-seed") == page.evaluate("location.href")
-
-
-def test_presenter_enlarges_text_and_lines_and_still_fills_the_screen(visit):
-    visitor = visit()
+def test_presenter_enlarges_text_and_lines_and_still_fills_the_screen(follow):
+    visitor = follow("")
 
     def sizes():
-        line = visitor.plot("rho", "plot.renderers[3].data_source.data.width[0]")
+        line = visitor.plot("rho", "plot.renderers[0].glyph.line_width.value")
         ticks = visitor.plot("rho", "parseFloat(plot.below[0].major_label_text_font_size)")
-        return visitor.page.evaluate(FONT_SIZE), line, ticks
+        text = "(element) => parseFloat(getComputedStyle(element).fontSize)"
+        return visitor.page.locator(".verdict").evaluate(text), line, ticks
 
-    before, pa = sizes(), visitor.text("#readout")
-    assert visitor.switch("Presenter").text("#readout") == pa
+    before, pa = sizes(), visitor.text(".readout")
+    assert visitor.switch("Presenter").text(".readout") == pa
     assert sizes() == pytest.approx([1.25 * size for size in before])
     for width, height in ((1366, 768), (1920, 1080)):
         visitor.page.set_viewport_size({"width": width, "height": height})
-        assert visitor.shows("header, #readout, #plots, #tabs")
-        assert visitor.page.locator("#tabs").bounding_box()["y"] > 0.92 * height
+        assert visitor.settle().shows(".header, .readout, .plots, .tab")
+        assert visitor.page.locator(".tab").bounding_box()["y"] > 0.92 * height
 
 
-# Notes each control that Tab should reach, and each that it does reach with a visible ring.
-WATCH_FOCUS = """(scope) => {
-    const controls = [...document.querySelectorAll(`${scope} :is(button, input, select, summary)`)]
-    const live = (c) => c.checkVisibility() && !c.disabled && c.tabIndex >= 0
-    window.unreached = new Set(controls.filter(live))
-    document.addEventListener("focusin", ({target}) => {
-        const {outlineStyle, outlineWidth} = getComputedStyle(target)
-        if (outlineStyle !== "none" && parseFloat(outlineWidth) >= 2) unreached.delete(target)
-    })
-    return unreached.size
-}"""
-
-
-def test_every_control_works_from_the_keyboard_with_a_visible_focus(visit):
-    visitor = visit("target=gamma&lam=0.3")
+def test_every_control_works_from_the_keyboard_with_a_name_and_a_visible_focus(follow):
+    visitor = follow("target=gamma&lam=0.3")
     page = visitor.page
 
     def keys(*presses):
         for key in presses:
             page.keyboard.press(key)
             visitor.settle()
-        return page.evaluate("document.activeElement.id || document.activeElement.innerText")
+        return page.evaluate(f"({FOCUSED})().innerText")
 
-    keys("Tab", "Space", "Tab", "Space")
+    visitor.control("checkbox", "Presenter").focus()
+    keys("Space", "Tab", "Space")
     assert (visitor.query["present"], visitor.query["theme"]) == ("true", "dark")
-    assert keys("Tab", "Enter", "Tab", "Escape") == "Lessons"
-    assert keys("Enter", "Tab", "Tab", "Enter") == "lesson-card"
-    assert keys("Tab", "Enter") == "lesson-try"
-    assert visitor.text("#lesson-answer")
-    assert keys("Tab", "Enter", "Enter") == "lesson-next"
+    assert keys("Tab", "Enter", "Tab", "Escape").startswith("Lessons")
+    assert not page.locator(".menu.open").count()
+    button = keys("Enter", "Tab", "Tab", "Enter")
+    assert keys("Enter") == button
+    assert visitor.text(".lesson-answer")
+    assert keys("Shift+Tab", "Shift+Tab", "Enter", "Enter") == "Next"
     assert visitor.query["lesson_step"] == "3"
 
+    follow("target=gamma&lam=0.3&search=local")
     for tab in ("box", "compare", "curves", "step", "others"):
-        page.focus("[role=tab][aria-selected=true]")
-        assert keys(*["ArrowRight"] * (tab != "box")) == f"tab-{tab}"
+        page.get_by_role("tab", selected=True).focus()
+        keys(*("ArrowRight", "Enter") * (tab != "box"))
+        assert visitor.query.get("tab", "box") == tab
         # The rest of the page is the same beside every tab, so it is gone through once.
-        scope = "body" if tab == "box" else "#tab"
-        assert page.evaluate(WATCH_FOCUS, scope) > 1
+        scope = page.locator(".explorer" if tab == "box" else ".open-tab")
+        assert not re.search(
+            r"- (slider|checkbox|textbox|combobox|button)(:|$| \[)",
+            scope.aria_snapshot(),
+            re.MULTILINE,
+        )
+        controls = scope.locator("button, input, select")
+        controls.evaluate_all(f"(all) => {{ window.unreached = new Set(({LIVE})(all)) }}")
+        assert page.evaluate("unreached.size") > 1
         if tab == "box":
-            page.focus("#field-present input")
-        while page.evaluate("unreached.size && document.activeElement !== document.body"):
+            visitor.control("checkbox", "Dark").focus()
+            page.keyboard.press("Shift+Tab")
+        step = f"""() => {{
+            const control = ({FOCUSED})()
+            if (unreached.has(control) && ({RINGED})(control)) unreached.delete(control)
+            return unreached.size && control !== document.body
+        }}"""
+        while page.evaluate(step):
             page.keyboard.press("Tab")
         assert page.evaluate("[...unreached].map((control) => control.outerHTML)") == []

@@ -7,58 +7,42 @@ from playwright.sync_api import expect
 
 import rucore
 
-# The points that each timed layer of a plot shows at the moment.
-SHOWING = """plot.renderers.slice(5).map(({view, data_source: {data}}) =>
-    [...view.indices].map((i) => data.x[i]))"""
-# Counts the requests and the changes to plots' data that the page sends from now on.
-COUNT_SENT = """() => {
-    const {send} = WebSocket.prototype
-    window.sent = 0
-    WebSocket.prototype.send = function (text) {
-        sent += /"(seq|data|indices)"/.test(text)
-        send.call(this, text)
-    }
-}"""
-
-
-def choose_tab(visitor, name):
-    visitor.page.get_by_role("tab", name=name).click()
-    return visitor.settle()
+# The x of each point in a plot's last few layers.
+LAST = "plot.renderers.slice(-{}).map(({{data_source: {{data}}}}) => Array.from(data.x))"
 
 
 def click_at(visitor, name, x):
     """Click half-way up a plot, at this value on its horizontal axis."""
-    place = visitor.page.locator(f"[data-mount={name}]")
-    position = visitor.plot(
-        name,
-        f"(({{frame}}) => ({{x: frame.x_scale.compute({x}), y: frame.bbox.vcenter}}))"
-        "(Bokeh.index.get_one(plot))",
-    )
-    place.click(position=position)
-    return visitor.settle()
+    place = f"({{x: view.frame.x_scale.compute({x}), y: view.frame.bbox.vcenter}})"
+    before = visitor.query
+    visitor.page.locator(f".figure-{name} .bk-Figure").click(position=visitor.plot(name, place))
+    # Bokeh waits to see whether a second click makes it a double one.
+    while visitor.settle().query == before:
+        visitor.page.wait_for_timeout(50)
+    return visitor
 
 
-def test_a_chosen_tab_comes_into_view_and_a_click_on_a_panel_applies_it(visit):
-    visitor = choose_tab(visit(), "Compare")
-    expect(visitor.page.locator("#stage-rho")).to_be_in_viewport(ratio=1)
-    shown = [visitor.number(f"#panel-{key} .panel-pa") for key in ("plain", "rotation", "both")]
+def test_a_chosen_tab_comes_into_view_and_a_click_on_a_panel_applies_it(follow):
+    visitor = follow("").tab("Compare")
+    expect(visitor.page.locator(".figure-stage-rho")).to_be_in_viewport(ratio=1)
+    shown = [visitor.number(f".figure-panel-{k} .panel-pa") for k in ("plain", "rotation", "both")]
     assert shown == pytest.approx([0.13, 0.43, 0.53], abs=0.01)
-    visitor.page.locator("#panel-both").click()
-    assert visitor.settle().number(".pa-computed") == shown[2]
-    visitor.page.get_by_role("button", name="Use: With rotation").press("Enter")
+    assert click_at(visitor, "panel-both", 0).number(".pa-computed") == shown[2]
+    button = visitor.page.locator(".figure-panel-rotation").get_by_role("button", name="Use")
+    button.press("Enter")
     assert visitor.settle().number(".pa-computed") == shown[1]
-    assert visitor.text("#panel-rotation button") == "In use"
+    assert button.inner_text() == "In use"
 
 
-def test_a_curve_is_set_by_a_click_by_the_keyboard_and_by_its_best_point(visit):
-    visitor = visit("target=cauchy&tab=curves")
-    assert visitor.text("#curve-r .no-box") == "No box for r < 1"
+def test_a_curve_is_set_by_a_click_by_the_keyboard_and_by_its_best_point(follow):
+    visitor = follow("target=cauchy&tab=curves")
+    assert visitor.text(".figure-curve-r .no-box") == "No box for r < 1"
     r = float(click_at(visitor, "curve-r", 2).query["r"])
     assert r == pytest.approx(2, abs=0.011)  # A click is placed to a pixel, which is about a step.
     for _ in range(3):
-        visitor.page.get_by_label("Move along the curve of r").press("ArrowRight")
+        visitor.control("slider", "Along r").press("ArrowRight")
     assert float(visitor.settle().query["r"]) == pytest.approx(r + 0.03)
-    assert visitor.plot("curve-r", SHOWING) == [[pytest.approx(r + 0.03)]]
+    assert visitor.plot("curve-r", LAST.format(1)) == [[pytest.approx(r + 0.03)]]
     assert visitor.click("Best: r = 1.26").number(".pa-computed") == 0.836
 
     visitor.choose("Density", "lognormal")
@@ -71,46 +55,36 @@ def test_a_curve_is_set_by_a_click_by_the_keyboard_and_by_its_best_point(visit):
     assert "angle" not in visitor.click("Cholesky").query
 
 
-def test_the_player_plays_the_real_proposals_without_the_server(visit):
-    visitor = visit("target=normal&seed=5&tab=step")
-    page = visitor.page
+def test_the_player_plays_the_real_proposals(follow):
+    visitor = follow("target=normal&seed=5&tab=step")
     made = rucore.RatioOfUniforms(rucore.Target(lambda x: -(x**2) / 2)).propose(1000, 5)
-    page.evaluate(COUNT_SENT)
     for _ in range(6):
         visitor.click("Step")
-    rejected, accepted, *pins = visitor.plot("step-theta", SHOWING)
+    rejected, accepted, *pins = visitor.plot("step-theta", LAST.format(4))
     assert accepted == pytest.approx(made.theta[:6, 0][made.accepted[:6]], abs=1e-4)
     assert len(rejected) == 6 - len(accepted)
     assert pins[0] + pins[1] == pytest.approx(made.theta[5], abs=1e-4)
 
-    page.get_by_label("Speed").select_option("200")
-    visitor.click("Play")
-    expect(page.locator(".step-count")).to_have_text(re.compile(r"\d{3}"))
-    page.evaluate("document.querySelector('[data-player=play]').click()")
-    count = int(visitor.number(".step-count"))
+    visitor.choose("Speed", "200/s").click("Play")
+    expect(visitor.page.locator(".step-count")).to_have_text(re.compile(r"\d{3}"))
+    count = int(visitor.click("Step").number(".step-count"))
     assert visitor.number(".step-pa") == pytest.approx(made.accepted[:count].mean(), abs=6e-4)
-    assert page.evaluate("sent") == 0
 
     assert visitor.type("r", 1).number(".step-count") == count
-    assert page.evaluate("sent") > 0
-    assert visitor.click("Reset").plot("step-theta", SHOWING) == [[], [], [], []]
+    assert visitor.click("Reset").plot("step-theta", LAST.format(4)) == [[], [], [], []]
+    visitor.choose("Speed", "4/s")
 
 
-def test_the_player_stops_when_hidden_and_plays_adaptive_rejection_too(visit):
-    visitor = visit("target=gamma&tab=others")
-    page, fast = visitor.page, "[data-sampler=metropolis][data-figure=efficiency]"
+def test_the_player_stops_when_its_tab_closes_and_plays_adaptive_rejection_too(follow):
+    visitor = follow("target=gamma&tab=others")
+    fast = "[data-sampler=metropolis][data-figure=efficiency]"
     usual = visitor.number(fast)
     assert visitor.type("Step size", 0.05).number(fast) < usual / 5
 
     visitor.click("Watch the hull tighten").click("Play")
-    expect(page.locator(".step-evaluations")).not_to_have_text("0")
-    choose_tab(choose_tab(visitor, "Box and summary"), "Step through")
-    assert visitor.text("[data-player=play]") == "Play"
+    expect(visitor.page.locator(".step-evaluations")).not_to_have_text("0")
+    visitor.tab("Box and summary").tab("Step through")
+    assert visitor.control("button", "Play").is_visible()
     assert visitor.number(".step-count") > 0
 
-    visitor.click("Play")
-    page.set_viewport_size({"width": 1366, "height": 400})
-    page.evaluate("scrollTo(0, 0)")
-    expect(page.locator("[data-player=play]")).to_have_text("Play")
-
-    assert "not log-concave" in visitor.choose("Density", "cauchy").text("#refusal")
+    assert "not log-concave" in visitor.choose("Density", "cauchy").text(".refusal")

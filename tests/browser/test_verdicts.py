@@ -7,72 +7,71 @@ import pytest
     ("query", "verdict"),
     [("target=gamma&alpha=0.1", "unbounded"), ("target=cauchy&r=0.5", "heavy_tail")],
 )
-def test_one_click_mends_a_density_with_no_box(visit, query, verdict):
-    visitor = visit(query)
+def test_one_click_mends_a_density_with_no_box(follow, query, verdict):
+    visitor = follow(query)
     assert visitor.verdict == verdict
-    assert not visitor.page.locator(".pa-estimated, .pa-computed, #sample-table").count()
+    assert not visitor.page.locator(".pa-estimated, .pa-computed, .sample-table").count()
 
-    visitor.page.locator(".fix").first.click()
+    visitor.page.locator(".fixes").get_by_role("button").first.click()
     assert visitor.settle().verdict == "ok"
     assert visitor.number(".pa-computed") > 0.5
 
     # Back to where there is no box: nothing of the sample may be left.
     visitor.page.go_back()
     visitor.page.wait_for_selector(f".verdict[data-verdict={verdict}]")
-    assert not visitor.settle().page.locator(".pa-estimated, .pa-computed, #sample-table").count()
-    assert visitor.points("region")[1:3] == [0, 0]
+    assert not visitor.settle().page.locator(".pa-estimated, .pa-computed, .sample-table").count()
+    assert "accepted" not in visitor.text(".figure-region")
 
 
-def test_local_search_misses_a_mode_and_global_search_finds_both(visit):
-    visitor = visit("target=mixture&mu2=10&search=local")
+def test_local_search_misses_a_mode_and_global_search_finds_both(follow):
+    visitor = follow("target=mixture&mu2=10&search=local")
     assert "Wrong sample" in visitor.text(".verdict")
     assert visitor.number(".missed") == pytest.approx(75, abs=0.5)
-    assert "really sampled" in visitor.text("#figure-theta")
-    assert "cut off" in visitor.text("#figure-region")
+    assert "really sampled" in visitor.text(".figure-theta")
+    assert "cut off" in visitor.text(".figure-region")
     assert visitor.type("Start x", 11).number(".missed") == pytest.approx(25, abs=0.5)
 
     assert visitor.click("Use global search").verdict == "ok"
-    assert visitor.page.locator("#notes .mode").count() == 2
+    assert visitor.page.locator(".notes .mode").count() == 2
     assert visitor.number(".pa-computed") == pytest.approx(0.2756, abs=0.002)
-    assert visitor.number("#sample-table tbody td:nth-of-type(1)") == pytest.approx(7.5, abs=0.3)
+    assert visitor.number(".sample-table tbody td:nth-of-type(1)") == pytest.approx(7.5, abs=0.3)
 
 
-def test_best_settings_moves_the_controls(visit):
-    visitor = visit("target=cauchy").click("Best settings")
+def test_best_settings_moves_the_controls(follow):
+    visitor = follow("target=cauchy").click("Best settings")
     assert visitor.number(".pa-computed") == pytest.approx(0.836, abs=0.002)
-    r = visitor.page.get_by_role("slider", name="r", exact=True).input_value()
+    r = visitor.control("slider", "r").input_value()
     assert float(r) == pytest.approx(1.26, abs=0.05)
 
 
-def test_bad_input_is_named_and_the_rest_is_kept(visit):
-    visitor = visit("target=normal&r=-1&n=777&colour=%3Cimg+src%3Dx%3E")
-    assert "r must be at least 0" in visitor.text("#notices")
-    assert "colour=<img src=x>" in visitor.text("#notices")
+def test_bad_input_is_named_and_the_rest_is_kept(follow):
+    visitor = follow("target=normal&r=-1&n=777&colour=%3Cimg+src%3Dx%3E")
+    assert "r must be at least 0" in visitor.text(".notice")
+    assert "colour=<img src=x>" in visitor.text(".notice")
     assert visitor.query["n"] == "777"
 
     visitor.type("r", 1).type("r", "fast")
-    assert "“fast” is not a number" in visitor.text("#notices")
-    assert visitor.page.get_by_label("Typed value of r").input_value() == "1"
+    assert "“fast” is not a number" in visitor.text(".notice")
+    assert visitor.box("r").input_value() == "1"
 
-    assert visitor.open("target=normal&lam=0.5&r=1").verdict == "error"
+    assert follow("target=normal&lam=0.5&r=1").verdict == "error"
     assert "negative" in visitor.text(".verdict")
     assert not visitor.page.locator(".pa-computed").count()
-    # The switch goes once it is off, so `Visitor.switch` could wait for ever to see it so.
-    assert visitor.press("#field-box-cox input").verdict == "ok"
+    assert visitor.switch("Box-Cox", False).verdict == "ok"
     assert visitor.query["r"] == "1"
 
 
-def test_a_typed_density_gets_sliders_and_its_typos_are_placed(visit):
-    visitor = visit("target=formula")
+def test_a_typed_density_gets_sliders_and_its_typos_are_placed(follow):
+    visitor = follow("target=formula")
     visitor.type("Formula for f", "exp(-(x - r)^2/2)")
     assert (visitor.type("your r", 3).query["p.r"], visitor.query["r"]) == ("3", "0.5")
-    assert visitor.number("#sample-table tbody td:nth-of-type(1)") == pytest.approx(3, abs=0.1)
+    assert visitor.number(".sample-table tbody td:nth-of-type(1)") == pytest.approx(3, abs=0.1)
 
     visitor.type("Formula for f", "exp(-x^2 $ 2)")
     assert visitor.text(".verdict mark") == "$"
-    assert visitor.page.get_by_label("Formula for f").input_value() == "exp(-x^2 $ 2)"
-    assert not visitor.page.locator(".pa-computed, #sample-table").count()
-    assert visitor.points("theta") == [0] * 5
+    assert visitor.box("Formula for f").input_value() == "exp(-x^2 $ 2)"
+    assert not visitor.page.locator(".pa-computed, .sample-table").count()
+    assert not visitor.page.locator(".plots canvas").count()
 
     visitor.type("Formula for f", "exp(-(x - r)^2/2)")
     assert visitor.query["p.r"] == "3"

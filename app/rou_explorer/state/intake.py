@@ -14,6 +14,10 @@ from rucore import Progress
 NOTICEABLE_BYTES = 500_000
 
 
+def too_large(size: int) -> str:
+    return f"it has {size / 1e6:,.1f} MB, and the limit is {MAX_UPLOAD_BYTES / 1e6:.0f} MB"
+
+
 class Intake:
     """The data in use, and why the last try at others failed. A failure loses nothing.
 
@@ -38,9 +42,8 @@ class Intake:
             if size > NOTICEABLE_BYTES and self._lane.busy:
                 self._progress(Progress(stage=uploaded.READING))
             return
-        limit = f"it has {size / 1e6:,.1f} MB, and the limit is {MAX_UPLOAD_BYTES / 1e6:.0f} MB"
         self._lane.drop()
-        self.refusal = Refusal(source.file, limit if size else "it is empty")
+        self.refusal = Refusal(source.file, too_large(size) if size else "it is empty")
         self._changed(self.upload)
 
     def _finish(self, source: Source, result: Any) -> None:

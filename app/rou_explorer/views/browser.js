@@ -46,6 +46,8 @@ export function render({model, el}) {
     const cover = lesson && getComputedStyle(lesson).position === "sticky" ? lesson.offsetHeight : 0
     const goal = place === "tab" ? tabs : root()
     const top = goal.getBoundingClientRect().top - (place === "tab" ? cover : 0)
+    // The keyboard goes with the lesson, when the button that was pressed has gone.
+    if (lesson && document.activeElement === document.body) [...find(lesson, "button")].at(-1).focus({preventScroll: true})
     if (model.address !== null && (place === "tab" || top < 0)) scrollBy(0, top)
   }
   if (model.reveal) reveal(model.reveal)
@@ -71,6 +73,13 @@ export function render({model, el}) {
     } else if (event.key === "Enter" && !event.shiftKey && mine(event) && target.getRootNode().host?.matches(".one-line")) {
       event.preventDefault()
       target.dispatchEvent(new Event("change"))
+    }
+  })
+  on("input", (event) => {
+    const [input] = event.composedPath(), [file] = input.files ?? []
+    if (file?.size > model.largest && mine(event)) {
+      model.send_msg({refuse: file.name, size: file.size})
+      input.value = ""
     }
   })
   on("dragover", (event) => mine(event) && event.dataTransfer.types.includes("Files") && event.preventDefault())
@@ -158,7 +167,7 @@ function drop(event, root) {
   const [button] = find(root, files[0].name.endsWith(".toml") ? ".dropped-lesson" : ".dropped-data")
   const [input] = find(button, "input")
   input.files = files
-  input.dispatchEvent(new Event("change", {bubbles: true}))
+  for (const type of ["input", "change"]) input.dispatchEvent(new Event(type, {bubbles: true, composed: true}))
 }
 
 // One image of these figures, with their titles and legends, in the places that they have on the page.

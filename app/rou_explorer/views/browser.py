@@ -5,6 +5,9 @@ from typing import Any
 import param
 from panel.custom import JSComponent
 
+from rou_explorer.limits import MAX_UPLOAD_BYTES
+from rou_explorer.state.intake import too_large
+from rou_explorer.url import shorten
 from rou_explorer.views.parts import Parts
 from rou_explorer.views.style import DESIGN
 
@@ -14,6 +17,7 @@ class Browser(JSComponent):
 
     address = param.String(None, doc="The query for the address bar, or None to leave that alone.")
     served = param.Boolean(doc="Whether there is a server to watch.")
+    largest = param.Integer(MAX_UPLOAD_BYTES, doc="A larger file is turned away before it is sent.")
     reveal = param.String(doc='"top" or "tab", to scroll there when the page opens.')
     page = param.String(doc="The address to share, without its query. The browser sets it.")
     workshop = param.Boolean(doc="Whether the page is served to a room. The browser sets it.")
@@ -43,8 +47,8 @@ class Browser(JSComponent):
             store.open(str(data["open"]))
         elif "close" in data:
             self._ui.close_menus()
-        elif "notice" in data:
-            store.notify([str(data["notice"])])
+        elif "refuse" in data:
+            store.notify([f"Could not read {shorten(data['refuse'])}: {too_large(data['size'])}"])
 
 
 def browser(ui: Parts) -> Browser:

@@ -10,6 +10,7 @@ import param
 
 from rou_explorer import url
 from rou_explorer.drawing import Axis
+from rou_explorer.limits import MAX_UPLOAD_BYTES
 from rou_explorer.state.store import Store
 from rou_explorer.views import style
 from rou_explorer.views.parts import Parts, tooltip
@@ -179,6 +180,7 @@ class Controls(Parts):
             label=label,
             uploaded_label=label,
             chunk_size=2**20,
+            max_file_size=MAX_UPLOAD_BYTES,
             stylesheets=[style.BASE + style.MATERIAL],
             **params,
         )
