@@ -31,7 +31,7 @@ def with_data() -> str:
         growth = f"{times[-1] / times[-2]:.1f}"
         rows.append((name, *map(milliseconds, times), growth, megabytes(peak)))
     sizes = (f"{size:,} values" for size in SIZES)
-    return table((f"{DRAWS:,} draws", *sizes, "growth, last tenfold", "peak memory"), rows)
+    return table(("likelihood", *sizes, "growth, last tenfold", "peak memory"), rows)
 
 
 def _seconds(text: str, names: list[str], size: int) -> float:

@@ -98,7 +98,7 @@ class _Parser:
             reason = f"an operator is missing before {token.typed}."
         elif token.text in ("if", "else"):
             reason = "write a choice as where(condition, yes, no)."
-        elif token.text in _PROSE and self._tokens[self._index + 1].kind != "end" and not touching:
+        elif not touching and _starts_a_range(token, self._tokens[self._index + 1]):
             reason = f"write a range as a bound, or as a condition: {_RANGES}."
         elif token.text == "[" and before.kind == "name":
             reason = (
@@ -181,6 +181,12 @@ def _shallow(node: Node) -> Node:
             f"the formula is too long: the limit is {MAX_DEPTH} operations in a row.", node.position
         )
     return node
+
+
+def _starts_a_range(word: Token, after: Token) -> bool:
+    if word.text not in _PROSE or (word.text, after.text) == ("where", "("):
+        return False
+    return after.kind in ("name", "number") or after.text in ("(", "[", "|", "-")
 
 
 def _ends_in_power(node: Node) -> bool:

@@ -60,7 +60,8 @@ class Step:
     Attributes
     ----------
     op
-        As in the tree, or "1+" for a sum with 1, or "0*" for a product with 0.
+        As in the tree; or "1+" for a sum with 1, "0*" for a product with 0, or "column" for
+        a single number that is to meet each of the data.
     operation
         What it does to Numbers.
     in_logs

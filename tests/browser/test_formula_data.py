@@ -6,6 +6,7 @@ COUNTS = "ward,Cases (n),beds\nA,3,10\nB,,12\nC,5,20\nE,1,8\n"
 def test_an_example_and_then_an_upload_give_a_formula_its_data(visit):
     visitor = visit("target=formula").choose("Example", "Eight schools")
     assert (visitor.verdict, visitor.query["variables"]) == ("ok", "mu,tau")
+    assert not visitor.control("button", "Dismiss").count()
     assert "Rubin (1981)" in visitor.text(".teaches")
 
     visitor.type("Variables", "").type("Lower", "0")

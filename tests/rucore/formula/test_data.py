@@ -163,6 +163,10 @@ def test_the_new_functions_are_still_names_for_parameters(name):
     assert Formula(f"-{name}*x^2 + {name} x").bind({name: 2})(3.0) == -12
 
 
+def test_words_that_could_begin_a_range_are_still_factors_elsewhere():
+    assert Formula("x where(x > 0, 2, 3) + x on + in*x").bind({"on": 1, "in": 1})(1.0) == 4
+
+
 def test_a_column_is_data_only_where_it_is_summarised():
     assert data_names("x^(a - 1)*exp(-x)", ["x", "a"]) == ()
     assert data_names("sum(dnorm(y, a*x)) + a", ["x", "y", "a", "b"]) == ("x", "y")
