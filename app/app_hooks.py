@@ -2,6 +2,8 @@
 
 import os
 
+import panel as pn
+
 from rou_explorer.processes import stop_with
 from rou_explorer.server import dedicate_process
 from rou_explorer.visit import warm_up
@@ -13,5 +15,8 @@ FIRST_PROCESS = os.getpid()
 def on_server_loaded(_: object) -> None:
     if os.getpid() != FIRST_PROCESS:
         stop_with(FIRST_PROCESS)
+    # The page has threads of its own. Those of `--num-threads` would add nothing, and can take the
+    # end of an upload before its last chunk, which loses the file.
+    pn.config.nthreads = None
     warm_up()
     dedicate_process()

@@ -167,7 +167,7 @@ async def connected(url: str, query: str) -> AsyncIterator[Client]:
     """Open the page as a browser with a full cache would, as far as its first plots."""
     page = await AsyncHTTPClient().fetch(f"{url}?{query}", request_timeout=PATIENCE)
     (token,) = re.findall(r'"token":\s*"([^"]+)"', page.body.decode())
-    address = f"ws{url.removeprefix('http')}ws"
+    address = f"ws{url.removeprefix('http')}ws?{query}"
     socket = await websocket_connect(
         address, connect_timeout=PATIENCE, subprotocols=["bokeh", token]
     )

@@ -20,7 +20,7 @@ from tornado.process import cpu_count, fork_processes
 CAN_FORK = hasattr(os, "fork")
 # How often a forked process looks to see whether its parent has stopped.
 PARENT_MILLISECONDS = 250
-_WEBSOCKET = b"GET /ws "
+_WEBSOCKET = b"GET /ws"
 
 
 def cores() -> int:

@@ -19,6 +19,8 @@ from rucore.tables import TableWarning
 # The page shows these itself, and a visitor's data have no place in the log.
 for _category in (rucore.LowAcceptanceWarning, TableWarning):
     warnings.filterwarnings("ignore", category=_category, module="rou_explorer")
+# BokehJS describes a new button in full if its click is the next thing sent, which does no harm.
+warnings.filterwarnings("ignore", message="reference already known")
 
 # Between building one visitor's page and the next, the event loop has this long for everyone else.
 PAUSE_SECONDS = 0.015

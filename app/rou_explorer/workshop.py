@@ -26,9 +26,9 @@ class Workshop:
 
     @classmethod
     def find(cls, address: str, port: int, named: Sequence[str] = ()) -> "Workshop":
-        """For a server that listens on this address. Hosts that the user has `named` go first."""
+        """For a server on this address. Origins that the user has `named` are what to hand out."""
         addresses = _addresses() if address in EVERY_ADDRESS else [address]
-        hosts = [host for host in named if "*" not in host] + [at(a, port) for a in addresses]
+        hosts = [host for host in named if "*" not in host] or [at(a, port) for a in addresses]
         name = socket.gethostname().lower()
         short = name.partition(".")[0]
         origins = [at(each, port) for each in (name, short, f"{short}.local", *addresses)]

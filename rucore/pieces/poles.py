@@ -54,7 +54,9 @@ def between_poles(unbounded: Fit) -> list[Part]:
         grid = np.unique(np.concatenate([spread, summits[j]]))
         met.append([_on_line(target, start, j, grid) for start in starts.T])
         values, counts = np.unique(np.concatenate(met[j]), return_counts=True)
-        cuts.append(values[(2 * counts > len(met[j])) & (axis.lower < values) & (values < axis.upper)])
+        cuts.append(
+            values[(2 * counts > len(met[j])) & (axis.lower < values) & (values < axis.upper)]
+        )
     if any(one.size for one in cuts):
         return _cells(target, evidence, cuts)
     width = evidence.bulk()[1]
