@@ -67,7 +67,8 @@ class Page:
 
     def _follow(self, *_: Any) -> None:
         try:
-            self._show()
+            with self.ui.showing():
+                self._show()
         except Exception as error:
             logger.exception("A view failed")
             store = self.ui.store
@@ -77,13 +78,16 @@ class Page:
 
     def _show(self) -> Any:
         ui, settings = self.ui, self.ui.store.settings
-        ui.figures = {}
         own_data = settings.target == uploaded.KEY
-        plots, strip, tab = self._plots(own_data), ui.still(tabs.strip), tabs.body(ui)
+        plots, strip, tab = (
+            self._plots(own_data),
+            ui.still(tabs.strip),
+            ui.apart("tab", tabs.body(ui)),
+        )
         first = ui.column(
             "first-screen",
             ui.group("top", readout.notices(ui)),
-            readout.readout(ui),
+            ui.apart("readout", readout.readout(ui)),
             ui.group("given", ui.still(source.source)),
             # With one's own data the answer comes first, and the sampler's plots follow it.
             None if own_data else plots,
@@ -103,7 +107,7 @@ class Page:
         )
         body = ui.row(
             "body",
-            sidebar.sidebar(ui),
+            ui.apart("controls", sidebar.sidebar(ui)),
             main,
             css="align-items: start; gap: var(--gap); padding: var(--gap);",
             phone="flex-direction: column; align-items: stretch; padding-bottom: 4em;",

@@ -5,13 +5,14 @@ each component by name: the first call makes it, and later ones set only the par
 So nothing is built before it is first shown, and a drag sends only what has changed.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import ExitStack, contextmanager
 from functools import partial
 from typing import Any
 
 import panel as pn
 from markupsafe import escape
-from panel.custom import ReactComponent
+from panel.custom import Child, JSComponent, ReactComponent
 
 from rou_explorer import url
 from rou_explorer.state.store import Store
@@ -21,6 +22,15 @@ _MENU = (
     f"{style.CARD} position: absolute; z-index: 30; top: calc(100% + 0.2em); right: 0;"
     "gap: 0.3em; padding: 0.6em; box-shadow: 0 0.3em 1em #0003;"
 )
+_UNSEEN = ":host(div), :host > div { display: contents; }"
+
+
+class Wrapper(JSComponent):
+    """Panel ends the spread of a new layout at a custom component that is inside another."""
+
+    child = Child()
+
+    _esm = 'export const render = ({model}) => model.get_child("child")'
 
 
 class Parts:
@@ -33,6 +43,17 @@ class Parts:
         self.figures: dict[str, str] = {}
         self._kept: dict[tuple[str, Any], Any] = {}
         self._actions: dict[str, Callable] = {}
+        self._run: ExitStack | None = None
+
+    @contextmanager
+    def showing(self) -> Iterator[None]:
+        """One run of the views."""
+        self.figures = {}
+        with ExitStack() as self._run:
+            try:
+                yield
+            finally:
+                self._run = None
 
     def keep(self, name: str, kind: Any, setup: Callable | None = None, **params: Any) -> Any:
         """The component of this name and kind, with these parameters. `setup` sees a new one."""
@@ -47,6 +68,8 @@ class Parts:
             if setup is not None:
                 setup(part)
         elif changed := {key: new for key, new in params.items() if getattr(part, key) != new}:
+            if "objects" in changed:
+                self._defer_walks()
             part.param.update(**changed)
         return part
 
@@ -73,6 +96,12 @@ class Parts:
     def group(self, name: str, *children: Any) -> Any:
         """Children that come and go. Bokeh would move all that follows them, and drop the focus."""
         return self.row(name, *children, css="display: contents;")
+
+    def apart(self, name: str, child: Any) -> Any:
+        """A child whose changes Bokeh lays out alone, and not with the whole page and its plots."""
+        for level in ("inner", "outer"):
+            child = self.keep(f"{name}-{level}", Wrapper, child=child, stylesheets=[_UNSEEN])
+        return child
 
     def text(self, name: str, html: str, css: str = "", sheet: str = "") -> Any:
         """A pane of `Markup`. Any other string is shown as it is written."""
@@ -148,6 +177,12 @@ class Parts:
         """Open or close a menu or a fold."""
         self.opened = self.opened ^ {name}
         self.store.redraw()
+
+    def _defer_walks(self) -> None:
+        """Bokeh walks the whole document after each change to a layout. Once a run is enough."""
+        loop = self.store.loop
+        if self._run is not None and loop.served and loop.document is not None:
+            self._run.enter_context(loop.document.models.freeze())
 
     def _layout(
         self,

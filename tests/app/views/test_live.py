@@ -1,15 +1,19 @@
 from dataclasses import replace
 from itertools import groupby
 
+import holoviews as hv
 import numpy as np
 import pytest
 from bokeh.document import Document
+from bokeh.models import LogScale
 
 from rou_explorer.compute import frames, scene
-from rou_explorer.drawing import Area, Axis, Dots, Drawing, Line, Pins
+from rou_explorer.drawing import Axis, Dots, Drawing, Line, Pins
 from rou_explorer.palette import Look
-from rou_explorer.views.plots import columns
+from rou_explorer.views.plots.elements import overlay
+from rou_explorer.views.plots.layers import KINDS, by_kind
 from rou_explorer.views.plots.live import LivePlot
+from rou_explorer.views.plots.rings import polygons
 
 UNIT = Axis("y", 0, 1)
 
@@ -74,15 +78,27 @@ def test_assigned_numbers_are_those_that_holoviews_would_have_drawn(query, setti
         return [x for part in column for x in flat(part)] if nested else list(column)
 
     before, after = (scene.compute(settings_for(f"{query}&r={r}")).drawings for r in (0.5, 0.6))
-    show = mounted(replace(before[-1], subject="another"))
-    assigned, built = show(after[-1]), mounted(after[-1])
-    for ours, theirs in zip(assigned.renderers, built().renderers, strict=True):
+    drawing, show = after[-1], mounted(replace(before[-1], subject="another"))
+    kinds = [kind for kind in KINDS if any(isinstance(mark, kind) for mark in drawing.marks)]
+    built = hv.render(overlay(drawing, Look(), by_kind(drawing, kinds)))
+    for ours, theirs in zip(show(drawing).renderers, built.renderers, strict=True):
         assert type(ours.glyph) is type(theirs.glyph)
-        for name, column in ours.data_source.data.items():
-            expected = flat(theirs.data_source.data[name])
+        for name, column in theirs.data_source.data.items():
+            expected = flat(column)
             if not any(isinstance(value, str) for value in expected):
                 expected = pytest.approx(expected, rel=1e-6, nan_ok=True)
-            assert flat(column) == expected
+            assert flat(ours.data_source.data[name]) == expected
+
+
+def test_another_density_is_shown_without_a_rebuild_unless_it_needs_log_axes(settings_for):
+    flat, round_, none = (
+        scene.compute(settings_for(f"target={key}")).drawings[1]
+        for key in ("normal", "gp", "cauchy")
+    )
+    show = mounted(round_)
+    figure = show()
+    assert (show(flat), figure.xaxis[0].axis_label) == (figure, "ρ")
+    assert isinstance(show(none).x_scale, LogScale)
 
 
 def test_separate_rings_are_polygons_of_their_own_and_an_inner_one_is_a_hole():
@@ -90,8 +106,7 @@ def test_separate_rings_are_polygons_of_their_own_and_an_inner_one_is_a_hole():
         return frames.rectangle([centre - half, -half], [centre + half, half])
 
     rings = frames.joined([square(0, 1), square(9, 0.1), square(0, 3), square(0, 2), square(5, 1)])
-    parts = columns.shapes(Area(rings, "box"), UNIT, UNIT)
-    assert sorted((p["x"].min(), len(p["holes"][0])) for p in parts) == [
+    assert sorted((outer[:, 0].min(), len(holes)) for outer, holes in polygons(rings)) == [
         (-3, 1),
         (-1, 0),
         (4, 0),
@@ -99,7 +114,7 @@ def test_separate_rings_are_polygons_of_their_own_and_an_inner_one_is_a_hole():
     ]
 
 
-@pytest.mark.parametrize("kind", [Area, Line, Dots, Pins])
+@pytest.mark.parametrize("kind", [Line, Dots, Pins])
 @pytest.mark.parametrize("first", [0, 1, 2])
 def test_one_layer_gives_any_number_of_pieces_their_colours(kind, first):
     def drawing(count):

@@ -1,6 +1,6 @@
-"""A drawing as a HoloViews overlay, with an element for each mark."""
+"""A drawing as a HoloViews overlay, with its styles and hover."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from importlib.resources import files
@@ -8,27 +8,32 @@ from typing import Any
 
 import holoviews as hv
 import holoviews.plotting.bokeh
-from bokeh.models import CustomJSTickFormatter, HoverTool, NoOverlap, WheelZoomTool
+import numpy as np
+from bokeh.models import CustomJS, CustomJSTickFormatter, HoverTool, NoOverlap, WheelZoomTool
 
 from rou_explorer import palette
-from rou_explorer.drawing import Area, Axis, Dots, Drawing, Line, Mark, Pins
+from rou_explorer.drawing import Axis, Dots, Drawing, Line, Pins
 from rou_explorer.palette import Look
-from rou_explorer.views.plots import columns
+from rou_explorer.views.plots.layers import DECADES, KINDS, Layer, real
 
 _TICK_LABEL = (files(__package__) / "ticks.js").read_text("utf-8")
 
 
-def overlay(drawing: Drawing, look: Look, *hooks: Callable, **options: Any) -> hv.Overlay:
-    """The drawing's data and style. `options` are for the plot as a whole."""
-    drawing = drawable(drawing)
-    x, y = drawing.x, drawing.y
+# Bokeh escapes a column's text as it fills this in.
+_TOOLTIP = "@about"
+_HAS_TEXT = "export default (args, tool, {value}) => Boolean(value)"
+
+
+def overlay(
+    drawing: Drawing, look: Look, layers: Sequence[Layer], *hooks: Callable, **options: Any
+) -> hv.Overlay:
+    """An element for each layer of a `drawable` drawing. `options` are for the plot as a whole."""
     legend = options.get("show_legend", True)
-    layers = [_element(mark, drawing, look, legend) for mark in drawing.marks]
-    return hv.Overlay(layers).opts(
+    return hv.Overlay([_element(layer, drawing, look, legend) for layer in layers]).opts(
         backend="bokeh",
         **{
-            "logx": x.log,
-            "logy": y.log,
+            "logx": drawing.x.log,
+            "logy": drawing.y.log,
             "show_grid": True,
             # The scales of two plots have nothing to do with each other.
             "shared_axes": False,
@@ -44,78 +49,62 @@ def drawable(drawing: Drawing) -> Drawing:
     """The drawing, with a log axis that outruns the floats shown as the logs themselves."""
 
     def within(axis: Axis) -> Axis:
-        if axis.log and max(-axis.low, axis.high) > columns.DECADES:
+        if axis.log and max(-axis.low, axis.high) > DECADES:
             return replace(axis, label=f"log₁₀ of {axis.label}", log=False)
         return axis
 
     return replace(drawing, x=within(drawing.x), y=within(drawing.y))
 
 
-def makeup(drawing: Drawing, look: Look) -> Hashable:
-    """All that `overlay` makes of a drawing, but for its numbers."""
-    marks = [(type(m), *_style(m, look).items(), *_tooltips(m, drawing)) for m in drawing.marks]
-    return look, *((axis.label, axis.log, axis.bare) for axis in (drawing.x, drawing.y)), *marks
+def label_axes(figure: Any, drawing: Drawing) -> None:
+    figure.xaxis.axis_label, figure.yaxis.axis_label = map(
+        _plain, (drawing.x.label, drawing.y.label)
+    )
+    # A lone symbol on its side is hard to recognise.
+    figure.yaxis.axis_label_orientation = "horizontal" if len(drawing.y.label) <= 3 else "parallel"
 
 
-def _element(mark: Mark, drawing: Drawing, look: Look, legend: bool) -> hv.Element:
-    parts = columns.shapes(mark, drawing.x, drawing.y)
+def _element(layer: Layer, drawing: Drawing, look: Look, legend: bool) -> hv.Element:
     kdims = [
         # With a range, HoloViews does not search the data for one.
-        hv.Dimension(
-            name, label=_plain(axis.label), range=tuple(columns.real([axis.low, axis.high], axis))
-        )
+        hv.Dimension(name, label=_plain(axis.label), range=tuple(real([axis.low, axis.high], axis)))
         for name, axis in (("x", drawing.x), ("y", drawing.y))
     ]
-    vdims = list(columns.values(mark))
-    if isinstance(mark, Area):
-        element = hv.Polygons(parts, kdims, vdims, label=mark.label)
-    elif isinstance(mark, Line):
-        element = (hv.Contours if vdims else hv.Path)(parts, kdims, vdims, label=mark.label)
+    table = layer.or_placeholder(drawing).table(drawing, look)
+    colour = KINDS[layer.kind][0]
+    style: dict[str, Any] = {name: table[name][0] for name in KINDS[layer.kind]}
+    vdims = ["about"] * ("about" in table)
+    if len(colours := set(table[colour])) > 1:
+        style |= {colour: hv.dim(colour), "cmap": {each: each for each in colours}}
+        # A legend would list the colours themselves.
+        legend = False
+        vdims.append(colour)
+    table = {name: table[name] for name in ("x", "y", *vdims)}
+    label = layer.marks[0].label if legend else ""
+    if layer.kind in (Dots, Pins):
+        element = hv.Points(table, kdims, vdims, label=label)
+        faint = {"fill_alpha": 0.55, "line_color": None}
+        style |= faint if layer.kind is Dots else {"line_color": look.colour("card")}
     else:
-        element = hv.Points(parts[0], kdims, vdims, label=mark.label)
-    tooltips = _tooltips(mark, drawing)
-    hover = HoverTool(tooltips=tooltips, limit=1, visible=False, line_policy="interp")
+        rows = [dict(zip(table, row, strict=True)) for row in zip(*table.values(), strict=True)]
+        if layer.kind is Line:
+            element = hv.Contours(rows, kdims, vdims, label=label)
+            style |= {"line_join": "round"}
+        else:
+            for row in rows:
+                (row["x"], *xs), (row["y"], *ys) = row["x"][0], row["y"][0]
+                row["holes"] = [[np.column_stack(hole) for hole in zip(xs, ys, strict=True)]]
+            element = hv.Polygons(rows, kdims, vdims, label=label)
+            style |= {"line_color": None}
+    hover = [_hover()] if "about" in table else []
     return element.opts(
-        backend="bokeh",
-        tools=[hover] if tooltips else [],
-        default_tools=[],
-        show_legend=legend and bool(mark.label),
-        **_style(mark, look),
+        backend="bokeh", tools=hover, default_tools=[], show_legend=bool(label), **style
     )
 
 
-def _style(mark: Mark, look: Look) -> dict[str, Any]:
-    paint: dict[str, Any] = {"color": look.colour(mark.role)}
-    if mark.piece is not None:
-        # One layer serves any number of pieces.
-        cmap = [look.colour(name) for name in palette.PIECES]
-        paint = {"color": columns.COLOUR, "cmap": cmap, "clim": (-0.5, len(cmap) - 0.5)}
-    if isinstance(mark, Area):
-        return paint | {"fill_alpha": mark.alpha, "line_color": None}
-    if isinstance(mark, Line):
-        return paint | {
-            "line_width": mark.width * look.scale,
-            "line_dash": "dashed" if mark.dashed else "solid",
-            "line_join": "round",
-        }
-    if isinstance(mark, Pins):
-        size, edge = palette.PIN_PX * look.scale, look.colour("card")
-        return paint | {"line_color": edge, "size": size, "marker": mark.shape}
-    assert isinstance(mark, Dots)
-    size = palette.DOT_PX * mark.size * look.scale
-    return paint | {"fill_alpha": 0.55, "line_color": None, "size": size}
-
-
-def _tooltips(mark: Mark, drawing: Drawing) -> list[tuple[str, str]]:
-    """Bokeh shows the names in such pairs as text, whatever they hold."""
-    rows = [
-        (name, value if isinstance(value, str) else f"@{columns.name_of(name)}")
-        for name, value in mark.facts.items()
-    ]
-    if isinstance(mark, Pins) or (isinstance(mark, Dots) and rows):
-        place = (drawing.x.label, "@x"), (drawing.y.label, "@y")
-        rows += [row for row in place if row[0] not in mark.facts]
-    return rows
+def _hover() -> HoverTool:
+    told: dict = {_TOOLTIP: CustomJS(code=_HAS_TEXT)}
+    return HoverTool(tooltips=_TOOLTIP, filters=told, line_policy="interp", limit=1, visible=False)
 
 
 def _plain(label: str) -> str:
@@ -147,6 +136,9 @@ def _dress(drawing: Drawing, look: Look, plot: Any, _: hv.Element) -> None:
         zoom = WheelZoomTool(modifiers="ctrl", visible=False)
         figure.add_tools("box_zoom", "pan", zoom, "reset", "save")
         figure.toolbar.update(active_drag=None, active_scroll=zoom, autohide=True, logo=None)
+    for tool in figure.tools:
+        if isinstance(tool, HoverTool) and tool.tooltips == _TOOLTIP:
+            tool.renderers = [each for each in figure.renderers if "about" in each.data_source.data]
     figure.grid.grid_line_color = look.colour("grid")
     for model, axis in ((figure.xaxis[0], drawing.x), (figure.yaxis[0], drawing.y)):
         model.ticker.update(desired_num_ticks=5, num_minor_ticks=0)
@@ -167,9 +159,7 @@ def _dress(drawing: Drawing, look: Look, plot: Any, _: hv.Element) -> None:
         if axis.bare:
             model.ticker = []
     figure.xaxis.major_label_policy = NoOverlap(min_distance=8)
-    # A lone symbol on its side is hard to recognise.
-    if len(drawing.y.label) <= 3:
-        figure.yaxis.axis_label_orientation = "horizontal"
+    label_axes(figure, drawing)
     for layer in figure.renderers:
         layer.update(selection_glyph=None, nonselection_glyph=None, hover_glyph=None)
         if not figure.legend:

@@ -1,8 +1,9 @@
 """A HoloViews plot that follows a drag.
 
-HoloViews builds the plot, and builds it again when its make-up changes. Updating a plot through
-HoloViews takes about 10 ms a layer, so when only numbers change, this module assigns them to the
-data sources and ranges that a plot hook is given.
+HoloViews builds the plot, and builds it again when its make-up changes: the kinds of its marks,
+its scales or its look. That takes ten times as long as a frame may, and an update through HoloViews
+nearly as long. So otherwise this module assigns the new columns, ranges and labels to the models
+that a plot hook is given.
 """
 
 from collections.abc import Callable, Hashable
@@ -15,7 +16,7 @@ import panel as pn
 
 from rou_explorer.drawing import Axis, Drawing
 from rou_explorer.palette import Look
-from rou_explorer.views.plots import columns, elements
+from rou_explorer.views.plots import elements, layers
 from rou_explorer.views.style import DESIGN
 
 # An axis keeps still while what it should show fills this much of it.
@@ -46,33 +47,42 @@ class LivePlot:
             design=DESIGN,
         )
         self._drawing: Drawing | None = None
-        self._built: Drawing | None = None
-        self._makeup: Hashable = None
+        self._look = Look()
+        self._kinds: tuple[type, ...] = ()
         self._renderings: list[_Rendering] = []
         self._on_tap = on_tap
 
     def show(self, drawing: Drawing, look: Look, hover: bool = True) -> None:
         """Without `hover`, what it would tell is left out of a frame, which halves its arrays."""
         drawing, last = elements.drawable(drawing), self._drawing
-        makeup = elements.makeup(drawing, look)
         fresh = last is None or _subject(last) != _subject(drawing)
         if last is not None and not fresh:
             drawing = replace(
                 drawing, x=_steadied(last.x, drawing.x), y=_steadied(last.y, drawing.y)
             )
         self._drawing = drawing
-        if last is None or makeup != self._makeup or not self._reachable():
-            self._makeup, self._renderings, self._built = makeup, [], drawing
-            self._build(drawing, look)
+        kinds = {type(mark) for mark in drawing.marks}
+        same = last and _scales(last) == _scales(drawing) and look == self._look
+        if last is None or not (same and kinds <= {*self._kinds} and self._reachable()):
+            self._kinds = tuple(kind for kind in layers.KINDS if kind in kinds)
+            self._look, self._renderings = look, []
+            self._build(drawing)
             return
         for rendering in self._renderings:
             self._assign(rendering, last, fresh, hover)
         if pn.state.curdoc is None or pn.state.curdoc.session_context is None:
             pn.io.push_notebook(self.pane)
 
-    def _build(self, drawing: Drawing, look: Look) -> None:
+    def _build(self, drawing: Drawing) -> None:
         options = {"responsive": True, "show_legend": False, "show_title": False}
-        plot = elements.overlay(drawing, look, self._register, toolbar="above", **options)
+        plot = elements.overlay(
+            drawing,
+            self._look,
+            layers.by_kind(drawing, self._kinds),
+            self._register,
+            toolbar="above",
+            **options,
+        )
         if on_tap := self._on_tap:
             self._tap = hv.streams.Tap(source=plot.get(0))
             self._tap.add_subscriber(lambda x, y: on_tap(x))
@@ -82,9 +92,11 @@ class LivePlot:
         """A plot hook. The pane may be shown anew, long after its overlay was built."""
         sources = [layer.handles["source"] for layer in plot.subplots.values()]
         self._renderings.append(rendering := _Rendering(plot.state, sources))
-        drawing = self._drawing
-        if drawing is not None and drawing is not self._built:
-            self._assign(rendering, drawing, fresh=True)
+        assert self._drawing is not None
+        self._assign(rendering, self._drawing, fresh=True)
+        # HoloViews takes a column that is constant for a fixed style, and the next may not be.
+        for layer, kind in zip(plot.subplots.values(), self._kinds, strict=True):
+            layer.handles["glyph"].update(**{name: {"field": name} for name in layers.KINDS[kind]})
 
     def _reachable(self) -> bool:
         """Whether the plot is shown, and only where this thread may change Bokeh's models."""
@@ -102,12 +114,17 @@ class LivePlot:
         assert drawing is not None
         _frame(rendering.figure.x_range, last.x, drawing.x, fresh)
         _frame(rendering.figure.y_range, last.y, drawing.y, fresh)
-        for i, (source, mark) in enumerate(zip(rendering.sources, drawing.marks, strict=True)):
-            data = columns.for_glyph(
-                mark if hover else replace(mark, facts={}), drawing.x, drawing.y
-            )
+        if fresh:
+            elements.label_axes(rendering.figure, drawing)
+        pairs = zip(rendering.sources, layers.by_kind(drawing, self._kinds), strict=True)
+        for i, (source, layer) in enumerate(pairs):
+            data = layer.for_glyph(drawing, self._look, hover)
             if not _same(rendering.given.get(i), list(data.values())):
                 rendering.given[i], source.data = list(data.values()), data
+
+
+def _scales(drawing: Drawing) -> Hashable:
+    return drawing.x.log, drawing.x.bare, drawing.y.log, drawing.y.bare
 
 
 def _subject(drawing: Drawing) -> Hashable:
@@ -128,7 +145,7 @@ def _steadied(shown: Axis, wanted: Axis) -> Axis:
 def _frame(span: Any, before: Axis, now: Axis, fresh: bool) -> None:
     """Move a Bokeh range, but leave a visitor's zoom alone."""
     if fresh or now != before:
-        old, (start, end) = (columns.real([a.low, a.high], a) for a in (before, now))
+        old, (start, end) = (layers.real([a.low, a.high], a) for a in (before, now))
         zoomed = not np.allclose([span.start, span.end], old, rtol=0, atol=1e-6 * np.ptp(old))
         span.update(reset_start=start, reset_end=end)
         if fresh or not zoomed:

@@ -1,0 +1,158 @@
+"""Marks of one kind as a table: the data that a HoloViews element holds, and its glyph reads.
+
+Colours, widths and what hover tells are columns, so one layer serves any number of marks.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+
+from rou_explorer import palette
+from rou_explorer.drawing import Area, Axis, Dots, Drawing, Line, Mark, Pins
+from rou_explorer.palette import Look
+from rou_explorer.views.plots.rings import polygons
+from rucore.arrays import Array
+
+# From the bottom up, each with the styles that are its columns, under Bokeh's names.
+KINDS: dict[type, tuple[str, ...]] = {
+    Area: ("fill_color", "fill_alpha"),
+    Dots: ("fill_color", "size"),
+    Line: ("line_color", "line_width", "line_dash"),
+    Pins: ("fill_color", "size", "marker"),
+}
+# A canvas cannot draw to points too far outside it. They are brought in to this many frames.
+FAR = 1e3
+# In single precision, a frame this far from zero, in its own widths, still resolves its pixels.
+SINGLE_REACH = 100
+# Powers of ten up to this are floats.
+DECADES = 300
+# Each array travels as two messages of its own. Up to this size, a list is quicker.
+SHORT = 24
+
+
+@dataclass(frozen=True)
+class Layer:
+    kind: type
+    marks: Sequence[Mark]
+
+    def table(self, drawing: Drawing, look: Look, hover: bool = True) -> dict[str, Any]:
+        """A row for each point, path or polygon. A polygon's x is [[outer edge, hole, ...]]."""
+        told = ("about",) * (hover and self.kind is not Area)
+        table: dict[str, Any] = {name: [] for name in ("x", "y", *KINDS[self.kind], *told)}
+        for mark in self.marks:
+            mark = mark if told else replace(mark, facts={})
+            x, y, rows = _places(mark, drawing)
+            colours = _colours(mark, rows, look)
+            styles = ([style] * len(rows) for style in _styles(mark, look))
+            about = [list(_about(mark, rows, drawing)) for _ in told]
+            for column, values in zip(
+                table.values(), (x, y, colours, *styles, *about), strict=True
+            ):
+                column.extend(values)
+        if self.kind in (Dots, Pins):
+            table |= {name: np.array(table[name], float) for name in ("x", "y", "size")}
+        return table
+
+    def for_glyph(self, drawing: Drawing, look: Look, hover: bool) -> dict[str, Any]:
+        """The table as a data source holds it, in as few bytes as will do."""
+        table = self.table(drawing, look, hover)
+        for name, axis in (("x", drawing.x), ("y", drawing.y)):
+            key = name if self.kind in (Dots, Pins) else f"{name}s"
+            table[key] = _packed(table.pop(name), _precision(axis))
+        return table | ({"size": _packed(table["size"], np.float32)} if "size" in table else {})
+
+    def or_placeholder(self, drawing: Drawing) -> "Layer":
+        """HoloViews maps no column of an empty element to a style, so this has an unseen row."""
+        if any(_places(mark, drawing)[2].size for mark in self.marks):
+            return self
+        nowhere = np.full((3, 2), -np.inf) if self.kind in (Area, Line) else np.full((1, 2), np.nan)
+        return replace(self, marks=[replace(self.marks[0], points=nowhere, facts={}, piece=None)])
+
+
+def by_kind(drawing: Drawing, kinds: Sequence[type]) -> list[Layer]:
+    return [Layer(kind, [mark for mark in drawing.marks if type(mark) is kind]) for kind in kinds]
+
+
+def one_each(drawing: Drawing) -> list[Layer]:
+    """A layer for each mark, so that each has its own label. Empty pins are only a key."""
+    marks = (mark for mark in drawing.marks if mark.points.size or isinstance(mark, Pins))
+    return [Layer(type(m), [m]) for m in sorted(marks, key=lambda m: list(KINDS).index(type(m)))]
+
+
+def real(values: Any, axis: Axis) -> Any:
+    """Coordinates in the axis's own units."""
+    return 10.0 ** np.clip(values, -DECADES, DECADES) if axis.log else values
+
+
+def _places(mark: Mark, drawing: Drawing) -> tuple[Any, Any, Any]:
+    """The x and y of each of a mark's rows, and the number of a point that belongs to it."""
+    x, y = _near(mark.points[:, 0], drawing.x), _near(mark.points[:, 1], drawing.y)
+    if isinstance(mark, Dots | Pins):
+        return x.tolist(), y.tolist(), np.arange(len(x))
+    # Each run of points of one piece, with the same facts, is drawn apart.
+    keys = (np.asarray(key) for key in (mark.piece, *mark.facts.values()))
+    cuts = {0, len(x)}.union(*(np.flatnonzero(key[1:] != key[:-1]) + 1 for key in keys if key.ndim))
+    runs = [(a, b) for a, b in pairwise(sorted(cuts)) if not np.isnan(x[a:b] + y[a:b]).all()]
+    if isinstance(mark, Line):
+        return [x[a:b] for a, b in runs], [y[a:b] for a, b in runs], np.array(runs, int).flat[::2]
+    found = [
+        (a, [outer, *holes])
+        for a, b in runs
+        for outer, holes in polygons(np.column_stack([x[a:b], y[a:b]]))
+    ]
+    xs, ys = ([[[ring[:, j] for ring in rings]] for _, rings in found] for j in (0, 1))
+    return xs, ys, np.array([a for a, _ in found], int)
+
+
+def _colours(mark: Mark, rows: Any, look: Look) -> list[str]:
+    if mark.piece is None:
+        return [look.colour(mark.role)] * len(rows)
+    return [look.colour(palette.piece_colour(piece)) for piece in mark.piece[rows].tolist()]
+
+
+def _styles(mark: Mark, look: Look) -> tuple[Any, ...]:
+    """Its values in the columns of `KINDS`, but for the colour."""
+    if isinstance(mark, Area):
+        return (mark.alpha,)
+    if isinstance(mark, Line):
+        return mark.width * look.scale, "dashed" if mark.dashed else "solid"
+    if isinstance(mark, Pins):
+        return palette.PIN_PX * look.scale, mark.shape
+    assert isinstance(mark, Dots)
+    return (palette.DOT_PX * mark.size * look.scale,)
+
+
+def _about(mark: Mark, rows: Any, drawing: Drawing) -> Iterator[str]:
+    """What hover tells of each row. Of a crowd with no facts it tells nothing."""
+    facts = dict(mark.facts)
+    if isinstance(mark, Pins) or (isinstance(mark, Dots) and facts):
+        for axis, values in zip((drawing.x, drawing.y), mark.points.T, strict=True):
+            if not axis.bare:
+                facts.setdefault(axis.label, real(values, axis))
+    told = [[mark.label] * len(rows)] if mark.label and not isinstance(mark, Dots) else []
+    for name, fact in facts.items():
+        values = np.broadcast_to(fact, len(mark.points))[rows].tolist()
+        numeric = np.asarray(fact).dtype.kind == "f"
+        told.append([f"{name} = {v:z.4g}" if numeric else f"{name}: {v}" for v in values])
+    return map(" · ".join, zip(*told, strict=True)) if told else iter([""] * len(rows))
+
+
+def _packed(column: Any, dtype: type) -> Any:
+    if isinstance(column, list):
+        return [_packed(item, dtype) for item in column]
+    long = len(column) > SHORT or np.isnan(column).any()
+    return column.astype(dtype) if long else column.tolist()
+
+
+def _near(values: Array, axis: Axis) -> Array:
+    reach = FAR * (axis.high - axis.low)
+    return real(np.clip(values, axis.low - reach, axis.high + reach), axis)
+
+
+def _precision(axis: Axis) -> type:
+    width = axis.high - axis.low
+    single = not axis.log and abs(axis.low) < SINGLE_REACH * width and 1e-30 < width < 1e30
+    return np.float32 if single else np.float64
