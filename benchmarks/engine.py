@@ -1,69 +1,89 @@
-"""The engine's jobs. Each builds a new `Target`, since a target remembers its search."""
+"""The engine's jobs against their targets, and against the release.
 
+`python -m benchmarks.engine` makes the second comparison.
+"""
+
+import subprocess
+import sys
 from collections.abc import Callable, Iterator
+from contextlib import ExitStack
 from functools import partial
-from importlib.resources import files
 from pathlib import Path
 from statistics import median
 from types import SimpleNamespace
 
 import numpy as np
-import pandas as pd
 from scipy.stats.sampling import TransformedDensityRejection
 
-import rucore
-from benchmarks.tables import Timing
+from benchmarks import engine_jobs, release
+from benchmarks.engine_jobs import WAVES_JOB, Build
+from benchmarks.tables import Timing, milliseconds, table
 from benchmarks.unit import seconds
-from rucore import RatioOfUniforms, Target, posteriors, priors
+from rucore import RatioOfUniforms, Target
 from rucore.rejection import BATCH
 
-WAVES = Path(__file__).parents[2] / "shared/data/gom.csv"
-POSTERIOR_DRAWS = 10_000
-
-Build = Callable[[], Target]
-
-
-def normal() -> Target:
-    return Target(lambda x: -x * x / 2)
+# The most that a job may take, in T.
+TARGETS = {
+    "10⁶ standard normals": 0.7,
+    WAVES_JOB: 1,
+    "Port Pirie, GEV: 10,000 draws": 2,
+    "Venice, r largest: 10,000 draws": 4,
+}
+TUNING_TARGET = 20
+# The density, its derivative and its lower bound, for the jobs that SciPy can also do.
+RIVALS: dict[str, tuple[Callable, Callable, float]] = {
+    "10⁶ standard normals": (
+        lambda x: np.exp(-x * x / 2),
+        lambda x: -x * np.exp(-x * x / 2),
+        -np.inf,
+    ),
+    "10⁶ gamma(3) draws": (lambda x: x * x * np.exp(-x), lambda x: (2 - x) * x * np.exp(-x), 0),
+}
+# This commit and the release take turns at each job, so that both see the same machine.
+TURNS = 21
 
 
 def jobs() -> Iterator[Timing]:
-    yield _sampling("10⁶ standard normals", normal, 10**6, 0.7)
-    yield _rival(lambda x: np.exp(-x * x / 2), lambda x: -x * np.exp(-x * x / 2), -np.inf)
-    yield _sampling(
-        "10⁶ gamma(3) draws", lambda: Target(lambda x: 2 * np.log(x) - x, lower=0), 10**6
-    )
-    yield _rival(lambda x: x * x * np.exp(-x), lambda x: (2 - x) * x * np.exp(-x), 0)
-
-    job = "Waves above 65%, GP, flat prior: 10,000 draws"
-    if WAVES.exists():
-        waves = pd.read_csv(WAVES)["wave_height_m"].to_numpy()
-        gp = partial(posteriors.gp, waves, np.quantile(waves, 0.65), priors.flat(min_xi=-1))
-        yield _sampling(job, gp, POSTERIOR_DRAWS, 1)
-    else:
-        yield Timing(job, None, 1, "gom.csv may not be redistributed, and is not in ../shared/data")
-
-    vague = priors.normal(np.zeros(3), np.diag([1e4, 1e4, 100]))
-    gev = partial(posteriors.gev, _shipped("portpirie")["sea_level_m"].to_numpy(), prior=vague)
-    yield _sampling("Port Pirie, GEV: 10,000 draws", gev, POSTERIOR_DRAWS, 2)
-    levels = _shipped("venice").filter(regex=r"^r\d").to_numpy()
-    largest = partial(posteriors.order_statistics, levels, prior=vague)
-    yield _sampling("Venice, r largest: 10,000 draws", largest, POSTERIOR_DRAWS, 4)
-
-    excesses = _shipped("gp_simulated")["excess"].to_numpy()
-    yield _tuning("log-normal", lambda: Target(lambda x: -np.log(x) * (np.log(x) / 2 + 1), lower=0))
-    yield _tuning("GP posterior", partial(posteriors.gp, excesses, prior=priors.mdi()))
+    for job, (build, n) in engine_jobs.sampling().items():
+        yield _sampling(job, build, n)
+        if job in RIVALS:
+            yield _rival(*RIVALS[job])
+    if not engine_jobs.WAVES.exists():
+        yield Timing(WAVES_JOB, None, 1, "gom.csv may not be redistributed")
+    for job, build in engine_jobs.tuning().items():
+        yield Timing(job, median(seconds(partial(engine_jobs.tune, build), 5)), TUNING_TARGET)
 
 
-def _shipped(name: str) -> pd.DataFrame:
-    return rucore.read_table((files("rou_explorer") / "data" / f"{name}.csv").read_bytes())
+def against_release() -> str:
+    """Each job's processor time at this commit and at the release."""
+    rows = []
+    with release.released() as old, ExitStack() as stack:
+        workers = [stack.enter_context(_worker(root)) for root in (release.ROOT, old)]
+        for job in [*engine_jobs.sampling(), *engine_jobs.tuning()]:
+            times = np.array([[_time(worker, job) for worker in workers] for _ in range(TURNS)])
+            now, then = np.median(times, axis=0)
+            ratio = np.median(times[:, 0] / times[:, 1])
+            rows.append((job, milliseconds(now), milliseconds(then), f"{ratio:.2f}"))
+    return table(("job", "now", f"at {release.COMMIT}", "median ratio"), rows)
 
 
-def _sampling(job: str, build: Build, n: int, target: float | None = None) -> Timing:
-    whole = median(seconds(lambda: RatioOfUniforms(build()).sample(n, rng=1)))
+def _worker(root: Path) -> "subprocess.Popen[str]":
+    command = [sys.executable, engine_jobs.__file__]
+    pipe, variables = subprocess.PIPE, release.environment(root) | {"PYTHONUTF8": "1"}
+    return subprocess.Popen(command, stdin=pipe, stdout=pipe, encoding="utf-8", env=variables)
+
+
+def _time(worker: "subprocess.Popen[str]", job: str) -> float:
+    assert worker.stdin is not None and worker.stdout is not None
+    print(job, file=worker.stdin, flush=True)
+    return float(worker.stdout.readline())
+
+
+def _sampling(job: str, build: Build, n: int) -> Timing:
+    whole = median(seconds(partial(engine_jobs.draw, build, n)))
     set_up = median(seconds(lambda: RatioOfUniforms(build())))
     note = f"{whole / _floor(build(), n):.1f} × floor; set-up is {set_up / whole:.0%}"
-    return Timing(job, whole, target, note)
+    return Timing(job, whole, TARGETS.get(job), note)
 
 
 def _floor(target: Target, n: int) -> float:
@@ -93,5 +113,5 @@ def _rival(pdf: Callable, dpdf: Callable, lower: float) -> Timing:
     return Timing(job, median(seconds(draw)), note="compiled; needs f′ and a T-concave f")
 
 
-def _tuning(name: str, build: Build) -> Timing:
-    return Timing(f"`tune`, {name}", median(seconds(lambda: rucore.tune(build()), 5)), 20)
+if __name__ == "__main__":
+    print(against_release())

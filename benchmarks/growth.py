@@ -7,7 +7,7 @@ from statistics import median
 
 from scipy import stats
 
-from benchmarks.engine import POSTERIOR_DRAWS, normal
+from benchmarks.engine_jobs import POSTERIOR_DRAWS, normal
 from benchmarks.tables import megabytes, milliseconds, table
 from benchmarks.unit import seconds
 from rucore import RatioOfUniforms, Sample, posteriors, priors

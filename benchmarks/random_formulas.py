@@ -66,7 +66,7 @@ def judge(case: Case, *, function: bool = False, **settings: Any) -> Outcome:
     searched = pa = None
     try:
         report = rucore.diagnose(target)
-        searched = getattr(report, "searched", None)
+        searched = report.searched
         if not _can_be_true(report.verdict, case):
             return Outcome("false verdict", report.message, None, searched)
         sampler = rucore.tune(target, **settings)

@@ -83,6 +83,7 @@ def fit(survey: Survey, options: Options) -> Fit:
             chain = search.chain(Peak(mode.z, mode.z, mode.frame), rotate=False)
             return Fit(survey, options, "improper", chain, None, endless)
         require_no_slow_tail(survey)
+        require_within_horizon(survey)
         # The peak is one goal, and the edges are at least two.
         verdict: Verdict = "unbounded" if len(stop.found.heights) == 1 else "heavy_tail"
         chain = chain or search.chain(Peak(survey.interior, survey.interior, survey.main.frame))

@@ -19,12 +19,14 @@ from rucore.search.survey import Survey
 RIDGE_SLOPE_ERROR = 0.01
 # Beside a pole, the rounding of θ leaves this error in a slope.
 POLE_SLOPE_ERROR = 1e-3
-# A height that ends this far below the bulk's, in log, bears on no box.
-FAR_BELOW = 20.0
+# An inexact path shows growth only if it ends within this of the bulk's height, in log.
+FAR_BELOW = 2.0
 # A logarithmic law's power is known to about this, on a ray and on a ridge.
 POWER_ERROR, RIDGE_POWER_ERROR = 1e-3, 0.02
-# This many rays, or this share of them, could each lie along a ridge of no width.
-FEW_RAYS, FEW_RAYS_SHARE = 10, 0.08
+# A mode within this many of its widths of the origin leaves floats enough to follow its ridges.
+FAR_OUT = 1e3
+# A ray is turned by these small angles, to see whether what it shows has any width.
+TURNS = np.random.default_rng(0).normal(scale=0.01, size=(6, 8))
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,8 +44,9 @@ def divergence(survey: Survey, paths: Paths, heights: Array) -> Divergence | Non
     """Where `heights` (goals, p, n) grow without limit, if anywhere."""
     rows, columns = paths.tail
     growing = paths.grows(heights[:, rows, columns], survey.noise)
-    # Rounding can make a height that is all but zero grow, as |ρ| is on a path into the mode.
-    growing &= heights[:, rows[:, 0], paths.last] > heights[:, :, :2].max() - FAR_BELOW
+    # A crest drifts with rounding, which can make a |ρ| that is all but zero grow.
+    high = heights[:, rows[:, 0], paths.last] > heights[:, :, :2].max() - FAR_BELOW
+    growing &= high | (paths.error == 0)
     return _if_known(survey, Divergence(paths, growing, heights)) if growing.any() else None
 
 
@@ -51,7 +54,7 @@ def improper(survey: Survey) -> Divergence | None:
     """Where the probability per unit of log distance fails to die away, if anywhere."""
     if "improper" not in survey.memo:
         found = _along(survey, survey.ridges)
-        if found is not None or not survey.main.smooth or survey.coordinates.target.is_cut_off:
+        if found is not None or _far_out(survey):
             # A mode on a level ridge can be so far out that it makes a poor picture, or none.
             coordinates, mode = survey.coordinates, survey.window
             alone = coordinates.d == 1
@@ -63,6 +66,14 @@ def improper(survey: Survey) -> Divergence | None:
             found = _along(survey, tame) or found
         survey.memo["improper"] = found or _in_a_cone(survey) or _at_a_point(survey)
     return survey.memo["improper"]
+
+
+def _far_out(survey: Survey) -> bool:
+    """Whether the main mode may lie so far along a level ridge that no path from it goes far."""
+    main, coordinates = survey.main, survey.coordinates
+    far = (np.abs(main.z) > FAR_OUT * main.axis_widths).any()
+    far |= (np.abs(main.z[coordinates.bounded]) > np.log(FAR_OUT)).any()
+    return coordinates.target.is_cut_off or bool(far and not main.smooth)
 
 
 def _along(survey: Survey, paths: Paths) -> Divergence | None:
@@ -100,12 +111,21 @@ def _slow_tails(survey: Survey, paths: Paths) -> Iterator[tuple[int, LogLaw]]:
 
 
 def _in_a_cone(survey: Survey) -> Divergence | None:
-    """Ridges cannot be followed where f grows every way, but then many rays show it."""
-    paths = survey.paths
+    """Ridges cannot be followed where f grows every way, but then rays show it."""
+    paths, coordinates = survey.paths, survey.coordinates
     endless = _persists(paths, paths.log_mass, GROWTH + survey.noise) & ~paths.converges
-    if endless.sum() <= max(FEW_RAYS, FEW_RAYS_SHARE * np.count_nonzero(~paths.converges)):
+    if not endless.any():
         return None
-    return Divergence(paths, endless[None], paths.log_mass[None])
+    # A ray's mass is that of a whole cone, which overstates it if the ray runs along a ridge.
+    z, turns = paths.z[:, *paths.tail], TURNS[: coordinates.d] * (coordinates.d > 1)
+    wide = np.zeros_like(endless)
+    for aside in (paths.frame @ turns).T:
+        turned = paths.log_mass.copy()
+        beside = z + aside[:, :, None] * paths.radius[paths.tail]
+        turned[paths.tail] += coordinates.log_g(beside) - coordinates.log_g(z)
+        wide |= _persists(paths, turned, GROWTH + survey.noise)
+    endless &= wide
+    return Divergence(paths, endless[None], paths.log_mass[None]) if endless.any() else None
 
 
 def _at_a_point(survey: Survey) -> Divergence | None:

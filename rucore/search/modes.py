@@ -16,6 +16,8 @@ WIDTH_LADDER = 2.0 ** np.concatenate(
 NARROWEST_ULPS = 1e5
 # But a fall of this much in log over that distance is a peak that is really so narrow.
 STEEPER_THAN_A_POLE = 60.0
+# Within this many ulps, the tip of a pole can pass for a parabola.
+SMOOTH_ULPS = 64.0
 # Maxima closer than this, in the frames of both, are one.
 SAME_MODE = 0.3
 SAME_HEIGHT = 1e-5
@@ -83,7 +85,8 @@ def new_modes(
     modes: list[FreeMode] = []
     for i in np.argsort(-climbers.height):
         z, height, frame = climbers.z[:, i], float(climbers.height[i]), climbers.frame[i]
-        smooth = bool(climbers.smooth[i]) and _sound(frame)
+        resolved = (np.abs(frame).max(axis=1) > SMOOTH_ULPS * EPS * np.abs(z)).all()
+        smooth = bool(climbers.smooth[i] and resolved) and _sound(frame)
         if climbers.dropped[i] or (not smooth and _escaped(coordinates, z)):
             continue
         near = [mode for mode in known + modes if mode.distance(z) < SAME_MODE]

@@ -139,7 +139,8 @@ def _extrapolated(points: Array, j: int, value: float) -> Array:
 
 def _crest(coordinates: Coordinates, starts: Array, frames: Array, variable: Index) -> Climbers:
     """Climb across each ridge. The heights and frames that result give its cross-section's mass."""
-    crest = climb(lambda z, _: coordinates.log_g(z), starts, frames, np.arange(variable.size))
+    each, tolerance = np.arange(variable.size), CREST_ERROR / 50
+    crest = climb(lambda z, _: coordinates.log_g(z), starts, frames, each, tolerance=tolerance)
     for i in np.flatnonzero(~crest.smooth & np.isfinite(crest.height)):
         across = np.delete(np.eye(coordinates.d), variable[i], axis=1)
         crest.frame[i] = across * widths(coordinates, crest.z[:, i], across)

@@ -16,12 +16,13 @@ RADII = 2.0 ** np.arange(-20, 61)
 
 def weighed(coordinates: Coordinates, modes: list[FreeMode]) -> list[FreeMode]:
     """The modes, the most probable first. Any that looks negligible has been integrated."""
-    least = max(mode.log_mass for mode in modes) + NEGLIGIBLE
-    checked = (
-        mode if mode.integrated or mode.log_mass > least else _integrated(coordinates, mode)
-        for mode in modes
-    )
-    return sorted(checked, key=lambda mode: -mode.log_mass)
+    while True:
+        modes = sorted(modes, key=lambda mode: -mode.log_mass)
+        least = modes[0].log_mass + NEGLIGIBLE
+        doubtful = [mode for mode in modes if not (mode.integrated or mode.log_mass > least)]
+        if not doubtful:
+            return modes
+        modes = [_integrated(coordinates, mode) if mode in doubtful else mode for mode in modes]
 
 
 def _integrated(coordinates: Coordinates, mode: FreeMode) -> FreeMode:

@@ -34,6 +34,7 @@ def climb(
     margin: float = np.inf,
     known: tuple[Array, Array] | None = None,
     local: bool = False,
+    tolerance: float = 1e-8,
 ) -> Climbers:
     """Take each start to a local maximum of its goal's objective.
 
@@ -47,6 +48,8 @@ def climb(
         Maxima (d, n) that need not be climbed again, and their heights.
     local
         Go straight uphill and stop at the first maximum or saddle, as a classic optimiser does.
+    tolerance
+        How nearly a maximum with no derivatives is reached. Each digit costs a few steps.
     """
     k = start.shape[1]
     goal = np.zeros(k, dtype=np.intp) if goal is None else goal
@@ -96,7 +99,7 @@ def climb(
         fresh = frame[rough] * (0.02 if local else 0.25)
         shrunk = ~(log_volume(state.frame[rough]) > log_volume(fresh)) | local
         state.frame[rough[shrunk]] = fresh[shrunk]
-        evolve(objective, state, rough, noise, cutoff)
+        evolve(objective, state, rough, tolerance + noise, cutoff)
     return state
 
 

@@ -7,14 +7,18 @@ import numpy as np
 from rucore.arrays import Array, Index
 from rucore.search.climb.climbers import EPS, Climbers, Objective, around
 
-# It stops when the best points agree this closely.
-LEVEL = 1e-8
-
 
 def evolve(
-    objective: Objective, state: Climbers, active: Index, noise: float, cutoff: Callable[[], Array]
+    objective: Objective,
+    state: Climbers,
+    active: Index,
+    tolerance: float,
+    cutoff: Callable[[], Array],
 ) -> None:
-    """Keep the best point so far, and reshape the frame to the best of a random cloud about it."""
+    """Keep the best point so far, and reshape the frame to the best of a random cloud about it.
+
+    It stops when the best points agree within `tolerance`.
+    """
     q = state.frame.shape[2]
     size, elite = 24 * (q + 1), 2 * q + 2
     radii = np.resize([0.3, 1.0, 2.0], size)
@@ -38,7 +42,7 @@ def evolve(
 
         height = state.height[active]
         doubt = height - top[:, -1]
-        going = doubt > LEVEL + noise + EPS * np.abs(height)
+        going = doubt > tolerance + EPS * np.abs(height)
         if iteration >= 8:
             hopeless = going & (height + 30 * doubt < cutoff()[active])
             state.dropped[active[hopeless]] = True
