@@ -17,6 +17,6 @@ def on_server_loaded(_: object) -> None:
         stop_with(FIRST_PROCESS)
     # The page has threads of its own. Those of `--num-threads` would add nothing, and can take the
     # end of an upload before its last chunk, which loses the file.
-    pn.config.nthreads = None
+    pn.config.nthreads = None  # type: ignore[misc]
     warm_up()
     dedicate_process()

@@ -10,7 +10,7 @@ from itertools import count
 from time import perf_counter
 from typing import Any
 
-from tornado.httpclient import AsyncHTTPClient
+from tornado.httpclient import AsyncHTTPClient, HTTPRequest
 from tornado.websocket import WebSocketClientConnection, websocket_connect
 
 from rou_explorer.limits import MAX_SECONDS
@@ -167,10 +167,8 @@ async def connected(url: str, query: str) -> AsyncIterator[Client]:
     """Open the page as a browser with a full cache would, as far as its first plots."""
     page = await AsyncHTTPClient().fetch(f"{url}?{query}", request_timeout=PATIENCE)
     (token,) = re.findall(r'"token":\s*"([^"]+)"', page.body.decode())
-    address = f"ws{url.removeprefix('http')}ws?{query}"
-    socket = await websocket_connect(
-        address, connect_timeout=PATIENCE, subprotocols=["bokeh", token]
-    )
+    request = HTTPRequest(f"ws{url.removeprefix('http')}ws?{query}", request_timeout=PATIENCE)
+    socket = await websocket_connect(request, subprotocols=["bokeh", token])
     # As browsers do.
     socket.protocol.set_nodelay(True)  # type: ignore[union-attr]
     client = Client(socket)
