@@ -36,6 +36,10 @@ class Columns:
         return next(iter(self.values.values())).size
 
     @property
+    def size(self) -> int:
+        return self.rows * len(self.values)
+
+    @property
     def summary(self) -> str:
         lost = self.source.rows - self.rows
         gaps = f", leaving out {lost:,} with a missing value" * bool(lost)
@@ -65,7 +69,7 @@ def pick(data: Dataset, names: Sequence[str], keep_codes: bool) -> Columns:
     """These columns, in the rows where none is missing."""
     chosen = {name: column for name, column in named(data).items() if name in names}
     if text := [name for name, column in chosen.items() if not column.numeric]:
-        raise ValueError(f"the column {text[0]} does not hold numbers. Write yes and no as 1 and 0")
+        raise ValueError(f"the column {text[0]} does not hold numbers")
     values = {name: column.values for name, column in chosen.items()}
     codes = {name: found for name in values if (found := find_codes(values[name]))}
     complete = np.ones(data.rows, dtype=bool)

@@ -67,7 +67,7 @@ class Density:
     study
         For a posterior, gives its data.
     size
-        How many data values its target holds, if it has no `study`.
+        About how many numbers its target holds, if it has no `study`.
     """
 
     key: str

@@ -20,6 +20,8 @@ TEACHES = "Any name that is not a variable becomes a slider."
 TAKEN = ("r", "n", "λ")
 # At 1, where other sliders start, a correlation or a probability leaves no density.
 STARTS = dict.fromkeys(("rho", "ρ", "p"), 0.5)
+# The numbers that the search by cells usually leaves on a target, for each d.
+_CELL_NUMBERS = (5000, 25_000, 250_000)
 
 Bounds = tuple[float | None, ...] | None
 
@@ -105,7 +107,7 @@ def _entry(entered: Entered, columns: Columns | None) -> Typed:
         build,
         tuple(map(knob, formula.parameters)),
         example.credit if example else "",
-        size=columns.rows * len(columns.values) if columns else 0,
+        size=_CELL_NUMBERS[d - 1] + (columns.size if columns else 0),
         columns=columns,
         looks_switched=formula.looks_switched,
     )

@@ -25,14 +25,12 @@ def formula(settings: Settings) -> list[str]:
     given = {key: value for key, value in keywords.items() if value not in (None, {})}
     credit = f"# {density.credit}\n" if density.credit else ""
     target = credit + call("target", "rucore.Target.from_formula", settings.formula, **given)
-    return (
-        ["\n".join(_data(density.columns, density.size)), target] if density.columns else [target]
-    )
+    return ["\n".join(_data(density.columns)), target] if density.columns else [target]
 
 
-def _data(columns: Columns, size: int) -> list[str]:
+def _data(columns: Columns) -> list[str]:
     source = columns.source
-    if source.file is None or size <= MOST_EMBEDDED:
+    if source.file is None or columns.size <= MOST_EMBEDDED:
         lists = (assignment(f"data[{name!r}]", x.tolist()) for name, x in columns.values.items())
         return [f"# {columns.summary}", "data = {}", *lists]
     codes = {} if columns.kept else columns.codes

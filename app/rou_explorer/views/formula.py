@@ -12,7 +12,9 @@ from rou_explorer.views.text import render
 # What was found for one formula does not suit the next.
 AFRESH = ("lam", "gm", "transform", "init", "angle", "asinh")
 # An example starts from the defaults of all that it does not set.
-_UNSET = dict.fromkeys((*AFRESH, "variables", "lower", "upper", "r", "rotate", "straighten", "split"))
+_UNSET = dict.fromkeys(
+    (*AFRESH, "variables", "lower", "upper", "r", "rotate", "straighten", "split")
+)
 # The names of more columns than this would push the sampler's controls off the screen.
 MOST_LISTED = 30
 

@@ -10,7 +10,7 @@ import segno
 from markupsafe import Markup
 
 from rou_explorer import url
-from rou_explorer.densities import uploaded
+from rou_explorer.densities import typed, uploaded
 from rou_explorer.state.course import OWN
 from rou_explorer.views import style
 from rou_explorer.views.browser import Browser, browser
@@ -35,7 +35,9 @@ def menu(ui: Controls) -> Any:
 def _items(ui: Controls) -> Iterator[Any]:
     settings, client = ui.store.settings, browser(ui)
     link = f"{client.page}?{url.write(settings)}"
-    own_data = settings.target == uploaded.KEY or bool(settings.density.size)
+    own_data = settings.target == uploaded.KEY or (
+        settings.target == typed.KEY and settings.typed.columns is not None
+    )
     left_out = {
         "your data: send the file with it": own_data,
         "your target: it works while your script is running": settings.target == "own",
