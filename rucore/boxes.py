@@ -17,8 +17,12 @@ from rucore.search.survey import Survey, survey
 from rucore.straightening import straightened, unstraightened
 from rucore.target import Target
 from rucore.tuning.best import CLEAR_GAIN, GOOD_SHARE, best_fit
+from rucore.tuning.estimate import estimate_pa
 from rucore.tuning.normality import with_auto
 from rucore.yardstick import normal_pa
+
+# If pieces raise pa by this factor, no transformation of the whole is tried against them.
+FAR_APART = 3.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -119,18 +123,33 @@ def attempt(whole: Survey, options: Options) -> Boxes | None:
 
 def best_boxes(whole: Survey, *, split: bool) -> Boxes:
     """The best settings found. Without `split`, pieces are used only if no one box exists."""
-    plain = Options.plain(whole.coordinates.d)
+    d = whole.coordinates.d
+    plain, good = Options.plain(d), GOOD_SHARE * normal_pa(d)
+    # Tuning one box round modes that lie far apart is slow, and gets nowhere.
+    if split and sum(mode.smooth for mode in whole.modes) > 1:
+        apart = _best_split(whole)
+        together = np.exp(estimate_pa(whole, plain).log_pa)
+        if apart is not None and apart.pa > max(good, FAR_APART * together) and together:
+            return apart
     one = best_fit(whole)
     best = None if one is None or one.box is None else Boxes(whole, one.options, (one,))
-    d = whole.coordinates.d
     # With one variable, flat-topped pieces can beat the normals by far, and are quick to try.
-    if best is None or (split and (d == 1 or CLEAR_GAIN * best.pa < GOOD_SHARE * normal_pa(d))):
-        found = attempt(whole, replace(plain, split=True, straighten=True))
-        if found is not None and not any(one.options.straighten for one in found.fits):
-            found = attempt(whole, replace(plain, split=True))
-        if found is not None and (best is None or found.pa > CLEAR_GAIN * best.pa):
-            best = found
+    if best is None or (split and (d == 1 or CLEAR_GAIN * best.pa < good)):
+        apart = _best_split(whole)
+        if apart is not None and (best is None or apart.pa > CLEAR_GAIN * best.pa):
+            return apart
     return best or find_boxes(whole, plain)
+
+
+def _best_split(whole: Survey) -> Boxes | None:
+    """The pieces, with `straighten` only if one of them uses it."""
+    options = replace(Options.plain(whole.coordinates.d), split=True)
+    try:
+        fits = pieces(whole, straighten=True)
+    except ValueError:
+        return None
+    straighten = any(one.options.straighten for one in fits)
+    return attempt(whole, replace(options, straighten=straighten)) if fits else None
 
 
 def in_variables(whole: Survey, options: Options) -> Survey:

@@ -8,6 +8,7 @@ from typing import Literal
 from rucore.boxes import Boxes, attempt, in_variables
 from rucore.diagnosis.fixes import Fix
 from rucore.diagnosis.trouble import number
+from rucore.fitting import LOW_PA
 from rucore.options import Options
 from rucore.straightening import maps_of
 from rucore.straightening.bend import Bend
@@ -49,7 +50,7 @@ def costs(current: Boxes, modes: int) -> tuple[Cost, ...]:
     with suppress(ValueError):  # A change of our own choice that is refused is simply not offered.
         for cause, mended in _mended(current, modes):
             least = CLEAR_GAIN if cause == "modes" else MUCH
-            if mended is not None and mended.pa > least * current.pa:
+            if mended is not None and mended.pa > max(least * current.pa, LOW_PA):
                 finding = FINDINGS.get(cause) or f"One box must span {modes} modes"
                 gain = f"pa is {number(current.pa, 2)}, and could be {number(mended.pa, 2)}"
                 found.append(

@@ -66,6 +66,11 @@ def _direct(current: Boxes) -> Iterator[Boxes | None]:
         # The pieces have chosen all else for themselves.
         yield attempt(whole, replace(options, r=Options.r, rotate=True, angle=None))
         return
+    if current.verdict == "ok" and len(whole.modes) > 1:
+        yield (apart := attempt(whole, replace(options, split=True)))
+        # No change of scale brings modes together.
+        if apart is not None and apart.pa >= FAIR_PA:
+            return
     survey = in_variables(whole, options)
 
     def with_best_r(options: Options) -> Boxes | None:

@@ -50,14 +50,16 @@ def _unbounded(fit: Fit, ends: list[Trouble], works: Check) -> Message:
 
     def advised(finding: str, advice: str, power: float, base: Options = options) -> Message:
         tried = base.with_lambdas((*base.lam[:j], power, *base.lam[j + 1 :]))
-        # Bounding the density is one step. The tail that is left may need a larger r.
-        bounds = not base.asinh[j] and (works(tried) or works(replace(tried, r=AMPLE_R)))
+        # The limit on a λ that is being chosen holds even if the tail there needs a larger r.
+        r = [base.r] if lam is None else [base.r, AMPLE_R]
+        bounds = not base.asinh[j] and any(works(replace(tried, r=one)) for one in r)
         return Message(finding, advice if bounds else None)
 
     if first.point is not None or not first.alone:
         where = f"near {_place(fit, first.point)}" if first.point is not None else _towards(first)
-        if options.boxcox:
-            return Message(f"After Box-Cox the density is unbounded {where}.", None)
+        if options.boxcox or (any(options.asinh) and first.point is None):
+            step = "Box-Cox" if options.boxcox else "asinh"
+            return Message(f"After {step} the density is unbounded {where}.", None)
         return Message(f"f is unbounded {where}, so no box is tall enough.", None)
     limits = ", and ".join(f"{_towards(one)}, like {_power(fit, one)}" for one in ends)
     if lam is None and np.isinf(first.end):
@@ -112,7 +114,9 @@ def _heavy_tail(fit: Fit, ends: list[Trouble], works: Check) -> Message:
         )
     least = _rounded_up(1 / (first.decay - d), 3)
     if least <= LARGEST_R and works(replace(options, r=least)):
-        return Message(f"{start}: {law}, which needs r ≥ {number(least, 3)}.")
+        # So large an r gives a box, but a poor one.
+        advice = "" if least <= AMPLE_R else None
+        return Message(f"{start}: {law}, which needs r ≥ {number(least, 3)}.", advice)
     return Message(f"{start}: {law}.", None)
 
 

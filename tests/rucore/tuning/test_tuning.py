@@ -65,6 +65,41 @@ def test_tuning_is_never_worse_than_the_defaults(text):
     assert rucore.tune(target).pa >= RatioOfUniforms(target).pa
 
 
+@pytest.mark.parametrize(
+    "text", ["dcauchy(x)", "dnorm(x) * dnorm(y, x)", "dnorm(x) + dnorm(x, 2.2)"]
+)
+def test_tuning_keeps_the_plainer_settings_unless_pa_gains_clearly(text):
+    settings = rucore.tune(Target.from_formula(text, log=False), split=True).settings
+    assert not settings.keys() & {"asinh", "straighten", "split"}
+
+
+def test_plain_tuning_splits_only_where_no_one_box_exists():
+    texts = "dnorm(x) + dnorm(x, 100)", "dgamma(abs(x), 0.5)"
+    assert [len(rucore.tune(Target.from_formula(t, log=False)).pieces) for t in texts] == [1, 2]
+
+
+@pytest.mark.parametrize("ends", [(24, 25), (-31, -30), (8, 9), (5, 500)])
+def test_a_far_slice_of_a_normal_is_tuned_and_sampled(ends):
+    sampler = rucore.tune(Target.from_formula("dnorm(x)", None, *ends, log=False))
+    assert sampler.pa > 0.78
+    assert_follows(sampler.sample(5000, rng=1).theta, stats.truncnorm(*ends))
+
+
+def test_tuned_settings_that_a_draw_shows_to_fail_give_way_to_the_defaults():
+    law, shown = stats.weibull_min(8), [False]
+
+    def logf(x):
+        """Once it is shown, a step at zero, which any λ over 1 turns into a pole."""
+        return np.log(law.pdf(x) + 0.5 * shown[0] * (x < 1))
+
+    sampler = rucore.tune(Target(logf, lower=0, vectorized=True))
+    assert sampler.settings["lam"][0] > 1
+    shown[0] = True
+    draws = sampler.sample(5000, rng=1).theta
+    assert sampler.settings["lam"] is None
+    assert_follows((law.cdf(draws) + 0.5 * np.minimum(draws, 1)) / 1.5, stats.uniform)
+
+
 def test_tuning_refuses_what_no_setting_can_mend():
     with pytest.raises(rucore.NoBoxError, match="improper"):
         rucore.tune(Target(lambda x: -np.log(x), lower=1))
