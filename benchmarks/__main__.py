@@ -2,11 +2,11 @@
 
 import argparse
 
-from benchmarks import engine, growth, page, room
+from benchmarks import engine, growth, page, records, room
 from benchmarks.tables import milliseconds, timings
 from benchmarks.unit import Unit
 
-TIMED = {"engine": engine.jobs, "page": page.jobs, "room": room.crowd}
+TIMED = {"engine": engine.jobs, "page": page.jobs, "records": records.jobs, "room": room.crowd}
 TABLES = {"draws": growth.with_draws, "excesses": growth.with_excesses, "memory": room.turnover}
 PARTS = [*TIMED, *TABLES]
 # These take minutes, so they run only when asked for.

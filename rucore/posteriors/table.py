@@ -39,7 +39,7 @@ def from_table(
     model
         "gev", "gp", "process", "largest" or "anova".
     prior
-        As for `gev`, and for minima that of −x. With under 20 values the default keeps ξ ≤ 1.
+        As for `gev`, and for minima that of −x. For few values, the default limits ξ.
     time
         The name of the dates, or the names of their parts; False to use none.
     element

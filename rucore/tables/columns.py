@@ -97,9 +97,8 @@ class Column:
 
     def labels(self) -> list[str | None]:
         """The cells as text, with None where one is missing."""
-        texts = {cell: unicodedata.normalize("NFC", label(cell)) for cell in set(self.cells)}
-        known = {cell: text for cell, text in texts.items() if text not in MISSING_LABELS}
-        return list(map(known.get, self.cells))
+        texts = unicodedata.normalize("NFC", JOIN.join(map(label, self.cells))).split(JOIN)
+        return [None if text in MISSING_LABELS else text for text in texts]
 
     def place(self, i: int) -> str:
         """A cell and its line, for a message."""

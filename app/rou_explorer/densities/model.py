@@ -87,7 +87,9 @@ class Model:
             return Model(data, choices.get("model", "gev"), known, problem=str(error))
         positions, prior = tuple(map(data.position, plan.columns)), None
         if plan.group is None:
-            prior = PriorChoice.of(choices, KINDS[plan.model].d, plan.series.ordered, plan.max_xi)
+            prior = PriorChoice.of(
+                choices, KINDS[plan.model].d, plan.series.ordered, plan.xi_limits
+            )
         return Model(data, plan.model, positions, plan, prior)
 
     @property

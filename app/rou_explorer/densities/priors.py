@@ -74,7 +74,9 @@ class PriorChoice:
     settings: tuple[tuple[str, Any], ...]
 
     @staticmethod
-    def of(choices: Mapping[str, Any], d: int, ordered: Array, max_xi: float) -> "PriorChoice":
+    def of(
+        choices: Mapping[str, Any], d: int, ordered: Array, limits: tuple[float, float] | None
+    ) -> "PriorChoice":
         """The prior in `choices`, completed with defaults that suit the model and sorted data."""
         name = choices.get("prior", "mdi")
         family = FAMILIES[name]
@@ -83,7 +85,8 @@ class PriorChoice:
             name, d if d in family.dimensions else family.dimensions[0], ordered
         )
         pairs = [(key, choices.get(PREFIX + key, usual[key])) for key in family.labels]
-        ends = zip(LIMITS, (family.limits[0], min(family.limits[1], max_xi)), strict=True)
+        own = np.clip(family.limits, *limits).tolist() if limits else family.limits
+        ends = zip(LIMITS, own, strict=True)
         return PriorChoice(name, (*pairs, *((key, choices.get(key, (end,))) for key, end in ends)))
 
     @property

@@ -14,8 +14,8 @@ from rucore.posteriors.records.units import to_years
 
 # More rows than this share of them do not repeat a time, or lack a label, by mistake.
 STRAY = 0.05
-# On average, an element has at least this many rows.
-FEWEST_ROWS = 3
+# On average, an element has at least this many rows; and nobody chooses among more than this many.
+FEWEST_ROWS, MOST_ELEMENTS = 3, 2000
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +83,8 @@ def _split(codes: Index, cells: pd.Series) -> Index | None:
     labels = np.append(pd.factorize(np.array(plain, dtype=object))[0], -1)[labels]
     finer = _crossed(codes, labels)
     filled = (labels < 0).mean() < STRAY
-    return finer if filled and codes.max() < finer.max() < codes.size / FEWEST_ROWS else None
+    most = min(codes.size / FEWEST_ROWS, MOST_ELEMENTS)
+    return finer if filled and codes.max() < finer.max() < most else None
 
 
 def _crossed(first: Index, second: Index) -> Index:

@@ -22,9 +22,10 @@ _FUNCTIONS = {"point_process": "process", "order_statistics": "largest", "one_wa
 STORMS_A_YEAR, ENOUGH_YEARS = 2, 15
 # A rate this close to one a day is daily data, counted over more or fewer leap years.
 DAILY_WITHIN = 0.005
-# With fewer maxima or peaks than this, a vague prior leaves weight on absurdly heavy tails,
-# where the posterior is unbounded. It then stops at the shape beyond which there is no mean.
-SHORT_RECORD, HEAVIEST_XI = 20, 1.0
+# With fewer maxima or peaks than these, a vague prior leaves weight on absurd shapes: the posterior
+# often has no box, and the band misses the truth. So it stops where the likelihood ceases to be
+# regular, and where the values cease to have a mean.
+FEW_MAXIMA, FEW_PEAKS, PLAUSIBLE_XI = 20, 40, (-0.5, 1.0)
 # Errors name this many elements.
 MOST_NAMED = 30
 _ONLY_YEARS = (
@@ -65,14 +66,14 @@ class Plan:
         return self.record.series(self.source)
 
     @property
-    def max_xi(self) -> float:
-        """The greatest shape that the default prior allows."""
-        series, count = self.series, np.inf
-        if self.model == "gev":
-            count = series.spacing.years
-        elif self.threshold is not None and not self.exact_rate:
-            count = series.peaks(self.threshold, self.run_length or 0).size
-        return HEAVIEST_XI if count < SHORT_RECORD else np.inf
+    def xi_limits(self) -> tuple[float, float] | None:
+        """The limits of the default prior on the shape, if the values are too few to do without."""
+        if self.threshold is None:
+            few = self.model == "gev" and self.series.spacing.years < FEW_MAXIMA
+        else:
+            peaks = self.series.peaks(self.threshold, self.run_length or 0)
+            few = peaks.size < FEW_PEAKS and not self.exact_rate
+        return PLAUSIBLE_XI if few else None
 
 
 def make_plan(

@@ -72,13 +72,14 @@ class RecordPosterior(ExtremeValuePosterior):
             *checks.trend(plan),
         )
         flipped = "Minima are fitted as the maxima of −x: the parameters and the prior are for −x."
-        limited = f"So few values say little of the shape, so the prior keeps ξ ≤ {plan.max_xi:g}."
+        limits = self.prior.min_xi, self.prior.max_xi
+        limited = "So few values say little of the shape, so the prior keeps {:g} ≤ ξ ≤ {:g}."
         self.preparation = (
             *plan.notes,
             *series.notes,
             *selection.notes,
             *[flipped] * series.source.minima,
-            *[limited] * bool(self.prior.max_xi == plan.max_xi < np.inf),
+            *[limited.format(*limits).replace("-", "−")] * (limits == plan.xi_limits),
             *upper.notes,
         )
         far = self.return_levels(np.array([self.init]), [USUAL_PERIOD]).cautions
@@ -116,7 +117,7 @@ def fit(plan: Plan, prior: PriorLike = None) -> RecordPosterior | AnovaPosterior
         posterior = one_way_anova(series.values, groups)
         posterior.notes = (selection.description, *series.cautions, *plan.notes, *series.notes)
         return posterior
-    prior = mdi(max_xi=plan.max_xi) if prior is None else prior
+    prior = mdi(*(plan.xi_limits or ())) if prior is None else prior
     return RecordPosterior(plan, selection, _upper_tail(plan, selection, prior))
 
 

@@ -1,7 +1,6 @@
 """What the columns of a table are: times, labels, or measured values."""
 
 import re
-from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -69,7 +68,7 @@ class Record:
         )
         reading = getattr(table, "attrs", {}).get("reading")
         self.periods: Periods = read_periods(getattr(reading, "preamble", ()))
-        self.series = lru_cache(KEPT_SERIES)(self._series)
+        self._kept: dict[Source, Series] = {}
 
     def named(self, name: Any) -> str:
         """The column of that name, whatever its case."""
@@ -103,6 +102,14 @@ class Record:
         monthly = self.times is not None and 1 < self.times.unit < 32
         stems = {re.sub(r"\d+", "", name) for name in self.undated}
         return self.undated if monthly and len(self.undated) == 31 and len(stems) == 1 else ()
+
+    def series(self, source: Source) -> Series:
+        """These values in order of time. The last few series are kept."""
+        # `lru_cache` on a method would make a cycle, and hold a visitor's data after they left.
+        kept = self._kept
+        if source not in kept:
+            kept = self._kept = dict([*kept.items(), (source, self._series(source))][-KEPT_SERIES:])
+        return kept[source]
 
     def _series(self, source: Source) -> Series:
         rows = np.arange(self.rows)

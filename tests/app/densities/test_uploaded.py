@@ -12,6 +12,7 @@ from rou_explorer.densities import uploaded
 from rou_explorer.densities.priors import FAMILIES
 from rou_explorer.views.sidebar import sidebar
 from rou_explorer.views.source import source
+from tests import layouts
 
 EXAMPLES = Path(__file__).parents[3] / "assets" / "examples"
 RANDOM = np.random.default_rng(2)
@@ -112,7 +113,7 @@ def test_hyperparameters_reach_the_prior_of_a_shipped_posterior(settings_for):
         ("model=gp&threshold=1e4", csv(flow=MAXIMA), "no exceedances"),
         ("", csv(flow=[5.5] * 9), "are equal"),
         ("model=gp&prior=probability", csv(flow=[5.5] * 9), "prior is for|increasing"),
-        ("prior=flat&max_xi=inf", csv(flow=[1.5, 2.5, 4.5]), "too few"),
+        ("prior=flat&min_xi=-1&max_xi=inf", csv(flow=[1.5, 2.5, 4.5]), "too few"),
         ("model=anova", csv(y=MAXIMA, g=["a", "b"] * 20), "fewer than three groups"),
         ("model=anova", csv(y=MAXIMA), "second column"),
         ("", csv(year=YEARS, level=[f"{x} q" for x in MAXIMA]), "look like years"),
@@ -152,3 +153,14 @@ def test_a_code_is_left_out_unless_it_is_kept(settings_for):
     assert not uploaded.read(uploaded.Source(content.encode())).warnings
     assert np.array_equal(stages.target(settings_for("", content)).values, MAXIMA)
     assert stages.target(settings_for("keep_codes=true", content)).values[0] == -9999
+
+
+@pytest.mark.parametrize(
+    "layout", [layouts.nrfa_peaks, layouts.ndbc, layouts.met_office, layouts.ghcn_by_station]
+)
+@pytest.mark.filterwarnings("ignore::rucore.tables.TableWarning")
+def test_the_page_and_python_fit_the_same_posterior(layout, settings_for):
+    page = stages.target(settings_for("", layout()))
+    python = rucore.posteriors.from_table(rucore.read_table(layout().encode()))
+    assert (page.notes, page.prior.min_xi) == (python.notes, python.prior.min_xi)
+    assert page.logf(python.init) == python.logf(python.init)

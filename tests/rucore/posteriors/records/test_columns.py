@@ -1,12 +1,14 @@
 """Which column holds the values, which the times, and which rows belong together."""
 
+from contextlib import suppress
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from rucore import read_table
 from rucore.posteriors import from_table
-from rucore.posteriors.records import Record, names
+from rucore.posteriors.records import MODELS, Record, names
 from tests import layouts
 from tests.layouts import FLOODS, FLOW, HEAT, PEAKS, RAIN, WARMTH, WAVES
 
@@ -156,3 +158,35 @@ def test_ranked_columns_are_the_r_largest_only_under_names_of_their_own():
 def test_a_bad_choice_is_named(given, words):
     with pytest.raises(ValueError, match=words):
         from_table({"date": layouts.DAYS, "flow": FLOW}, **given)
+
+
+def test_any_table_gives_a_posterior_or_a_value_error():
+    random = np.random.default_rng(6)
+    pools = [
+        *([1990, 1991, 1992, 2400], [0, 1, 2, 12, 31], [19900101, 19900102, 19910101, 0]),
+        *(["1990-01-01", "1990-01-01 03:00", "02/01/1990", "1995-06-00"], ["a", "b", "c"]),
+        *(["00:00", "12:30", "25:61"], ["1990/91", "1991/92", "Jan"], [-999, 99, 0, 1e300, 0.5]),
+        *(FLOW, layouts.DAYS.astype(str), HEAT, [np.nan]),
+    ]
+    headings = [
+        "year",
+        "month",
+        "day",
+        "date",
+        "time",
+        "station",
+        "element",
+        "min",
+        "r1",
+        "r2",
+        "0",
+    ]
+    for _ in range(150):
+        rows, table = random.choice([1, 2, 3, 12, 60]), {}
+        for name in random.choice(headings, random.integers(1, 5), replace=False):
+            cells = pd.Series(random.choice(pools[random.integers(len(pools))], rows))
+            cells = cells.sort_values(ignore_index=True) if random.random() < 0.5 else cells
+            table[name] = cells.mask(random.random(rows) < 0.05)
+        with suppress(ValueError):
+            posterior = from_table(table, model=[None, None, *MODELS][random.integers(7)])
+            assert posterior.notes[0].startswith("Fitted to")

@@ -44,7 +44,7 @@ def test_the_extremal_index_of_a_moving_maximum_is_one_over_its_length():
     [
         (SERIES.drop(DAYS[DAYS.year.isin([1993, 1994])]), 6),
         (SERIES.mask((DAYS > "1993-03-01") & (DAYS < "1993-09-01")), 7.5),
-        (SERIES[DAYS.weekday < 5], 8),
+        (SERIES[DAYS.day_of_week < 5], 8),
         (SERIES[RAIN > 0], 8),
         (SERIES[DAYS.month.isin([4, 5, 6, 7, 8, 9, 10])], 8),
         (SERIES[DAYS.month.isin([12, 1, 2])], 8),
