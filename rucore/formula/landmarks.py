@@ -13,9 +13,12 @@ from rucore.formula.linear import combination
 from rucore.formula.logspace import Number
 from rucore.formula.steps import Code, Step, constant
 from rucore.formula.tree import RELATIONS
+from rucore.progress import pulse
 
 # A product of sums has as many terms as their product. The search by cells finds the rest.
 MAX_TERMS = 64
+# More factors than this in one term would hardly move its start.
+MAX_FACTORS = 12
 # Newton's method solves linear equations in one step, and triangular ones in a step a variable.
 NEWTON_STEPS = 6
 
@@ -50,7 +53,8 @@ Residual = Callable[[Array], Any]
 @quiet
 def starts(code: Code, d: int) -> Array:
     """For each term of the density, the point at which its factors are nearest their centres."""
-    points = [_solve(term, d) for term in _terms(code, logged=True) if term]
+    terms = filter(None, _terms(code, logged=True))
+    points = [_solve(term[:MAX_FACTORS], d) for term in terms]
     found = np.reshape(points, (-1, d))
     return np.unique(found[np.isfinite(found).all(axis=1)], axis=0).T
 
@@ -121,6 +125,7 @@ def _solve(residuals: list[Residual], d: int) -> Array:
     """Gauss-Newton steps from 1, where logarithms and scales are defined."""
     point = np.ones(d)
     for _ in range(NEWTON_STEPS):
+        pulse()
         steps = 2.0 ** np.floor(np.log2(np.maximum(np.abs(point), 1)) - 10)
         at = np.column_stack([point, point[:, None] + np.diag(steps)])
         values = np.hstack([residual(at) + np.zeros((d + 1, 1)) for residual in residuals]).T

@@ -93,6 +93,11 @@ class Step:
         """The number of operations on single values of the data."""
         return (self.length or 0) + sum(arg.work for arg in self.args if isinstance(arg, Step))
 
+    @lazy
+    def size(self) -> int:
+        """The number of steps."""
+        return 1 + sum(arg.size for arg in self.args if isinstance(arg, Step))
+
     @property
     def is_square(self) -> bool:
         exponent = self.args[-1]

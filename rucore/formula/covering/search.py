@@ -33,6 +33,8 @@ BATCH = 600
 BUDGETS = (20_000, 60_000, 300_000)
 # Cells times operations on data that a search may spend: about 4 T of work.
 DATA_BUDGET = 1_500_000
+# A long formula draws on that too. Its steps are mostly cheap arithmetic on constants.
+STEPS_AN_OPERATION = 10
 # Where f is lost in rounding no cut can settle a cell, so the search goes on only for its starts.
 NOISY_SHARE = 8
 # Noise makes false peaks, so it is looked for in this many of each round's likeliest cells.
@@ -73,7 +75,7 @@ class _Cells:
 def search(code: Code, lower: Array, upper: Array, budget: int | None = None) -> Cover:
     """Cover the probability between the bounds, unless that takes more cells than the budget."""
     d = lower.size
-    work = code.work if isinstance(code, Step) else 0
+    work = code.work + code.size // STEPS_AN_OPERATION if isinstance(code, Step) else 0
     budget = budget or min(BUDGETS[min(d, len(BUDGETS)) - 1], DATA_BUDGET // max(work, 1))
     code = with_squares_completed(code, d)
     shear = find_shear(code, lower, upper) if d > 1 else None
