@@ -4,7 +4,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from rucore.boxes import Boxes
-from rucore.derived import is_mapped
 from rucore.diagnosis.basins import Mode
 from rucore.diagnosis.notes import notes, on_box
 from rucore.diagnosis.trouble import number
@@ -21,8 +20,7 @@ def remarks(found: Boxes, modes: tuple[Mode, ...]) -> Iterator[str]:
         return
     yield from notes(replace(lead, survey=found.survey, box=None, peak=None), modes)
     if len(found.fits) == 1:
-        if is_mapped(target := lead.survey.coordinates.target):
-            yield f"The straightened variables are {'; '.join(target.names)}."
+        yield f"The straightened variables are {'; '.join(lead.survey.target.names)}."
         yield from on_box(lead, modes) if lead.box is not None else ()
         return
     yield f"f is split into {len(found.fits)} pieces, each with its own transformations and r."

@@ -9,6 +9,7 @@ from rucore.checking import checked_fit
 from rucore.derived import hold_all_of
 from rucore.fitting import Fit
 from rucore.integration import integrate
+from rucore.integration.horizon import require_within_horizon
 from rucore.options import Options
 from rucore.pieces.cuts import MOST_PIECES, Interval, Profile
 from rucore.pieces.kernels import by_mode
@@ -32,6 +33,7 @@ def pieces(whole: Survey, *, straighten: bool) -> tuple[Fit, ...]:
     if key not in whole.memo:
         fits = []
         if improper(whole) is None:
+            require_within_horizon(whole)  # The pieces are cut off there too, and cannot tell.
             announce("Splitting into pieces")
             fits = _on_a_line(whole) if whole.coordinates.d == 1 else _in_space(whole, straighten)
         if len(fits) > 1 and not hold_all_of(whole, [one.survey for one in fits]):

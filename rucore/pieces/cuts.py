@@ -57,7 +57,7 @@ class Profile:
             floor = summit(lambda x: -self._log_f(x), *self.x[[i - 1, i, i + 1], None])
             cut = float(floor[0] if self.log_f[i] > -np.inf else self.x[i])
             valleys |= {one: self._deepest_valley(one) for one in ((low, cut), (cut, high))}
-        held = [one for one in sorted(valleys) if self.share(one) > EMPTY]
+        held = [one for one in sorted(valleys) if self._share(one) > EMPTY]
         return [(self._edge(one, 0), self._edge(one, 1)) for one in held]
 
     def at_shoulder(self, interval: Interval) -> list[Interval]:
@@ -77,14 +77,15 @@ class Profile:
         cut = float(x[tried[np.argmin(hats)]])
         return [(interval[0], cut), (cut, interval[1])]
 
-    def share(self, interval: Interval) -> float:
-        return float(self.mass[self._span(interval)].sum())
-
     def part(self, interval: Interval) -> Part:
         span, known = self._span(interval), self._evidence
         heaviest = self.x[span][self.mass[span].argmax()]
         evidence = Evidence(np.append(known.points, heaviest)[None], np.append(known.weight, 0))
         return Part(self._target, np.array(interval)[:, None], evidence)
+
+    def _share(self, interval: Interval) -> float:
+        span = self._span(interval)
+        return float(self.mass[span] @ (self.log_f[span] > -np.inf))
 
     def _log_f(self, x: Array) -> Array:
         return self._target.evaluate(x.reshape(1, -1)).reshape(x.shape)

@@ -8,6 +8,7 @@ import numpy as np
 
 from rucore.derived import Evidence, hold_all_of
 from rucore.integration import integrate
+from rucore.integration.horizon import require_within_horizon
 from rucore.progress import announce
 from rucore.search.divergence import improper
 from rucore.search.survey import Survey, survey
@@ -41,6 +42,7 @@ def straightened(whole: Survey, transform: object = None) -> Survey:
 
 
 def _straighten(whole: Survey, given: Transform | None) -> Survey:
+    require_within_horizon(whole)  # The new density is cut off there too, and cannot tell.
     announce("Straightening")
     evidence, target = Evidence.of(whole), whole.coordinates.target
     bounds = np.array([(axis.lower, axis.upper) for axis in whole.coordinates.axes]).T

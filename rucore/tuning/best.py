@@ -1,8 +1,8 @@
 """Choose the transformations, r and rotation that maximise the pa of one box."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 
@@ -38,16 +38,21 @@ LAST_DIGIT = 0.01
 class Trial:
     """One kind of settings, which must beat the plainer kinds by `gain`.
 
-    A quick `start` says whether it is worth the slow search for its `best`.
+    A quick `start`, which `choose` makes from the `plain` settings, says whether it is worth the
+    slow search for its `best`.
     """
 
     survey: Survey
+    plain: Options
     gain: float
-    estimate: Callable[[], Estimate]
+    choose: Callable[[Survey, Options], Estimate]
 
     @lazy
     def start(self) -> Estimate:
-        return self.estimate()
+        try:
+            return self.choose(self.survey, self.plain)
+        except ValueError:  # This kind does not apply, as Box-Cox does not with no bound.
+            return Estimate(self.plain, -np.inf)
 
     @property
     def promise(self) -> float:
@@ -68,15 +73,16 @@ def best_fit(survey: Survey, *, straighten: bool = True, enough: float = 1.0) ->
     It stops at the plainest kind of settings whose pa is `enough`. It gives None if every setting,
     the default included, is refused with an error.
     """
-    best = attempt(survey, Options.plain(survey.coordinates.d))
+    plain = Options.plain(survey.coordinates.d)
+    best = attempt(survey, plain)
     if best is not None and best.verdict == "improper":
         return best
     announce("Trying settings")
     good = min(enough, GOOD_SHARE * normal_pa(survey.coordinates.d))
-    trials, reached = _started(survey, Options.plain(survey.coordinates.d), good, enough)
-    if straighten and reached < good and (straight := straightened(survey)) is not survey:
-        plain = replace(Options.plain(survey.coordinates.d), straighten=True)
-        trials = trials + _started(straight, plain, good, good)[0]
+    trials, reached = _started(survey, plain, good, enough)
+    with suppress(ValueError):
+        if straighten and reached < good and (straight := straightened(survey)) is not survey:
+            trials += _started(straight, replace(plain, straighten=True), good, good)[0]
     reached = max(reached, pa_of(best))
     hopeful = []
     for trial in sorted(trials, key=lambda one: -one.promise):
@@ -128,9 +134,10 @@ def better(plainer: Fit | None, other: Fit | None, factor: float) -> Fit | None:
 def _started(
     survey: Survey, plain: Options, good: float, enough: float
 ) -> tuple[list[Trial], float]:
-    """The trials in these variables, as far as one that is good, and the best pa confirmed."""
+    """Trials of r alone, Box-Cox and asinh, as far as a good one, and the best pa confirmed."""
     if "trials" not in survey.memo:
-        survey.memo["trials"] = _kinds(survey, plain)
+        kinds = (SLIGHT_GAIN, estimate_pa), (SLIGHT_GAIN, best_maps), (CLEAR_GAIN, _with_asinh)
+        survey.memo["trials"] = [Trial(survey, plain, *kind) for kind in kinds]
     trials, reached = [], 0.0
     for trial in survey.memo["trials"]:
         if reached < (enough if trial.gain == SLIGHT_GAIN else good):
@@ -138,14 +145,6 @@ def _started(
             if USUAL_REFINEMENT * trial.promise > good:
                 reached = max(reached, pa_of(trial.best))
     return trials, reached
-
-
-def _kinds(survey: Survey, plain: Options) -> list[Trial]:
-    """r and the rotation alone, Box-Cox, and asinh."""
-    kinds = [Trial(survey, SLIGHT_GAIN, partial(estimate_pa, survey, plain))]
-    if map_under_boxcox(survey, plain).positive.any():
-        kinds.append(Trial(survey, SLIGHT_GAIN, partial(best_maps, survey, plain)))
-    return [*kinds, Trial(survey, CLEAR_GAIN, partial(_with_asinh, survey, plain))]
 
 
 def _with_asinh(survey: Survey, plain: Options) -> Estimate:

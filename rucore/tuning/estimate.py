@@ -31,18 +31,21 @@ def estimate_pa(survey: Survey, options: Options, *, keep_rotation: bool = False
     """`options` with the best r, and with or without rotation as is best."""
     fixed = keep_rotation or survey.coordinates.d == 1
     rotations = (options.rotate,) if fixed else (True, False)
-    hopeless = Estimate(options, -np.inf)
     try:
-        search = BoxFitter(survey, options)
-        peak = search.peak()
+        return _estimate(survey, options, rotations)
     except (Diverges, ValueError):
-        return hopeless
+        return Estimate(options, -np.inf)
+
+
+def _estimate(survey: Survey, options: Options, rotations: tuple[bool, ...]) -> Estimate:
+    search = BoxFitter(survey, options)
+    peak = search.peak()
     nodes, seen = integrate(survey).thin, search.maximiser
     psi, log_density = seen.scale.at(nodes.z, nodes.log_f)
     usable = ~seen.remote & np.isfinite(seen.log_density)
     psi = np.hstack([psi, seen.psi[:, usable]])
     log_density = np.concatenate([log_density, seen.log_density[usable]])
-    found = [hopeless]
+    found = [Estimate(options, -np.inf)]
     for rotate in rotations:
         chain = search.chain(peak, rotate)
         r, log_mass = _best_r(seen, chain, *_outline(chain, psi, log_density))

@@ -142,6 +142,12 @@ def test_a_spike_that_every_search_missed_widens_its_pieces_box():
     assert_shares((sample.theta[:, 0] > 25).astype(int), [1 / 2.2, 1.2 / 2.2])
 
 
+def test_pieces_do_not_hide_probability_that_is_lost_in_rounding_error():
+    target = density("gamma(x + 1)/gamma(x + 2.1) + dnorm(x, 50)", lower=0)
+    with pytest.raises(rucore.PrecisionError):
+        rucore.tune(target, split=True)
+
+
 def test_a_notebook_shows_each_piece_and_escapes_names():
     target = Target(lambda x: -((np.abs(x) - 9) ** 2), names=["<b>"], vectorized=True)
     html = RatioOfUniforms(target, split=True)._repr_html_()

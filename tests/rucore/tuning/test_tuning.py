@@ -100,6 +100,12 @@ def test_tuned_settings_that_a_draw_shows_to_fail_give_way_to_the_defaults():
     assert_follows((law.cdf(draws) + 0.5 * np.minimum(draws, 1)) / 1.5, stats.uniform)
 
 
+def test_a_broken_transform_of_the_targets_own_does_not_stop_tuning():
+    broken = rucore.Transform(np.exp, np.sqrt)
+    target = Target(lambda x: -(x[0] ** 2) - (x[1] - x[0] ** 2) ** 2, 2, transform=broken)
+    assert rucore.tune(target).pa >= RatioOfUniforms(target).pa
+
+
 def test_tuning_refuses_what_no_setting_can_mend():
     with pytest.raises(rucore.NoBoxError, match="improper"):
         rucore.tune(Target(lambda x: -np.log(x), lower=1))
