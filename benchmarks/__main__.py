@@ -2,15 +2,20 @@
 
 import argparse
 
-from benchmarks import engine, growth, page, records, room
+from benchmarks import engine, formulas, growth, page, records, room
 from benchmarks.tables import milliseconds, timings
 from benchmarks.unit import Unit
 
 TIMED = {"engine": engine.jobs, "page": page.jobs, "records": records.jobs, "room": room.crowd}
-TABLES = {"draws": growth.with_draws, "excesses": growth.with_excesses, "memory": room.turnover}
+TABLES = {
+    "formulas": formulas.with_data,
+    "draws": growth.with_draws,
+    "excesses": growth.with_excesses,
+    "memory": room.turnover,
+}
 PARTS = [*TIMED, *TABLES]
 # These take minutes, so they run only when asked for.
-LONG = ("room", "memory")
+LONG = ("formulas", "room", "memory")
 
 
 def main() -> None:
@@ -19,7 +24,7 @@ def main() -> None:
         "parts",
         nargs="*",
         metavar="PART",
-        help=f"all, or any of {', '.join(PARTS)} (default: all but {' and '.join(LONG)})",
+        help=f"all, or any of {', '.join(PARTS)} (default: all but {', '.join(LONG)})",
     )
     asked = parser.parse_args().parts or [part for part in PARTS if part not in LONG]
     if unknown := set(asked) - {"all", *PARTS}:

@@ -17,8 +17,6 @@ from rucore.progress import pulse
 
 # A product of sums has as many terms as their product. The search by cells finds the rest.
 MAX_TERMS = 64
-# More factors than this in one term would hardly move its start.
-MAX_FACTORS = 12
 # Newton's method solves linear equations in one step, and triangular ones in a step a variable.
 NEWTON_STEPS = 6
 
@@ -53,8 +51,7 @@ Residual = Callable[[Array], Any]
 @quiet
 def starts(code: Code, d: int) -> Array:
     """For each term of the density, the point at which its factors are nearest their centres."""
-    terms = filter(None, _terms(code, logged=True))
-    points = [_solve(term[:MAX_FACTORS], d) for term in terms]
+    points = [_solve(term, d) for term in _terms(code, logged=True) if term]
     found = np.reshape(points, (-1, d))
     return np.unique(found[np.isfinite(found).all(axis=1)], axis=0).T
 
