@@ -11,10 +11,7 @@ from rou_explorer.densities import own
 from rou_explorer.drawing import Drawing
 from rou_explorer.palette import Look
 from rou_explorer.settings import Settings
-from rou_explorer.views.plots.elements import drawable, overlay
-from rou_explorer.views.plots.layers import one_each
-
-_OPTIONS = {"width": 380, "height": 440, "legend_position": "bottom", "legend_cols": 2}
+from rou_explorer.views.plots.elements import standalone
 
 
 def plot(
@@ -69,7 +66,4 @@ def plot(
 
 def overlays(drawings: Sequence[Drawing], look: Look) -> dict[str, hv.Overlay]:
     """A scene's drawings by name, each with its own title and legend."""
-    return {
-        name: overlay(drawing, look, one_each(drawing), title=drawing.title, **_OPTIONS)
-        for name, drawing in zip(scene.PLOTS, map(drawable, drawings), strict=False)
-    }
+    return {name: standalone(each, look) for name, each in zip(scene.PLOTS, drawings, strict=False)}

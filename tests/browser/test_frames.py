@@ -85,12 +85,12 @@ def test_hover_tells_a_contours_share_a_touching_points_edge_and_a_proposals_fat
     # A standard normal's 90% contour is a circle of radius √(2 log 10).
     assert "probability inside: 90%" in hover(visitor, "theta", 1.517, 1.517)
     # At r = 1/2, b⁺ = sup x exp(−x²/8) = 2/√e, at x = 2.
-    assert "edge: b₁⁺ value: 1.213" in hover(visitor, "rho", 2, 0)
+    assert "edge: b₁⁺ · value = 1.213" in hover(visitor, "rho", 2, 0)
 
     normal = rucore.Target(lambda x: -(x[0] ** 2 + x[1] ** 2) / 2, d=2)
     made = rucore.RatioOfUniforms(normal, rotate=False).propose(1, 1)
     told = hover(visitor, "region", *made.v[0])
-    fate, *values = re.search(r"fate: (\w+) u: (\S+) v₁: (\S+) v₂: (\S+)", told).groups()
+    fate, *values = re.search(r"fate: (\w+) · u = (\S+) · v₁ = (\S+) · v₂ = (\S+)", told).groups()
     assert fate == ("accepted" if made.accepted[0] else "rejected")
     numbers = [float(value.replace("−", "-")) for value in values]
     assert numbers == pytest.approx([made.u[0], *made.v[0]], abs=2e-3)

@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import rucore
+from rou_explorer.densities import CATALOGUE
 from rou_explorer.limits import MAX_PROPOSALS
 
 ROUNDS, WILD, LAST = 8, 20, 10
@@ -30,6 +31,7 @@ FORMULAS = {
     "normal2": ("-(x^2 - 2 * ({corr}) * x * y + y^2) / (2 * (1 - ({corr})^2))", None),
     "banana": ("-x^2/2 - 2 * (y - {bend} * x^2)^2", None),
 }
+LABELS = [CATALOGUE[key].label for key in (*FORMULAS, "gp")]
 # The controls that every change may use, and those that would hide or spoil the true box's table.
 PLAIN = (
     ("slider", "^(Shape|Spread|Degrees|Weight|Second|Correlation|Bend)"),
@@ -76,7 +78,7 @@ def use(visitor, control, which, where, targets=()):
 def change(visitor, rng, controls, count):
     """Make this many changes. Most follow at once, and a few land in the middle of the work."""
     while count:
-        count -= use(visitor, rng.choice(controls), rng.random(), rng.random(), [*FORMULAS, "gp"])
+        count -= use(visitor, rng.choice(controls), rng.random(), rng.random(), LABELS)
         if rng.random() < 0.2:
             visitor.page.wait_for_timeout(rng.uniform(0, 80))
 
@@ -123,7 +125,9 @@ def test_after_hundreds_of_random_changes_the_numbers_are_the_engine_s_for_the_u
         # Any later request would mend a stale number, so the page is only read after these.
         change(visitor, rng, PLAIN, LAST)
         query = visitor.settle().query
-        assert visitor.control("combobox", "Density").input_value() == query["target"]
+        assert (
+            visitor.control("combobox", "Density").input_value() == CATALOGUE[query["target"]].label
+        )
         for label in ("n", "Seed"):
             assert visitor.box(label).input_value() == query[label.lower()]
         assert float(visitor.box("r").input_value()) == pytest.approx(
@@ -150,5 +154,5 @@ def test_after_hundreds_of_random_changes_the_numbers_are_the_engine_s_for_the_u
 def test_the_last_density_s_slider_does_not_set_a_lambda_for_the_next(follow):
     visitor = follow("target=gp&lam=auto")
     both = visitor.control("combobox", "Density").or_(visitor.control("slider", "λ₁"))
-    both.evaluate_all(f"(both) => both.forEach((one) => ({USE})([one], [0, 0, ['normal']]))")
+    both.evaluate_all(f"(both) => both.forEach((one) => ({USE})([one], [0, 0, ['Normal']]))")
     assert (visitor.settle().verdict, visitor.query.get("lam")) == ("ok", None)

@@ -7,8 +7,10 @@ from playwright.sync_api import expect
 
 import rucore
 
-# The x of each point in a plot's last few layers.
-LAST = "plot.renderers.slice(-{}).map(({{data_source: {{data}}}}) => Array.from(data.x))"
+# The x of the dots or the pins of which hover tells these words.
+TOLD = """((data) => Array.from(data.x).filter((_, i) => data.about[i].includes("{1}")))
+    (plot.renderers.filter((layer) => layer.glyph.type === "Scatter").at({0}).data_source.data)"""
+DOTS, PINS = 0, -1
 
 
 def click_at(visitor, name, x):
@@ -42,7 +44,7 @@ def test_a_curve_is_set_by_a_click_by_the_keyboard_and_by_its_best_point(follow)
     for _ in range(3):
         visitor.control("slider", "Along r").press("ArrowRight")
     assert float(visitor.settle().query["r"]) == pytest.approx(r + 0.03)
-    assert visitor.plot("curve-r", LAST.format(1)) == [[pytest.approx(r + 0.03)]]
+    assert visitor.plot("curve-r", TOLD.format(PINS, "now")) == [pytest.approx(r + 0.03)]
     assert visitor.click("Best: r = 1.26").number(".pa-computed") == 0.836
 
     visitor.choose("Density", "lognormal")
@@ -60,10 +62,13 @@ def test_the_player_plays_the_real_proposals(follow):
     made = rucore.RatioOfUniforms(rucore.Target(lambda x: -(x**2) / 2)).propose(1000, 5)
     for _ in range(6):
         visitor.click("Step")
-    rejected, accepted, *pins = visitor.plot("step-theta", LAST.format(4))
+    rejected, accepted, pins = (
+        visitor.plot("step-theta", TOLD.format(*each))
+        for each in ((DOTS, "rejected"), (DOTS, "accepted"), (PINS, "fate"))
+    )
     assert accepted == pytest.approx(made.theta[:6, 0][made.accepted[:6]], abs=1e-4)
     assert len(rejected) == 6 - len(accepted)
-    assert pins[0] + pins[1] == pytest.approx(made.theta[5], abs=1e-4)
+    assert pins == pytest.approx(made.theta[5], abs=1e-4)
 
     visitor.choose("Speed", "200/s").click("Play")
     expect(visitor.page.locator(".step-count")).to_have_text(re.compile(r"\d{3}"))
@@ -71,7 +76,7 @@ def test_the_player_plays_the_real_proposals(follow):
     assert visitor.number(".step-pa") == pytest.approx(made.accepted[:count].mean(), abs=6e-4)
 
     assert visitor.type("r", 1).number(".step-count") == count
-    assert visitor.click("Reset").plot("step-theta", LAST.format(4)) == [[], [], [], []]
+    assert visitor.click("Reset").plot("step-theta", TOLD.format(DOTS, "fate")) == []
     visitor.choose("Speed", "4/s")
 
 

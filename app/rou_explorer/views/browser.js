@@ -47,7 +47,7 @@ export function render({model, el}) {
     const goal = place === "tab" ? tabs : root()
     const top = goal.getBoundingClientRect().top - (place === "tab" ? cover : 0)
     // The keyboard goes with the lesson, when the button that was pressed has gone.
-    if (lesson && document.activeElement === document.body) [...find(lesson, "button")].at(-1).focus({preventScroll: true})
+    if (lesson && document.activeElement === document.body) [...find(lesson, "button")].at(-1)?.focus({preventScroll: true})
     if (model.address !== null && (place === "tab" || top < 0)) scrollBy(0, top)
   }
   if (model.reveal) reveal(model.reveal)

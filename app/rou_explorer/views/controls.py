@@ -144,7 +144,7 @@ class Controls(Parts):
         if isinstance(parameter, param.Selector):
             kind, params = pn.widgets.Select, {"options": [None] * parameter.allow_None}
             params["options"] += list(parameter.objects)
-        elif isinstance(parameter, param.Boolean):
+        elif isinstance(parameter, param.Boolean) and not parameter.allow_None:
             kind = pn.widgets.Checkbox
         value = getattr(self.store.settings, parameter.name)
         act = self._applies(_setter(key, None, ()))

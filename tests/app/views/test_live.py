@@ -10,7 +10,7 @@ from bokeh.models import LogScale
 from rou_explorer.compute import frames, scene
 from rou_explorer.drawing import Axis, Dots, Drawing, Line, Pins
 from rou_explorer.palette import Look
-from rou_explorer.views.plots.elements import overlay
+from rou_explorer.views.plots.elements import framed
 from rou_explorer.views.plots.layers import KINDS, by_kind
 from rou_explorer.views.plots.live import LivePlot
 from rou_explorer.views.plots.rings import polygons
@@ -80,13 +80,12 @@ def test_assigned_numbers_are_those_that_holoviews_would_have_drawn(query, setti
     before, after = (scene.compute(settings_for(f"{query}&r={r}")).drawings for r in (0.5, 0.6))
     drawing, show = after[-1], mounted(replace(before[-1], subject="another"))
     kinds = [kind for kind in KINDS if any(isinstance(mark, kind) for mark in drawing.marks)]
-    built = hv.render(overlay(drawing, Look(), by_kind(drawing, kinds)))
+    built = hv.render(framed(drawing, Look(), by_kind(drawing, kinds), lambda *_: None))
     for ours, theirs in zip(show(drawing).renderers, built.renderers, strict=True):
         assert type(ours.glyph) is type(theirs.glyph)
         for name, column in theirs.data_source.data.items():
-            expected = flat(column)
-            if not any(isinstance(value, str) for value in expected):
-                expected = pytest.approx(expected, rel=1e-6, nan_ok=True)
+            # Hover parts a line into more paths, and that leaves its gaps where they were.
+            expected = pytest.approx(flat(column), rel=1e-6, nan_ok=True)
             assert flat(ours.data_source.data[name]) == expected
 
 
@@ -128,7 +127,5 @@ def test_one_layer_gives_any_number_of_pieces_their_colours(kind, first):
     assert show(drawing(5)) is figure
     (layer,) = figure.renderers
     paint = layer.glyph.line_color if kind is Line else layer.glyph.fill_color
-    numbers = np.array(layer.data_source.data[paint.field], dtype=int)
-    assert (paint.transform.low, paint.transform.high) == (-0.5, 3.5)
-    colours = [colour for colour, _ in groupby(paint.transform.palette[k] for k in numbers)]
+    colours = [colour for colour, _ in groupby(layer.data_source.data[paint["field"]])]
     assert colours == [Look().colour(f"piece{k}") for k in (1, 2, 3, 4, 1)]

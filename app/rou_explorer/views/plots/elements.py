@@ -9,12 +9,19 @@ from typing import Any
 import holoviews as hv
 import holoviews.plotting.bokeh
 import numpy as np
-from bokeh.models import CustomJS, CustomJSTickFormatter, HoverTool, NoOverlap, WheelZoomTool
+from bokeh.models import (
+    CustomJS,
+    CustomJSTickFormatter,
+    HoverTool,
+    MultiPolygons,
+    NoOverlap,
+    WheelZoomTool,
+)
 
 from rou_explorer import palette
-from rou_explorer.drawing import Axis, Dots, Drawing, Line, Pins
+from rou_explorer.drawing import Area, Axis, Dots, Drawing, Line, Pins
 from rou_explorer.palette import Look
-from rou_explorer.views.plots.layers import DECADES, KINDS, Layer, real
+from rou_explorer.views.plots.layers import DECADES, KINDS, Layer, one_each, real
 
 _TICK_LABEL = (files(__package__) / "ticks.js").read_text("utf-8")
 
@@ -24,24 +31,32 @@ _TOOLTIP = "@about"
 _HAS_TEXT = "export default (args, tool, {value}) => Boolean(value)"
 
 
-def overlay(
-    drawing: Drawing, look: Look, layers: Sequence[Layer], *hooks: Callable, **options: Any
-) -> hv.Overlay:
-    """An element for each layer of a `drawable` drawing. `options` are for the plot as a whole."""
-    legend = options.get("show_legend", True)
-    return hv.Overlay([_element(layer, drawing, look, legend) for layer in layers]).opts(
+def standalone(drawing: Drawing, look: Look) -> hv.Overlay:
+    """A plot with its own title and legend, and an element for each mark."""
+    drawing = drawable(drawing)
+    parts = [_element(layer, drawing, look, whole=True) for layer in one_each(drawing)]
+    size = {"width": 380, "height": 460, "legend_position": "bottom", "legend_cols": 2}
+    return _overlay(parts, drawing, look, title=drawing.title, **size)
+
+
+def framed(drawing: Drawing, look: Look, layers: Sequence[Layer], bind: Callable) -> hv.Overlay:
+    """A plot that fills its place. The hook `bind` gives it the columns of style and hover."""
+    parts = [_element(layer, drawing, look, whole=False) for layer in layers]
+    bare = {"show_legend": False, "show_title": False, "default_tools": [], "toolbar": "above"}
+    return _overlay(parts, drawing, look, bind, responsive=True, **bare)
+
+
+def _overlay(parts: list, drawing: Drawing, look: Look, *hooks: Any, **options: Any) -> hv.Overlay:
+    return hv.Overlay(parts).opts(
         backend="bokeh",
-        **{
-            "logx": drawing.x.log,
-            "logy": drawing.y.log,
-            "show_grid": True,
-            # The scales of two plots have nothing to do with each other.
-            "shared_axes": False,
-            "default_tools": [],
-            "active_tools": [],
-            "hooks": [partial(_dress, drawing, look), *hooks],
-        }
-        | options,
+        logx=drawing.x.log,
+        logy=drawing.y.log,
+        show_grid=True,
+        # The scales of two plots have nothing to do with each other.
+        shared_axes=False,
+        active_tools=[],
+        hooks=[partial(_dress, drawing, look), *hooks],
+        **options,
     )
 
 
@@ -64,17 +79,18 @@ def label_axes(figure: Any, drawing: Drawing) -> None:
     figure.yaxis.axis_label_orientation = "horizontal" if len(drawing.y.label) <= 3 else "parallel"
 
 
-def _element(layer: Layer, drawing: Drawing, look: Look, legend: bool) -> hv.Element:
+def _element(layer: Layer, drawing: Drawing, look: Look, whole: bool) -> hv.Element:
+    """A layer's shapes and, if `whole`, its label, colours and hover text, which take long."""
     kdims = [
         # With a range, HoloViews does not search the data for one.
         hv.Dimension(name, label=_plain(axis.label), range=tuple(real([axis.low, axis.high], axis)))
         for name, axis in (("x", drawing.x), ("y", drawing.y))
     ]
-    table = layer.or_placeholder(drawing).table(drawing, look)
-    colour = KINDS[layer.kind][0]
+    table = layer.or_placeholder(drawing).table(drawing, look, hover=whole)
+    colour, legend = KINDS[layer.kind][0], whole
     style: dict[str, Any] = {name: table[name][0] for name in KINDS[layer.kind]}
     vdims = ["about"] * ("about" in table)
-    if len(colours := set(table[colour])) > 1:
+    if whole and len(colours := set(table[colour])) > 1:
         style |= {colour: hv.dim(colour), "cmap": {each: each for each in colours}}
         # A legend would list the colours themselves.
         legend = False
@@ -96,10 +112,10 @@ def _element(layer: Layer, drawing: Drawing, look: Look, legend: bool) -> hv.Ele
                 row["holes"] = [[np.column_stack(hole) for hole in zip(xs, ys, strict=True)]]
             element = hv.Polygons(rows, kdims, vdims, label=label)
             style |= {"line_color": None}
-    hover = [_hover()] if "about" in table else []
-    return element.opts(
-        backend="bokeh", tools=hover, default_tools=[], show_legend=bool(label), **style
-    )
+    # An overlay's own options are lost when it is composed with `*`, and its elements' are not.
+    style.update({"logx": drawing.x.log, "logy": drawing.y.log} if whole else {"default_tools": []})
+    hover = [] if layer.kind is Area else [_hover()]
+    return element.opts(backend="bokeh", tools=hover, show_legend=bool(label), **style)
 
 
 def _hover() -> HoverTool:
@@ -138,7 +154,9 @@ def _dress(drawing: Drawing, look: Look, plot: Any, _: hv.Element) -> None:
         figure.toolbar.update(active_drag=None, active_scroll=zoom, autohide=True, logo=None)
     for tool in figure.tools:
         if isinstance(tool, HoverTool) and tool.tooltips == _TOOLTIP:
-            tool.renderers = [each for each in figure.renderers if "about" in each.data_source.data]
+            tool.renderers = [
+                each for each in figure.renderers if not isinstance(each.glyph, MultiPolygons)
+            ]
     figure.grid.grid_line_color = look.colour("grid")
     for model, axis in ((figure.xaxis[0], drawing.x), (figure.yaxis[0], drawing.y)):
         model.ticker.update(desired_num_ticks=5, num_minor_ticks=0)

@@ -74,15 +74,8 @@ class LivePlot:
             pn.io.push_notebook(self.pane)
 
     def _build(self, drawing: Drawing) -> None:
-        options = {"responsive": True, "show_legend": False, "show_title": False}
-        plot = elements.overlay(
-            drawing,
-            self._look,
-            layers.by_kind(drawing, self._kinds),
-            self._register,
-            toolbar="above",
-            **options,
-        )
+        parts = layers.by_kind(drawing, self._kinds)
+        plot = elements.framed(drawing, self._look, parts, self._register)
         if on_tap := self._on_tap:
             self._tap = hv.streams.Tap(source=plot.get(0))
             self._tap.add_subscriber(lambda x, y: on_tap(x))
