@@ -8,7 +8,7 @@ from rucore.curves import pa_curve
 from rucore.diagnosis.basins import Mode
 from rucore.diagnosis.costs import Cost
 from rucore.diagnosis.fixes import Fix
-from rucore.diagnosis.report import ImproperError, NoBoxError, Report, diagnose
+from rucore.diagnosis.report import Cloud, ImproperError, NoBoxError, Report, diagnose
 from rucore.diagnosis.trouble import Trouble
 from rucore.metropolis import Metropolis, MetropolisSample
 from rucore.options import MAP_NAMES
@@ -34,6 +34,7 @@ __all__ = [
     "BudgetError",
     "Cancelled",
     "Chain",
+    "Cloud",
     "Cost",
     "Fix",
     "ImproperError",

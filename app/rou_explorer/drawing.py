@@ -44,8 +44,9 @@ class Mark:
     def only(self, rows: Any) -> Self:
         """The mark with just these rows of its points."""
         facts = {k: v if isinstance(v, str) else np.asarray(v)[rows] for k, v in self.facts.items()}
+        times = None if self.times is None else self.times[rows]
         piece = None if self.piece is None else self.piece[rows]
-        return replace(self, points=self.points[rows], times=None, facts=facts, piece=piece)
+        return replace(self, points=self.points[rows], times=times, facts=facts, piece=piece)
 
 
 @dataclass(frozen=True, eq=False)

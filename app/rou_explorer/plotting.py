@@ -1,15 +1,18 @@
 """The first screen's plots as HoloViews objects, for a notebook or a file."""
 
 from collections.abc import Sequence
+from dataclasses import replace
+from typing import cast
 
 import holoviews as hv
 import numpy as np
 
 import rucore
 from rou_explorer.compute import scene, stages
+from rou_explorer.compute.original import in_order
 from rou_explorer.densities import own
-from rou_explorer.drawing import Drawing
-from rou_explorer.palette import Look
+from rou_explorer.drawing import Drawing, Pins
+from rou_explorer.palette import PIECES, Look, Role
 from rou_explorer.settings import Settings
 from rou_explorer.views.plots.elements import standalone
 
@@ -20,6 +23,8 @@ def plot(
     *,
     pair: tuple[int, int] = (1, 2),
     u: float = 0.35,
+    turn: float | None = None,
+    focus: int = 0,
 ) -> hv.Layout:
     """The density on the original scale and on the RoU scale, and the region C(r) in its box.
 
@@ -33,6 +38,10 @@ def plot(
         The two variables to plot, counted from 1, if there are more.
     u
         For two variables, the height at which the box and the region are sliced.
+    turn
+        For two variables, the degrees by which to turn a view of C(r) from the side.
+    focus
+        The piece, or else the mode, to see at its own scale, counted from 1 from the left.
 
     Examples
     --------
@@ -45,9 +54,8 @@ def plot(
     elif not isinstance(sampler, rucore.Report):
         raise ValueError(f"plot needs a RatioOfUniforms or a Report, not {type(sampler).__name__}")
     elif sampler.verdict == "ok":
-        return plot(
-            rucore.RatioOfUniforms(sampler.target, **sampler.settings), sample, pair=pair, u=u
-        )
+        made = rucore.RatioOfUniforms(sampler.target, **sampler.settings)
+        run = stages.Run(made.report, made, sample)
     else:
         run = stages.Run(sampler)
     target = sampler.target
@@ -56,10 +64,20 @@ def plot(
     ):
         raise ValueError(f"sample must be a rucore.Sample of the sampler's {target.d} variables")
     entry = own("own", "", "", lambda: target)
-    chosen = {"r": run.report.settings["r"], "u": u, "pair": ",".join(map(str, pair))}
+    chosen = {"u": u, "pair": ",".join(map(str, pair)), "turn": turn, "focus": focus}
+    chosen |= {key: run.report.settings.get(key, False) for key in ("split", "straighten")}
     settings = Settings(target=entry.key, own=(entry,), **chosen)
     with np.errstate(all="ignore"):
         drawings = scene.draw(settings, run, scene.pair_in_view(settings, target.d))
+    if run.sampler is not None and len(pieces := in_order(run.sampler.pieces)) > 1:
+        # The page has this key in its banner.
+        key = [
+            Pins(
+                np.empty((0, 2)), cast(Role, colour), f"{k}: {p.share:.0%}, pa {p.pa:.2f}", "square"
+            )
+            for k, (p, colour) in enumerate(zip(pieces, PIECES, strict=False), 1)
+        ]
+        drawings = *drawings[:2], replace(drawings[2], marks=(*drawings[2].marks, *key))
     layout = hv.Layout(list(overlays(drawings, Look()).values()))
     return layout.opts(shared_axes=False, backend="bokeh").cols(3)
 

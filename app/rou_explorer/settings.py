@@ -66,6 +66,14 @@ class Keys(ModelChoices):
         bounds=(0.01, 1),
         doc="The height at which the box and the region are sliced, on all three plots.",
     )
+    turn = param.Number(
+        None, bounds=(-180, 180), doc="The angle, in degrees, from which the solid C(r) is seen."
+    )
+    focus = param.Integer(
+        0,
+        bounds=(0, None),
+        doc="One mode or piece, counted from the left, to see at its own scale.",
+    )
     pair = param.String("1,2", regex=r"^([1-6]),(?!\1)[1-6]$", doc="The two variables to plot.")
     period = param.Number(
         100, bounds=(1.1, 1e6), doc="The level for this many years is picked out."
@@ -177,4 +185,4 @@ _TRANSFORM = (
     "straighten",
     "split",
 )
-_TAILORED = ("values", "init", "pair", *_TRANSFORM, *CHOICES)
+_TAILORED = ("values", "init", "pair", "focus", *_TRANSFORM, *CHOICES)

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from rou_explorer.palette import Look
+from rou_explorer.palette import PIECES, Look
 
 # The contrast ratios that WCAG 2 asks of text and of graphics.
 TEXT, GRAPHIC = 4.5, 3.0
@@ -22,5 +22,5 @@ def test_text_and_marks_stand_out_in_both_themes(look):
     for name in ("text", "muted", "sample", "wrong"):
         assert min(contrast(name, "card"), contrast(name, "page")) >= TEXT, name
     assert contrast("mode", "card") >= TEXT
-    for name in ("density", "box", "rival", "squeeze"):
+    for name in ("density", "box", "rival", "squeeze", *PIECES):
         assert contrast(name, "card") >= GRAPHIC, name

@@ -1,5 +1,6 @@
-"""The "Compare" tab: the classic four panels, with and without rotation and Box-Cox."""
+"""The "Compare" tab: the classic four panels, with and without rotation and Box-Cox, and more."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -7,15 +8,16 @@ import numpy as np
 
 import rucore
 from rou_explorer import url
-from rou_explorer.compute import frames, line, plane, region, stages, strip
-from rou_explorer.compute.original import original, require_proper
+from rou_explorer.compute import frames, line, pieces, plane, region, stages, strip
+from rou_explorer.compute.original import require_proper, whole
 from rou_explorer.compute.scene import pair_in_view
+from rou_explorer.compute.stages import MENDS
 from rou_explorer.drawing import Axis, Dots, Drawing, Line
 from rou_explorer.settings import Settings
-from rucore.arrays import Array
+from rucore.arrays import Array, Index
 
-# Each panel's title, and whether it has rotation and Box-Cox.
-PANELS = {
+# Each classic panel's title, and whether it has rotation and Box-Cox.
+CLASSIC = {
     "plain": ("Relocation only", False, False),
     "rotation": ("With rotation", True, False),
     "box-cox": ("With Box-Cox", False, True),
@@ -41,6 +43,7 @@ class Panel:
     current: bool = False
     pa: float | None = None
     lam: tuple[float, ...] = ()
+    asinh: tuple[float, ...] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -51,27 +54,52 @@ class Comparison:
 
 @np.errstate(all="ignore")
 def compute(settings: Settings) -> Comparison:
-    d = stages.sampled(settings).report.cloud.theta.shape[1]
-    pair = pair_in_view(settings, d)
+    pair = pair_in_view(settings, stages.sampled(settings).report.target.d)
     require_proper(settings, "no transformation gives a box, and there is nothing to compare")
-    panels = tuple(_panel(settings, key, pair) for key in PANELS)
-    return Comparison(panels, strip.drawings(settings, pair))
+    unfocused = settings.replace(focus=0)
+    classic = [_classic(unfocused, key, pair) for key in CLASSIC]
+    further = [_panel(unfocused, *each, pair) for each in _further(settings)]
+    # These take the places of panels that do not apply.
+    classic = [panel for panel in classic if panel.drawing or not further]
+    return Comparison((*classic, *further), strip.drawings(settings, pair))
 
 
-def _panel(settings: Settings, key: str, pair: plane.Pair) -> Panel:
-    title, rotate, box_cox = PANELS[key]
-    target = stages.target(settings)
-    if rotate and target.d == 1:
+def _classic(settings: Settings, key: str, pair: plane.Pair) -> Panel:
+    title, rotate, box_cox = CLASSIC[key]
+    d = stages.target(settings).d
+    if rotate and d == 1:
         return Panel(key, title, NO_ROTATION)
-    if box_cox and settings.lam is None and not any(rucore.positive_variables(target)):
+    if box_cox and settings.lam is None and not any(stages.positive(settings.replace(**MENDS))):
         return Panel(key, title, NO_BOX_COX)
 
-    changes: dict[str, Any] = {"angle": None} | ({"rotate": rotate} if target.d > 1 else {})
+    changes: dict[str, Any] = {"angle": None} | ({"rotate": rotate} if d > 1 else {})
+    changes |= {name: off for name, off in MENDS.items() if getattr(settings, name)}
     if not box_cox:
         changes |= {"lam": None, "gm": None, "transform": None}
         changes |= {"reblock": False} if settings.reblock else {}
-    elif settings.lam is None:
+    elif settings.lam is None or settings.straighten or settings.asinh:
         changes |= {"lam": "auto", "gm": None, "transform": None}
+    return _panel(settings, key, title, changes, pair)
+
+
+def _further(settings: Settings) -> Iterator[tuple[str, str, dict[str, Any]]]:
+    """The key, title and changes of each further remedy that is in use, or may be needed."""
+    scale = whole(settings)
+    several = len(scale.modes) > 1
+    beyond_box_cox = not several and not any(stages.positive(settings.replace(**MENDS)))
+    if settings.asinh or (beyond_box_cox and scale.report.verdict == "heavy_tail"):
+        changes = stages.straightening(settings, False) if settings.straighten else {}
+        yield "asinh", "With asinh", {"split": False, "asinh": settings.asinh or "auto"} | changes
+    if settings.straighten or (beyond_box_cox and scale.target.d > 1):
+        changes = {} if settings.straighten else stages.straightening(settings, True)
+        yield "straighten", "Straightened", {"split": False} | changes
+    if settings.split or several:
+        yield "split", "A box for each piece", {"split": True}
+
+
+def _panel(
+    settings: Settings, key: str, title: str, changes: dict[str, Any], pair: plane.Pair
+) -> Panel:
     current = all(getattr(settings, name) == value for name, value in changes.items())
     try:
         # Sampling can widen a box, and the panel in use must agree with the read-out.
@@ -79,16 +107,20 @@ def _panel(settings: Settings, key: str, pair: plane.Pair) -> Panel:
     except ValueError as error:
         return Panel(key, title, str(error))
 
-    report, sampler = run.report, run.sampler
-    note = ""
+    def drawn(report: rucore.Report, rho: Array) -> Drawing:
+        flat = report.target.d == 1
+        return _curve(settings, report, rho) if flat else _contours(settings, report, rho, pair)
+
+    report, sampler, note = run.report.lead, run.sampler, ""
     if sampler is None:
         note = f"No box: {report.verdict.replace('_', ' ')}"
-    elif region.is_cut(sampler):
-        note = f"Wrong: misses {100 * sampler.missed:.3g}%"
-    rho = _accepted(settings, sampler) if sampler else np.empty((0, target.d))
-    drawing = (
-        _curve(settings, report, rho) if target.d == 1 else _contours(settings, report, rho, pair)
-    )
+        drawing = drawn(report, np.empty((0, report.target.d)))
+    else:
+        note = f"Wrong: misses {100 * sampler.missed:.3g}%" if region.is_cut(sampler) else ""
+        parts = pieces.parts(settings, stages.Run(run.report, sampler))
+        rho, piece = _accepted(settings, sampler)
+        drawing = pieces.tiled(parts, [drawn(p.report, rho[piece == p.index]) for p in parts])
+    chosen = run.report.settings
     return Panel(
         key,
         title,
@@ -97,22 +129,22 @@ def _panel(settings: Settings, key: str, pair: plane.Pair) -> Panel:
         url.query(changes),
         current,
         sampler.pa if sampler else None,
-        tuple(lam for lam in report.chain.lam if lam is not None),
+        *(tuple(x for x in chosen.get(name) or () if x is not None) for name in ("lam", "asinh")),
     )
 
 
-def _accepted(settings: Settings, sampler: rucore.RatioOfUniforms) -> Array:
-    """The first points of the sample that these settings would draw."""
+def _accepted(settings: Settings, sampler: rucore.RatioOfUniforms) -> tuple[Array, Index]:
+    """The first points of the sample that these settings would draw, and their pieces."""
     n = min(settings.n, DRAWS if sampler.target.d == 1 else DOTS)
     m = min(MOST_PROPOSALS, 2 * (n + 10) / max(sampler.pa, 1 / MOST_PROPOSALS))
     proposals = sampler.propose(int(m), settings.seed)
-    return proposals.rho[proposals.accepted][:n]
+    return proposals.rho[proposals.accepted][:n], proposals.piece[proposals.accepted][:n]
 
 
 def _curve(settings: Settings, report: rucore.Report, rho: Array) -> Drawing:
-    axis, x = line.rho_nodes(original(settings), report)
+    axis, x = line.rho_nodes(settings, report)
     y = strip.rho_density(report, x[:, None])
-    bars = line.rho_histogram(report, rho, axis) if len(rho) else np.empty((0, 2))
+    bars = line.rho_histogram(report, rho, axis)
     marks = (
         frames.shaded(bars),
         Line(np.column_stack([x, y]), "density", "density"),
@@ -122,6 +154,6 @@ def _curve(settings: Settings, report: rucore.Report, rho: Array) -> Drawing:
 
 
 def _contours(settings: Settings, report: rucore.Report, rho: Array, pair: plane.Pair) -> Drawing:
-    outline = plane.contour_line(plane.rho_contours(report, pair), rho.shape[1])
+    outline = plane.contour_line(plane.rho_contours(settings, report, pair), rho.shape[1])
     marks = outline, Dots(rho[:, pair], "sample", "sample")
     return Drawing("", *plane.rho_axes(settings, report, pair), marks)

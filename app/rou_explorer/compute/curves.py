@@ -1,4 +1,4 @@
-"""The "pa curves" tab: computed pa against r, each λ, the angle and the dimension."""
+"""The "pa curves" tab: computed pa against r, each λ and s, the angle and the dimension."""
 
 import math
 from collections.abc import Callable, Iterator, Sequence
@@ -10,7 +10,7 @@ import numpy as np
 import rucore
 from rou_explorer.compute import frames, stages
 from rou_explorer.compute.compare import NO_BOX_COX
-from rou_explorer.compute.original import original
+from rou_explorer.compute.original import whole
 from rou_explorer.compute.sweep import DECIMALS, DRAWN_NODES, Sweep, sweep
 from rou_explorer.drawing import Area, Axis, Drawing, Line, Mark, Pins, indexed
 from rou_explorer.settings import Settings
@@ -19,6 +19,7 @@ from rucore.progress import announce
 # Most densities have no box at r = 0 and have one just above, which saves a bisection.
 R_NODES = (0, 10.0**-DECIMALS, 0.1, 0.3, 0.6, 1, 1.8, 3)
 LAM_NODES = (-1, -0.4, 0, 0.4, 1, 2)
+S_NODES = (0.05, 0.2, 0.5, 1, 2, 4)
 # A quarter turn only swaps the box's sides, so pa repeats.
 PERIOD = 90
 ANGLE_NODES = (0, 15, 30, 45, 60, 75, PERIOD)
@@ -37,7 +38,7 @@ class Curve:
     Attributes
     ----------
     key
-        "r", "angle", or "lam" and the variable's number. It names the setting's slider too.
+        "r", "angle", or "lam" or "asinh" and the variable's number. It names the slider too.
     span
         The range that was traced.
     sets
@@ -78,7 +79,7 @@ def compute(settings: Settings) -> Iterator[Curves]:
     settings = settings.replace(search="global")
     target = stages.target(settings)
     found = Curves((), _dimension_plot(target.d, _pa(settings)), notes)
-    if not original(settings).proper:
+    if not whole(settings).proper:
         yield replace(found, notes=("This density is improper: no setting gives it a box.",))
         return
 
@@ -86,8 +87,11 @@ def compute(settings: Settings) -> Iterator[Curves]:
     along_r = _sweep(settings, "r", R_NODES, options | {"r": 0.5}, settings.r)
     caption = "Heavier tails need a larger r. For normals the best is 1/2."
     first = _curve(settings, "r", "r", lambda r: {"r": r}, along_r, settings.r, caption)
-    expected = 1 + sum(rucore.positive_variables(target, options["transform"])) + (target.d == 2)
+    scales = [j for j, s in enumerate(options.get("asinh") or ()) if s is not None]
+    expected = 1 + len(_powered(target, options)) + len(scales) + (target.d == 2)
     yield (found := replace(found, curves=(first,), expected=expected))
+    for j in scales:
+        yield (found := replace(found, curves=(*found.curves, _asinh_curve(settings, options, j))))
     try:
         for curve in _lambda_curves(settings):
             yield (found := replace(found, curves=(*found.curves, curve)))
@@ -142,16 +146,50 @@ def _sweep(
     return found
 
 
+def _powered(target: rucore.Target, options: dict[str, Any]) -> list[int]:
+    """The variables that can take Box-Cox, and do not have asinh."""
+    straighten, scales = "straighten" in options, options.get("asinh") or [None] * target.d
+    positive = rucore.positive_variables(target, options["transform"], straighten=straighten)
+    return [j for j, s in enumerate(scales) if positive[j] and s is None]
+
+
+def _asinh_curve(settings: Settings, options: dict[str, Any], j: int) -> Curve:
+    scales, target = options["asinh"], stages.target(settings)
+
+    def sets(value: Any) -> dict[str, Any]:
+        return {"asinh": (*scales[:j], value, *scales[j + 1 :])}
+
+    # A sweep tries three decimals, so it runs in units of the scale's power of ten.
+    unit = 10.0 ** math.floor(math.log10(scales[j]) + 0.5)
+
+    def pa_at(value: float) -> float:
+        announce("Tracing pa against s")
+        return float(rucore.pa_curve(target, "r", [settings.r], **options | sets(unit * value))[0])
+
+    key = "sweep", j, unit, tuple(sorted((options | sets(None)).items()))
+    found = stages.cached(settings, key, lambda: sweep(pa_at, S_NODES).scaled(unit))
+    caption = "Tails are lightened beyond about s. A small s makes the centre too flat."
+    return _curve(
+        settings, f"asinh{j + 1}", indexed("s", j, target.d), sets, found, scales[j], caption
+    )
+
+
 def _lambda_curves(settings: Settings) -> Iterator[Curve]:
     """With Box-Cox off, these show what switching it on would give."""
     target, in_use = stages.target(settings), settings.lam is not None
-    if not in_use and not any(rucore.positive_variables(target)):
+    report = stages.boxed(settings).report
+    if report.lead is not report:
+        raise ValueError("Each piece chooses its own transformations.")
+    if not in_use and not any(stages.positive(settings)):
         raise ValueError(NO_BOX_COX)
+    if not _powered(target, report.settings):
+        raise ValueError("asinh has taken the place of Box-Cox.")
+    if not in_use and report.settings.get("asinh"):
+        raise ValueError("Box-Cox is off.")
     base = settings if in_use else settings.replace(lam="auto", gm=None)
     options = stages.boxed(base).report.settings
     lam, gm = options["lam"], options["gm"]
-    positive = rucore.positive_variables(target, options["transform"])
-    for j in np.flatnonzero(positive).tolist():
+    for j in _powered(target, options):
         fixed = options | {"lam": (*lam[:j], 1.0, *lam[j + 1 :])}
         found = _sweep(base, j, LAM_NODES, fixed, lam[j])
         symbol = indexed("λ", j, target.d)
@@ -172,7 +210,7 @@ def _angle_curve(settings: Settings, options: dict[str, Any], cholesky: float) -
     quarter = _sweep(settings, "angle", ANGLE_NODES, options | {"angle": 0.0, "rotate": False})
     reach = PERIOD if abs(settings.angle or 0) <= PERIOD else 2 * PERIOD
     shifts = range(-reach, reach, PERIOD)
-    whole = Sweep(
+    turn = Sweep(
         np.concatenate([quarter.points + np.array([shift, 0]) for shift in shifts]),
         quarter.best,
         tuple((low + shift, high + shift) for shift in shifts for low, high in quarter.gaps)
@@ -183,7 +221,7 @@ def _angle_curve(settings: Settings, options: dict[str, Any], cholesky: float) -
     level = np.array([[-reach, cholesky], [reach, cholesky]])
     rival = Line(level[np.isfinite(level[:, 1])], "density", "Cholesky", width=1.5, dashed=True)
     caption = "An angle only turns the axes. The Rotation switch (Cholesky) also shears them."
-    return _curve(settings, "angle", "angle", lambda x: {"angle": x}, whole, value, caption, rival)
+    return _curve(settings, "angle", "angle", lambda x: {"angle": x}, turn, value, caption, rival)
 
 
 def _curve(

@@ -43,11 +43,15 @@ def around(label: str, values: ArrayLike, log: bool = False) -> Axis:
     return Axis(label, low - margin, high + margin, log)
 
 
-def histogram(x: Array, axis: Axis, lower: float = -np.inf, upper: float = np.inf) -> Array:
+def histogram(
+    x: Array, axis: Axis, lower: float = -np.inf, upper: float = np.inf, bins: int = BINS
+) -> Array:
     """The outline of a histogram across an axis, as a density of all of `x`."""
     span = max(axis.low, lower), min(axis.high, upper)
-    counts, edges = np.histogram(x, np.linspace(*span, BINS + 1))
-    heights = np.repeat(counts / (len(x) * (span[1] - span[0]) / BINS), 2)
+    if not (len(x) and span[0] < span[1]):
+        return GAP[:0]
+    counts, edges = np.histogram(x, np.linspace(*span, bins + 1))
+    heights = np.repeat(counts / (len(x) * (span[1] - span[0]) / bins), 2)
     return np.column_stack([np.repeat(edges, 2), np.pad(heights, 1)])
 
 
@@ -65,6 +69,6 @@ def rectangle(low: ArrayLike, high: ArrayLike, steps: int = 1) -> Array:
     return np.column_stack([x, y])
 
 
-def joined(pieces: list[Array]) -> Array:
+def joined(outlines: list[Array]) -> Array:
     """Several outlines as one, with a row of NaN between them."""
-    return np.concatenate([part for piece in pieces for part in (GAP, piece)][1:] or [GAP[:0]])
+    return np.concatenate([part for each in outlines for part in (GAP, each)][1:] or [GAP[:0]])

@@ -1,89 +1,108 @@
 """The three plots for one variable: curves over histograms, and the region whole."""
 
+import math
+
 import numpy as np
 
 import rucore
-from rou_explorer.compute import frames, region
-from rou_explorer.compute.original import Original, curve_nodes
-from rou_explorer.compute.stages import Run
+from rou_explorer.compute import frames, region, stages
+from rou_explorer.compute.original import Original, curve_nodes, original, whatever_r
+from rou_explorer.compute.pieces import Part, Plots
 from rou_explorer.drawing import Area, Axis, Drawing, Line, Mark
+from rou_explorer.settings import Settings
 from rucore.arrays import Array
 
 # A peak this many times the height of its histogram bar is a pole or a needle, and is cut off.
 NEEDLE = 3.0
+# The room in a cache that a curve takes.
+SMALL = 0.1
 
 
-def theta_plot(scale: Original, run: Run) -> Drawing:
-    target, axis, cloud = scale.target, scale.axes[0], scale.report.cloud
-    log_area = scale.report.log_integral if scale.proper else cloud.log_f_theta.max()
+def plots(settings: Settings, part: Part) -> Plots:
+    return theta_plot(settings, part), _rho_plot(settings, part), _region_plot(settings, part)
 
-    def f(x: Array) -> Array:
-        return np.exp(target.logf(x) - log_area)
 
-    x = curve_nodes(axis, cloud.theta[:, 0], cloud.weight)
-    y = f(x)
+def theta_plot(settings: Settings, part: Part | None = None) -> Drawing:
+    scale = original(settings)
+    axis = scale.axes[0]
+    x, y, top = stages.cached(settings, ("curve", scale.near), lambda: _curve(scale), SMALL)
     marks: list[Mark] = []
-    if run.sample is not None:
-        bars = frames.histogram(run.sample.theta[:, 0], axis, target.lower[0], target.upper[0])
-        marks.append(frames.shaded(bars))
+    if part is not None and part.theta is not None:
+        own, bins = part.report.target, math.ceil(frames.BINS * math.sqrt(part.portion))
+        bars = frames.histogram(part.theta[:, 0], axis, own.lower[0], own.upper[0], bins)
+        marks.append(frames.shaded(bars * [1, part.portion]))
     marks.append(Line(np.column_stack([x, y]), "density", "density f"))
-    if run.sampler is not None:
-        chain = run.sampler.chain
+    if part is not None:
+        box, chain = part.piece.box, part.piece.chain
         rho = chain.to_rho(x[:, None])
         # The Jacobian is common to f and its hat, so their ratio is the same on both scales.
-        hat = y * np.exp(run.sampler.box.log_hat(rho) - chain.log_f(rho))
-        marks += _hat(run.sampler, x, y, np.where(np.isfinite(hat), hat, np.nan))
-        touches = chain.to_theta(region.touches(run.sampler))[:, 0]
-        marks.append(region.touch_pins(run.sampler, np.column_stack([touches, f(touches)])))
-    top = frame_top(axis, x, y, cloud.theta[:, 0], cloud.weight, 1.0 if scale.proper else np.inf)
+        hat = y * np.exp(box.log_hat(rho) - chain.log_f(rho))
+        marks += _hat(part, x, y, np.where(np.isfinite(hat), hat, np.nan))
+        touches = chain.to_theta(region.touches(box))[:, 0]
+        marks.append(region.touch_pins(box, np.column_stack([touches, _f(scale, touches)])))
     top = max(top, _sampled_top(marks))
     # A mode above the frame, such as a pole, is marked at the frame's top.
     modes = scale.modes[:, 0]
-    marks.append(scale.mode_pins(np.column_stack([modes, np.fmin(f(modes), 0.98 * top)])))
+    marks.append(scale.mode_pins(np.column_stack([modes, np.fmin(_f(scale, modes), 0.98 * top)])))
     height = Axis("density" if scale.proper else "f, not normalised", 0, top)
-    return Drawing(region.THETA_TITLE, axis, height, tuple(marks))
+    caption = "The control “Look at” shows each mode at its own scale." * (len(modes) > 1)
+    return Drawing(region.THETA_TITLE, axis, height, tuple(marks), caption)
 
 
-def rho_plot(scale: Original, run: Run, sampler: rucore.RatioOfUniforms) -> Drawing:
-    chain, cloud = sampler.chain, run.report.cloud
-    axis, x = rho_nodes(scale, run.report)
-    touches = region.touches(sampler)
+def _f(scale: Original, x: Array) -> Array:
+    log_area = scale.report.log_integral if scale.proper else scale.cloud.log_f_theta.max()
+    return np.exp(scale.target.logf(x) - log_area)
+
+
+def _curve(scale: Original) -> tuple[Array, Array, float]:
+    """The density's curve, and the top of its frame."""
+    axis, points, weight = scale.axes[0], scale.cloud.theta[:, 0], scale.cloud.weight
+    y = _f(scale, x := curve_nodes(axis, points, weight))
+    return x, y, frame_top(axis, x, y, points, weight, scale.share if scale.proper else np.inf)
+
+
+def _rho_plot(settings: Settings, part: Part) -> Drawing:
+    box, chain = part.piece.box, part.piece.chain
+    axis, x = rho_nodes(settings, part.report)
+    touches = region.touches(box)
     x = np.union1d(x, touches[:, 0])
     y = np.exp(chain.log_f(x[:, None]))
-    area = np.exp(run.report.log_integral - chain.log_top)
+    area = np.exp(part.report.log_integral - chain.log_top)
     marks: list[Mark] = []
-    if run.sample is not None:
-        bars = rho_histogram(run.report, run.sample.rho, axis) * [1, area]
-        marks.append(frames.shaded(bars))
+    if part.rho is not None:
+        marks.append(frames.shaded(rho_histogram(part.report, part.rho, axis) * [1, area]))
     marks.append(Line(np.column_stack([x, y]), "density", "density of ρ"))
-    marks += _hat(sampler, x, y, np.exp(sampler.box.log_hat(x[:, None])))
-    marks.append(
-        region.touch_pins(sampler, np.column_stack([touches, np.exp(chain.log_f(touches))]))
-    )
-    top = frame_top(axis, x, y, cloud.rho[:, 0], cloud.weight, area)
+    marks += _hat(part, x, y, np.exp(box.log_hat(x[:, None])))
+    marks.append(region.touch_pins(box, np.column_stack([touches, np.exp(chain.log_f(touches))])))
+
+    def frame() -> float:
+        cloud = original(settings).rho_cloud(part.report)
+        return frame_top(axis, x, y, cloud.rho[:, 0], cloud.weight, area)
+
+    top = whatever_r(settings, part.report, "top", frame, SMALL)
     caption = "The box proposes points under the hat, and those under the density are kept."
     height = Axis("density, 1 at ρ = 0", 0, max(top, _sampled_top(marks)))
     return Drawing(region.RHO_TITLE, axis, height, tuple(marks), caption)
 
 
-def region_plot(scale: Original, run: Run, sampler: rucore.RatioOfUniforms, seed: int) -> Drawing:
-    box = sampler.box
-    _, x = rho_nodes(scale, run.report)
-    touches = region.touches(sampler)
+def _region_plot(settings: Settings, part: Part) -> Drawing:
+    box, chain = part.piece.box, part.piece.chain
+    _, x = rho_nodes(settings, part.report)
+    touches = region.touches(box)
     rho = np.union1d(np.append(x, touches), region.far_nodes(x))[:, None]
-    log_f = sampler.chain.log_f(rho)
-    edge = region.side_view(rho, log_f, sampler.r)
-    u, v = region.edge(touches, sampler.chain.log_f(touches), sampler.r)
+    log_f = chain.log_f(rho)
+    edge = region.side_view(rho, log_f, box.r)
+    u, v = region.edge(touches, chain.log_f(touches), box.r)
     outline = frames.rectangle([box.b_minus[0], 0], [box.b_plus[0], box.a])
     marks: list[Mark] = [
         Area(edge, "density", alpha=0.06),
         Line(edge, "density", "region C(r)"),
         Line(outline, "box", "box", width=2.5),
-        *region.proposal_dots(run, seed, lambda p: np.column_stack([p.v[:, 0], p.u])),
-        region.touch_pins(sampler, np.column_stack([v, u])),
+        *region.proposal_dots(part, lambda p: np.column_stack([p.v[:, 0], p.u])),
+        region.touch_pins(box, np.column_stack([v, u])),
     ]
-    if region.is_cut(sampler):
-        kept = region.side_view(rho, np.minimum(log_f, box.log_hat(rho)), sampler.r)
+    if region.is_cut(part):
+        kept = region.side_view(rho, np.minimum(log_f, box.log_hat(rho)), box.r)
         marks.append(Area(frames.joined([edge, kept]), "wrong", "cut off", alpha=0.45))
     seen = np.concatenate([outline, edge])
     axes = frames.around("v", seen[:, 0]), frames.around("u", seen[:, 1])
@@ -91,11 +110,15 @@ def region_plot(scale: Original, run: Run, sampler: rucore.RatioOfUniforms, seed
     return Drawing(region.REGION_TITLE, *axes, tuple(marks), caption)
 
 
-def rho_nodes(scale: Original, report: rucore.Report) -> tuple[Axis, Array]:
+def rho_nodes(settings: Settings, report: rucore.Report) -> tuple[Axis, Array]:
     """The axis of ρ, and where to evaluate a curve along it."""
-    cloud = report.cloud
-    axis = scale.rho_axis(report, 0)
-    return axis, curve_nodes(axis, cloud.rho[:, 0], cloud.weight)
+
+    def make() -> tuple[Axis, Array]:
+        scale = original(settings)
+        cloud, axis = scale.rho_cloud(report), scale.rho_axis(report, 0)
+        return axis, curve_nodes(axis, cloud.rho[:, 0], cloud.weight)
+
+    return whatever_r(settings, report, "nodes", make, SMALL)
 
 
 def rho_histogram(report: rucore.Report, rho: Array, axis: Axis) -> Array:
@@ -104,10 +127,10 @@ def rho_histogram(report: rucore.Report, rho: Array, axis: Axis) -> Array:
     return frames.histogram(rho[:, 0], axis, support.min(), support.max())
 
 
-def _hat(sampler: rucore.RatioOfUniforms, x: Array, y: Array, hat: Array) -> list[Mark]:
+def _hat(part: Part, x: Array, y: Array, hat: Array) -> list[Mark]:
     marks: list[Mark] = [Line(np.column_stack([x, hat]), "box", "hat from the box")]
-    if region.is_cut(sampler):
-        sampled = np.fmin(y, hat) / (1 - sampler.missed)
+    if region.is_cut(part):
+        sampled = np.fmin(y, hat) / (1 - part.missed)
         marks.append(Line(np.column_stack([x, sampled]), "wrong", "really sampled", dashed=True))
     return marks
 

@@ -8,7 +8,7 @@ import numpy as np
 import rucore
 from rou_explorer.compute import adaptive, frames, region, stages
 from rou_explorer.compute.adaptive import Refusal
-from rou_explorer.compute.original import original, require_proper
+from rou_explorer.compute.original import require_proper, whole
 from rou_explorer.compute.scene import pair_in_view
 from rou_explorer.drawing import Area, Axis, Drawing, Line, Mark
 from rou_explorer.settings import Settings
@@ -141,7 +141,7 @@ def _astray(report: rucore.Report, chain: MetropolisSample) -> float | None:
 def _row(
     settings: Settings, chain: MetropolisSample, sample: rucore.Sample | None, j: int
 ) -> dict[str, Drawing]:
-    scale = original(settings)
+    scale = whole(settings)
     axis, subject = scale.axes[j], settings.density
     name, total = axis.label, len(chain.chain)
 

@@ -5,10 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 import rucore
-from rou_explorer.compute import adaptive, frames, line, plane, region, stages
+from rou_explorer.compute import adaptive, frames, pieces, region, scene, solid, stages
 from rou_explorer.compute.adaptive import Refusal
 from rou_explorer.compute.original import CURVE_NODES, original
-from rou_explorer.compute.scene import pair_in_view
 from rou_explorer.drawing import Axis, Dots, Drawing, Line, Mark, Pins
 from rou_explorer.palette import Role
 from rou_explorer.settings import Settings
@@ -68,44 +67,33 @@ def compute(settings: Settings) -> Film | Refusal:
 
 
 def _rou_film(settings: Settings, sampler: rucore.RatioOfUniforms) -> Film:
-    scale, d = original(settings), sampler.target.d
-    bare = stages.Run(sampler.report, sampler)
+    # Every proposal is played, whichever piece it falls to.
+    settings, d = settings.replace(focus=0), sampler.target.d
     made = sampler.propose(PROPOSALS, settings.seed)
-    log_f = sampler.chain.log_f(made.rho)
-    if d == 1:
-        on_region = line.region_plot(scale, bare, sampler, settings.seed)
-        on_rho, on_theta = line.rho_plot(scale, bare, sampler), line.theta_plot(scale, bare)
-        # (ρ, uᵏ) is uniform under the hat, and under the density just when it is accepted.
-        height = made.u ** (sampler.r + 1)
-        jacobian = np.exp(scale.target.logf(made.theta[:, 0]) - scale.report.log_integral - log_f)
-        places = (
-            np.column_stack([made.v, made.u]),
-            np.column_stack([made.rho, height]),
-            np.column_stack([made.theta, height * jacobian]),
-        )
-        captions = (
-            "Each proposal is uniform in the box, and is kept if it is in C(r).",
-            "It lands at ρ = v/uʳ, under the density if it is kept.",
-            "Undoing the transformations gives θ.",
-        )
+    parts = pieces.parts(settings, stages.Run(sampler.report, sampler))
+    log_f, edge, place = np.zeros((3, PROPOSALS))
+    reels = []
+    for part in parts:
+        rows = made.piece == part.index
+        own = pieces.among(made, rows)
+        log_f[rows], place[rows] = part.piece.chain.log_f(own.rho), part.place or 0
+        edge[rows] = region.edge(own.rho, log_f[rows], part.piece.r)[0]
+        reels.append(_reel(settings, part, own, log_f[rows], COUNTS[rows]))
+    on_theta, on_rho, on_region = pieces.together(parts, reels)
+    if d == 1 or (d == 2 and settings.turn is not None):
+        seen = "Each proposal is uniform in the box, and is kept if it is in C(r)."
+    elif d == 2:
+        seen = "Seen from above: a proposal over C(r) is still rejected if its u is too high."
     else:
-        pair = pair_in_view(settings, d)
-        on_theta, on_rho, on_region = plane.plots(settings, bare, sampler, pair)
-        places = made.v[:, pair], made.rho[:, pair], made.theta[:, pair]
-        captions = (
-            "Seen from above: a proposal over C(r) is still rejected if its u is too high."
-            if d == 2
-            else on_region.caption,
-            "It lands at ρ = v/uʳ, which can be out of the frame.",
-            "Undoing the transformations gives θ.",
-        )
-    told = region.told(made)
-    backdrops = {"region": on_region, "rho": on_rho, "theta": on_theta}
+        seen = on_region.caption
+    lands = "under the density if it is kept" if d == 1 else "which can be out of the frame"
     plots = {
-        name: _play(
-            settings, plot, caption, *_fixed(plot, d), *_arrivals(place, made.accepted, told)
+        name: _play(settings, plot, caption, *plot.marks)
+        for name, plot, caption in (
+            ("region", on_region, seen),
+            ("rho", on_rho, f"It lands at ρ = v/uʳ, {lands}."),
+            ("theta", on_theta, "Undoing the transformations gives θ."),
         )
-        for (name, plot), place, caption in zip(backdrops.items(), places, captions, strict=True)
     }
 
     pa = sampler.pa
@@ -119,9 +107,36 @@ def _rou_film(settings: Settings, sampler: rucore.RatioOfUniforms) -> Film:
         _trail(np.cumsum(made.accepted) / COUNTS, "sample", "accepted so far"),
     )
     outcomes = np.select([made.accepted, np.isneginf(log_f)], ["accepted", "outside"], "rejected")
-    edge = region.edge(made.rho, log_f, sampler.r)[0]
     values = {"u": made.u, "v": made.v, "rho": made.rho, "theta": made.theta, "edge": edge}
+    values |= {"piece": place + 1} if len(parts) > 1 else {}
     return Film(plots, running, outcomes.tolist(), values, region.is_cut(sampler))
+
+
+def _reel(
+    settings: Settings, part: pieces.Part, made: rucore.Proposals, log_f: Array, counts: Array
+) -> pieces.Plots:
+    """The plots of one box, with the proposals that are made in it at these counts."""
+    scale, box = original(settings), part.piece.box
+    d = scale.target.d
+    pair = scene.pair_in_view(settings, d)
+    if d == 1:
+        # (ρ, uᵏ) is uniform under the hat, and under the density just when it is accepted.
+        height = made.u**box.k
+        jacobian = np.exp(scale.target.logf(made.theta[:, 0]) - scale.report.log_integral - log_f)
+        places = [
+            np.column_stack(each)
+            for each in ((made.theta, height * jacobian), (made.rho, height), (made.v, made.u))
+        ]
+    else:
+        places = [made.theta[:, pair], made.rho[:, pair], made.v[:, pair]]
+    if d == 2 and settings.turn is not None:
+        places[2] = solid.projected(box, settings.turn, made.v, made.u)
+    told = region.told(made)
+    theta, rho, on_region = (
+        replace(plot, marks=(*_fixed(plot, d), *_arrivals(place, made.accepted, told, counts)))
+        for plot, place in zip(scene.plots(settings, part, pair), places, strict=True)
+    )
+    return theta, rho, on_region
 
 
 def _fixed(plot: Drawing, d: int) -> list[Mark]:
@@ -199,10 +214,12 @@ def _envelope_marks(envelopes: list[Envelope], walls: Array, bends: Array) -> li
     ]
 
 
-def _arrivals(points: Array, accepted: Mask, facts: dict[str, Array]) -> list[Mark]:
+def _arrivals(
+    points: Array, accepted: Mask, facts: dict[str, Array], counts: Array = COUNTS
+) -> list[Mark]:
     """Each proposal as a pin for its own step, and as a dot from then on."""
-    lasting = np.column_stack([COUNTS, np.full(PROPOSALS, np.inf)])
-    passing = np.column_stack([COUNTS, COUNTS + 1])
+    lasting = np.column_stack([counts, np.full(len(counts), np.inf)])
+    passing = np.column_stack([counts, counts + 1])
     points = np.where(np.isfinite(points), points, np.nan)
     return [
         *region.by_fate(

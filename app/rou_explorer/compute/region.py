@@ -7,7 +7,7 @@ from typing import TypeVar
 import numpy as np
 
 import rucore
-from rou_explorer.compute.stages import Run
+from rou_explorer.compute.pieces import Part
 from rou_explorer.drawing import Dots, Mark, Pins, indexed
 from rou_explorer.palette import Role
 from rucore.arrays import Array, Mask
@@ -17,30 +17,26 @@ M = TypeVar("M", bound=Mark)
 THETA_TITLE = "Original scale θ"
 RHO_TITLE = "RoU scale ρ"
 REGION_TITLE = "Region C(r) in its box"
-# More points than this hide the contours and slow the browser, and show nothing new.
-MAX_DOTS = 1200
 # A smaller share than this is within the error of the integration that finds it.
 MISSED_FLOOR = 1e-4
 # A pole is drawn up to this log u: far out of any frame, and still a number.
 LOG_POLE = 30.0
 
 
-def is_cut(sampler: rucore.RatioOfUniforms) -> bool:
+def is_cut(sampler: rucore.RatioOfUniforms | Part) -> bool:
     """Whether the box leaves out part of the region."""
     return sampler.missed > MISSED_FLOOR
 
 
-def touches(sampler: rucore.RatioOfUniforms, shown: tuple[int, ...] = (0,)) -> Array:
+def touches(box: rucore.Box, shown: tuple[int, ...] = (0,)) -> Array:
     """The points ρ at which these variables' edges are attained, but for limits at infinity."""
-    points = np.concatenate([sampler.box.at_minus[shown, :], sampler.box.at_plus[shown, :]])
+    points = np.concatenate([box.at_minus[shown, :], box.at_plus[shown, :]])
     return points[np.isfinite(points).all(axis=1)]
 
 
-def touch_pins(
-    sampler: rucore.RatioOfUniforms, points: Array, shown: tuple[int, ...] = (0,)
-) -> Pins:
+def touch_pins(box: rucore.Box, points: Array, shown: tuple[int, ...] = (0,)) -> Pins:
     """Pins at `points`, which stand for the `touches`, with the edge that each attains."""
-    box, d = sampler.box, sampler.target.d
+    d = box.b_plus.size
     attained = np.isfinite([box.at_minus[shown, :], box.at_plus[shown, :]]).all(axis=2)
     edges = np.array([[indexed("b", j, d) + sign for j in shown] for sign in "⁻⁺"])
     values = np.array([box.b_minus, box.b_plus])[:, shown]
@@ -70,14 +66,11 @@ def far_nodes(x: Array) -> Array:
     return np.concatenate([-far, far])
 
 
-def proposal_dots(
-    run: Run, seed: int, place: Callable[[rucore.Proposals], Array]
-) -> tuple[Dots, ...]:
+def proposal_dots(part: Part, place: Callable[[rucore.Proposals], Array]) -> tuple[Dots, ...]:
     """The first of the proposals that made the sample."""
-    if run.sampler is None or run.sample is None:
+    if (made := part.proposals) is None:
         return ()
-    proposals = run.sampler.propose(min(MAX_DOTS, run.sample.proposals), seed)
-    return by_fate(Dots(place(proposals), "sample", facts=told(proposals)), proposals.accepted)
+    return by_fate(Dots(place(made), "sample", facts=told(made)), made.accepted)
 
 
 def told(proposals: rucore.Proposals) -> dict[str, Array]:
@@ -90,8 +83,8 @@ def by_fate(mark: M, accepted: Mask) -> tuple[M, M]:
     """A mark for all proposals, as one for the rejected and one for the accepted."""
 
     def part(rows: Mask, role: Role, fate: str) -> M:
-        kept, times = mark.only(rows), None if mark.times is None else mark.times[rows]
-        return replace(kept, role=role, label=fate, times=times, facts={"fate": fate, **kept.facts})
+        kept = mark.only(rows)
+        return replace(kept, role=role, label=fate, facts={"fate": fate, **kept.facts})
 
     return part(~accepted, "rejected", "rejected"), part(accepted, "sample", "accepted")
 

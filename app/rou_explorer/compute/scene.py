@@ -1,5 +1,6 @@
 """The first screen: the verdict, pa and the three plots."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -7,8 +8,8 @@ import numpy as np
 
 import rucore
 from rou_explorer import url
-from rou_explorer.compute import line, plane, region, stages, trouble
-from rou_explorer.compute.original import original
+from rou_explorer.compute import line, pieces, plane, region, stages, trouble
+from rou_explorer.compute.original import in_order, original, whole
 from rou_explorer.drawing import Axis, Drawing
 from rou_explorer.settings import Settings
 
@@ -19,15 +20,16 @@ PLOTS = ("theta", "rho", "region")
 
 @dataclass(frozen=True)
 class Variable:
-    """What the controls need to know of a variable. `lam` and `gm` are the ones in use."""
+    """What the controls need to know of a variable. `lam`, `gm` and `asinh` are those in use."""
 
     name: str
     axis: Axis
     start: float
     maps: tuple[str, ...]
     positive: bool
-    lam: float | None
-    gm: float | None
+    lam: float | None = None
+    gm: float | None = None
+    asinh: float | None = None
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,14 @@ class Fix:
     label: str
     query: str
     pa: float
+
+
+@dataclass(frozen=True)
+class Cost:
+    """Why pa is lower than it could be, and the change that mends it."""
+
+    finding: str
+    fix: Fix
 
 
 @dataclass(frozen=True)
@@ -54,6 +64,7 @@ class Scene:
     The `verdict` is one of the engine's, or "wrong" for a box that local search left too small,
     "stopped" for work that was given up, "error" for settings that the engine refuses, or
     "waiting" for data that are still to be given. An `error` is the engine's refusal.
+    There are `pieces` only if the density is split, and `maps` only if it is straightened.
     """
 
     verdict: str
@@ -64,6 +75,10 @@ class Scene:
     fixes: tuple[Fix, ...] = ()
     missed: float = 0.0
     error: ValueError | None = None
+    searched: str = ""
+    modes: int = 0
+    pieces: tuple[rucore.Piece, ...] = ()
+    maps: tuple[str, ...] = ()
 
 
 # Curves are followed past the edge of the support, where NaN just means a gap.
@@ -80,31 +95,44 @@ def compute(settings: Settings) -> Scene:
         fixes = _limited_shape(settings) if isinstance(error, rucore.priors.ShapeLimitError) else ()
         return Scene("error", str(error), variables, fixes=fixes, error=error)
     report, sampler, chain = run.report, run.sampler, run.report.chain
-    if settings.lam is not None:
-        variables = tuple(
-            replace(variable, lam=lam, gm=None if lam is None else gm)
-            for variable, lam, gm in zip(variables, chain.lam, chain.gm, strict=True)
-        )
-    drawings = tuple(
-        replace(drawing, subject=settings.density) for drawing in draw(settings, run, pair)
+    scales = zip(variables, chain.lam, chain.gm, chain.asinh, strict=True)
+    split = sampler is not None and len(sampler.pieces) > 1
+    found = Scene(
+        report.verdict,
+        report.message,
+        tuple(
+            replace(variable, lam=lam, gm=None if lam is None else gm, asinh=s)
+            for variable, lam, gm, s in scales
+        ),
+        tuple(
+            replace(drawing, subject=(settings.density, settings.focus))
+            for drawing in draw(settings, run, pair)
+        ),
+        fixes=_fixes(settings, report, report.fixes),
+        searched=report.searched,
+        modes=len(whole(settings).modes),
+        pieces=tuple(in_order(sampler.pieces)) if sampler and split else (),
+        maps=chain.maps if settings.straighten and not split else (),
     )
-    fixes = _fixes(settings, report)
     if sampler is None:
-        return Scene(
-            report.verdict,
-            report.message,
-            variables,
-            drawings,
-            fixes=fixes or _limited_shape(settings),
-        )
-
+        return replace(found, fixes=found.fixes or _limited_shape(settings))
     rates = Rates(sampler.pa, rucore.normal_pa(len(variables)))
     if run.sample is None:
-        return Scene("stopped", run.refusal, variables, drawings, rates, fixes)
+        return replace(found, verdict="stopped", message=run.refusal, rates=rates)
     low, high = run.sample.pa_interval
     rates = replace(rates, estimated=run.sample.pa, margin=(high - low) / 2)
     verdict = "wrong" if region.is_cut(sampler) else "ok"
-    return Scene(verdict, report.message, variables, drawings, rates, fixes, sampler.missed)
+    return replace(found, verdict=verdict, rates=rates, missed=sampler.missed)
+
+
+def largest_cost(settings: Settings) -> Cost | None:
+    """What holds pa down most. Each cure is tried, which is too slow for a moving frame."""
+    report = stages.sampled(settings).report
+    # A fix clears an angle set by hand, so one that was tried with it would not give its pa.
+    for cost in (cost for cost in report.costs if "angle" not in cost.fix.settings):
+        for fix in _fixes(settings, report, [cost.fix]):
+            return Cost(cost.finding, fix)
+    return None
 
 
 def pair_in_view(settings: Settings, d: int) -> plane.Pair:
@@ -117,12 +145,14 @@ def pair_in_view(settings: Settings, d: int) -> plane.Pair:
     return first, second
 
 
-def _fixes(settings: Settings, report: rucore.Report) -> tuple[Fix, ...]:
+def _fixes(
+    settings: Settings, report: rucore.Report, fixes: Sequence[rucore.Fix]
+) -> tuple[Fix, ...]:
     """The engine's fixes, less any whose λ would bring another map than it was checked with."""
     powered = stages.powers_the_shape(report.settings["lam"])
     return tuple(
         Fix(fix.label, url.query(stages.changes(fix.settings)), fix.pa)
-        for fix in report.fixes
+        for fix in fixes
         if not stages.reblocked(settings) or stages.powers_the_shape(fix.settings["lam"]) == powered
     )
 
@@ -142,42 +172,44 @@ def _limited_shape(settings: Settings) -> tuple[Fix, ...]:
         return (Fix(label, url.query(changes), run.sampler.pa),)
     return tuple(
         Fix(f"{label}. {fix.label}", f"{url.query(changes)}&{fix.query}", fix.pa)
-        for fix in _fixes(settings, run.report)[:1]
+        for fix in _fixes(settings, run.report, run.report.fixes)[:1]
     )
 
 
 def draw(settings: Settings, run: stages.Run, pair: plane.Pair) -> tuple[Drawing, ...]:
     """The plots, in the order of `PLOTS`. With no box, the last two show why."""
-    scale = original(settings)
-    flat = scale.target.d == 1
-    if run.sampler is not None and flat:
-        return (
-            line.theta_plot(scale, run),
-            line.rho_plot(scale, run, run.sampler),
-            line.region_plot(scale, run, run.sampler, settings.seed),
-        )
-    if run.sampler is not None:
-        return plane.plots(settings, run, run.sampler, pair)
-    density = line.theta_plot(scale, run) if flat else plane.theta_plot(settings, run, pair)
-    where = run.report.trouble
-    if where is None:
+    if parts := pieces.parts(settings, run):
+        return pieces.together(parts, [plots(settings, part, pair) for part in parts])
+    flat = run.report.target.d == 1
+    density = line.theta_plot(settings) if flat else plane.theta_plot(settings, None, pair)
+    report = run.report.lead
+    if (where := report.trouble) is None:
         return (density,)
     return (
         density,
-        trouble.growth_plot(run.report, where),
-        trouble.region_plot(run.report, where, settings.r),
+        trouble.growth_plot(report, where),
+        trouble.region_plot(report, where, report.settings["r"]),
     )
 
 
+def plots(settings: Settings, part: pieces.Part, pair: plane.Pair) -> pieces.Plots:
+    """The plots of one box."""
+    flat = part.report.target.d == 1
+    drawn = line.plots(settings, part) if flat else plane.plots(settings, part, pair)
+    if not original(settings).narrows(part.report):
+        return drawn
+    # A mode is no compact part of the region, which is drawn whole even beside a close-up.
+    return *drawn[:2], plots(settings.replace(focus=0), part, pair)[2]
+
+
 def _variables(settings: Settings) -> tuple[Variable, ...]:
-    scale = original(settings)
-    target = scale.target
-    # The maps that the bounds suggest always apply, which a visitor's choice may not.
-    positive = stages.cached(settings, "positive", lambda: rucore.positive_variables(target))
-    start = stages.default_start(settings)
+    scale, positive = whole(settings), stages.positive(settings)
+    start, straight = stages.default_start(settings), settings.straighten
     return tuple(
-        Variable(name, scale.axes[j], start[j], _maps(target, j), positive[j], None, None)
-        for j, name in enumerate(target.names)
+        Variable(
+            name, scale.axes[j], start[j], () if straight else _maps(scale.target, j), positive[j]
+        )
+        for j, name in enumerate(scale.target.names)
     )
 
 

@@ -18,7 +18,7 @@ T = TypeVar("T")
 # A sample with this many coordinates, as θ and as ρ, fills one unit of a cache.
 _COORDINATES_A_UNIT = 16_000
 # The keywords that the engine leaves out of its settings while they are off.
-_MENDS = {"asinh": None, "straighten": False, "split": False}
+MENDS = {"asinh": None, "straighten": False, "split": False}
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,7 +74,23 @@ def options(settings: Settings) -> dict[str, Any]:
         "transform": transform,
         "search": settings.search,
         "angle": settings.angle,
-    } | {key: value for key in _MENDS if (value := one(getattr(settings, key)))}
+    } | {key: value for key in MENDS if (value := one(getattr(settings, key)))}
+
+
+def positive(settings: Settings) -> tuple[bool, ...]:
+    """Which variables can take Box-Cox, under the maps that always apply: the bounds' own."""
+    straighten = settings.straighten
+    return cached(
+        settings,
+        ("positive", straighten),
+        lambda: rucore.positive_variables(target(settings), straighten=straighten),
+    )
+
+
+def straightening(settings: Settings, on: bool) -> dict[str, Any]:
+    """The changes that switch it. λ and asinh then act on other variables, so are found again."""
+    again = {key: "auto" if getattr(settings, key) else None for key in ("lam", "asinh")}
+    return {"straighten": on, "gm": None, "transform": None} | again
 
 
 def reblocked(settings: Settings) -> bool:
@@ -91,7 +107,7 @@ def changes(keywords: dict[str, Any]) -> dict[str, Any]:
     """The settings that stand for the engine's keywords, with no angle set by hand."""
     reblock = isinstance(keywords["transform"], rucore.Transform)
     transform = None if reblock else keywords["transform"]
-    return _MENDS | keywords | {"angle": None, "transform": transform, "reblock": reblock}
+    return MENDS | keywords | {"angle": None, "transform": transform, "reblock": reblock}
 
 
 def boxed(settings: Settings) -> Run:
@@ -127,7 +143,9 @@ def sampled(settings: Settings) -> Run:
 
 def best(settings: Settings) -> dict[str, Any]:
     """The changes that give the highest pa that `tune` can find."""
-    return cached(settings, "best", lambda: changes(rucore.tune(target(settings)).settings))
+    return cached(
+        settings, "best", lambda: changes(rucore.tune(target(settings), split=True).settings)
+    )
 
 
 def default_start(settings: Settings) -> tuple[float, ...]:

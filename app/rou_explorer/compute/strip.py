@@ -1,12 +1,13 @@
 """The chain θ → φ → ψ → ρ as four plots, with the same few points marked on each."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 import rucore
-from rou_explorer.compute import contours, frames, line, plane, stages
-from rou_explorer.compute.original import curve_nodes, original
+from rou_explorer.compute import contours, frames, line, pieces, plane, stages
+from rou_explorer.compute.original import curve_nodes
 from rou_explorer.drawing import Area, Axis, Drawing, Line, Mark, Pins, indexed
 from rou_explorer.settings import Settings
 from rucore.arrays import Array
@@ -31,25 +32,34 @@ TURNS = {
 
 
 def drawings(settings: Settings, pair: plane.Pair) -> dict[str, Drawing]:
-    """A plot for each stage, under the stage's name."""
-    scale, report = original(settings), stages.sampled(settings).report
-    chain, weight = report.chain, report.cloud.weight
-    shown = pair if scale.target.d > 1 else (0,)
-    theta = stages.cached(settings, ("marked", shown), lambda: _marked(scale.report, shown))
+    """A plot for each stage, under the stage's name. Of several pieces it follows one."""
+    run = stages.sampled(settings)
+    parts = pieces.parts(settings, replace(run, sample=None))
+    report = max(parts, key=lambda part: part.piece.share).report if parts else run.report.lead
+    settings = settings.replace(focus=0)
+    target, chain, weight = report.target, report.chain, report.cloud.weight
+    shown = pair if target.d > 1 else (0,)
+    source = stages.survey(settings) if run.report.lead is run.report else report
+    theta = stages.cached(
+        settings, ("marked", source.target, shown), lambda: _marked(source, shown)
+    )
     marked, cloud = vars(chain.stages(theta)), vars(chain.stages(report.cloud.theta))
     cloud["rho"] = report.cloud.rho
     outlines: dict[str, Any] = (
-        _curves(settings, report, theta) if len(shown) == 1 else _rings(report, cloud, pair)
+        _curves(settings, report, theta)
+        if len(shown) == 1
+        else _rings(settings, report, cloud, pair)
     )
-    captions = _captions(report, scale.target.names)
+    captions = _captions(report, target.names)
+    titles = TITLES | ({"phi": "→ φ: straightened"} if report.settings.get("straighten") else {})
+    titles |= {"psi": "→ ψ: asinh"} if any(chain.asinh) else {}
+    titles |= {} if source is not report else {"theta": "θ: one piece"}
 
     plots = {}
-    for stage, title in TITLES.items():
+    for stage, title in titles.items():
         outline, pins = outlines[stage], marked[stage][:, shown]
         axes = [
-            frames.bulk(
-                _label(scale.target, stage, j), cloud[stage][:, j], weight, marked[stage][:, j]
-            )
+            frames.bulk(_label(target, stage, j), cloud[stage][:, j], weight, marked[stage][:, j])
             for j in shown
         ]
         marks: list[Mark]
@@ -61,7 +71,7 @@ def drawings(settings: Settings, pair: plane.Pair) -> dict[str, Drawing]:
             under = np.concatenate([[[x[0], 0]], outline, [[x[-1], 0]]])
             marks = [Area(under, "density", alpha=0.06), Line(outline, "density", "density")]
         else:
-            marks = [plane.contour_line(outline, scale.target.d)]
+            marks = [plane.contour_line(outline, target.d)]
         marks += [
             Pins(pin[None], "sample", shape=shape) for pin, shape in zip(pins, SHAPES, strict=True)
         ]
@@ -93,20 +103,24 @@ def _marked(report: rucore.Report, shown: tuple[int, ...]) -> Array:
 
 def _curves(settings: Settings, report: rucore.Report, marked: Array) -> dict[str, Array]:
     """The density of each stage's one variable, Jacobian and all."""
-    scale, chain, cloud = original(settings), report.chain, report.cloud
+    target, chain, cloud = report.target, report.chain, report.cloud
+    points = cloud.theta[:, 0]
     nodes = (
-        curve_nodes(scale.axes[0], cloud.theta[:, 0], cloud.weight),
-        chain.to_theta(line.rho_nodes(scale, report)[1][:, None])[:, 0],
+        curve_nodes(frames.bulk("", points, cloud.weight), points, cloud.weight),
+        chain.to_theta(line.rho_nodes(settings, report)[1][:, None])[:, 0],
         marked[:, 0],
     )
     theta = np.unique(np.concatenate(nodes))
-    theta = theta[(theta > scale.target.lower[0]) & (theta < scale.target.upper[0])]
+    theta = theta[(theta > target.lower[0]) & (theta < target.upper[0])]
     at = chain.stages(theta[:, None])
     (lam,), (gm,) = chain.lam, chain.gm
     f_psi = rho_density(report, at.rho)
+    f_theta = np.exp(target.logf(theta) - report.log_integral)
+    f_phi = f_psi if lam is None else f_psi * (at.phi[:, 0] / (gm or 1.0)) ** (lam - 1)
     heights = {
-        "theta": np.exp(scale.target.logf(theta) - report.log_integral),
-        "phi": f_psi if lam is None else f_psi * (at.phi[:, 0] / (gm or 1.0)) ** (lam - 1),
+        "theta": f_theta,
+        # No map comes before asinh.
+        "phi": f_theta if any(chain.asinh) else f_phi,
         "psi": f_psi,
         "rho": f_psi,
     }
@@ -119,13 +133,13 @@ def _curves(settings: Settings, report: rucore.Report, marked: Array) -> dict[st
 
 
 def _rings(
-    report: rucore.Report, cloud: dict[str, Array], pair: plane.Pair
+    settings: Settings, report: rucore.Report, cloud: dict[str, Array], pair: plane.Pair
 ) -> dict[str, list[Array]]:
     """The contours of ρ carried back along the chain, or for d > 2 each stage's marginal ones."""
     chain, weight = report.chain, report.cloud.weight
     if len(chain.matrix) > 2:
         return {stage: contours.marginal(cloud[stage][:, pair], weight) for stage in TITLES}
-    rings = plane.rho_contours(report, pair)
+    rings = plane.rho_contours(settings, report, pair)
     carried = [vars(chain.stages(chain.to_theta(rho))) | {"rho": rho} for rho in rings]
     return {stage: [ring[stage] for ring in carried] for stage in TITLES}
 
@@ -135,18 +149,18 @@ def _label(target: rucore.Target, stage: str, j: int) -> str:
 
 
 def _captions(report: rucore.Report, names: tuple[str, ...]) -> dict[str, str]:
-    chain = report.chain
-    powers = ", ".join("none" if lam is None else f"{lam:.3g}" for lam in chain.lam).replace(
-        "-", "−"
-    )
-    box_cox = any(lam is not None for lam in chain.lam)
+    chain, point = report.chain, "({})" if len(names) > 1 else "{}"
+    powers = [
+        f"{symbol} = " + point.format(", ".join("none" if x is None else f"{x:.3g}" for x in each))
+        for symbol, each in (("λ", chain.lam), ("s", chain.asinh))
+        if any(x is not None for x in each)
+    ]
     mapped = tuple(chain.maps) != tuple(names)
-    point, maps = "({})" if len(names) > 1 else "{}", ", ".join(chain.maps)
     centre = "mode" if report.verdict == "ok" else "centre"
-    unmapped = "No change: no map is needed." if box_cox else "No change, as Box-Cox is off."
+    unmapped = "No change: no map is needed." if powers else "No change, as Box-Cox is off."
     return {
         "theta": "The scale on which the sample is wanted.",
-        "phi": "φ = " + point.format(maps) if mapped else unmapped,
-        "psi": "λ = " + point.format(powers) if box_cox else "No change, as Box-Cox is off.",
+        "phi": "φ = " + point.format(", ".join(chain.maps)) if mapped else unmapped,
+        "psi": ", ".join(powers).replace("-", "−") or "No change, as Box-Cox is off.",
         "rho": f"The {centre} moves to 0{TURNS[chain.rotation]}.",
     }

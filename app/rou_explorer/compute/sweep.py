@@ -39,6 +39,12 @@ class Sweep:
     best: tuple[float, float] | None
     gaps: tuple[tuple[float, float], ...]
 
+    def scaled(self, unit: float) -> "Sweep":
+        """The same, for a setting that was counted in this unit."""
+        best = self.best and (unit * self.best[0], self.best[1])
+        gaps = tuple((unit * low, unit * high) for low, high in self.gaps)
+        return Sweep(self.points * [unit, 1], best, gaps)
+
 
 def sweep(pa_at: Callable[[float], float], nodes: Sequence[float]) -> Sweep:
     """Follow `pa_at`, which is NaN with no box, from the first of the `nodes` to the last."""

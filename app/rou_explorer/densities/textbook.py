@@ -95,7 +95,7 @@ ARCSINE = Density(
 CAUCHY = Density(
     "cauchy",
     "Cauchy",
-    "These tails need r ≥ 1. At r = 1 the region is a half-disc.",
+    "These tails need r ≥ 1, or asinh. At r = 1 the region is a half-disc.",
     (r"f(x) \propto \frac{1}{1 + x^2}",),
     lambda: _line(lambda x: -np.log1p(x**2)),
 )
@@ -149,7 +149,7 @@ NORMAL3 = Density(
 BANANA = Density(
     "banana",
     "Banana",
-    "No rotation straightens a curve. Local search misses its tips, though it has one mode.",
+    "No rotation unbends it, but Straighten does. Local search misses its tips.",
     (r"f(x, y) \propto \exp\left(-\frac{x^2}{2} - 2 (y - b x^2)^2\right)",),
     lambda bend: _plane(
         lambda x: -(x[0] ** 2) / 2 - 2 * (x[1] - bend * x[0] ** 2) ** 2, init=(0, 0)
@@ -159,7 +159,7 @@ BANANA = Density(
 RING = Density(
     "ring",
     "Ring",
-    "A whole circle of modes, round a hole that the box has to cover.",
+    "A whole circle of modes, round a hole that the box has to cover. See it from the side.",
     (r"f(x, y) \propto \exp\left(-\frac{(\sqrt{x^2 + y^2} - 3)^2}{2 s^2}\right)",),
     lambda width: _plane(lambda x: _log_normal(np.hypot(*x), 3, width)),
     (Knob("width", "Width s", 0.3, 0.1, 1.5, 0.05, "The thickness of the ring.", above=0),),
@@ -167,7 +167,7 @@ RING = Density(
 FUNNEL = Density(
     "funnel",
     "Funnel",
-    "The mode lies down the neck, far from most of the probability.",
+    "The spread of x grows with y. Straighten divides it out.",
     (r"y \sim N(0, s^2)", r"x \mid y \sim N(0, e^{y})"),
     lambda spread: _plane(
         lambda x: _log_normal(x[1], sd=spread) - (x[0] ** 2 * np.exp(-x[1]) + x[1]) / 2
@@ -177,7 +177,7 @@ FUNNEL = Density(
 MIXTURE = Density(
     "mixture",
     "Mixture of two normals",
-    "Switch local search on to see the classic method miss a mode without a word.",
+    "Split gives each mode a box. Local search misses one without a word.",
     (r"f = w\, N(0, 1) + (1 - w)\, N(\mu_2, 1)",),
     lambda mu2, w: _line(lambda x: _mix(w, _log_normal(x), _log_normal(x, mu2)), init=-1),
     (
@@ -188,7 +188,7 @@ MIXTURE = Density(
 ISLANDS = Density(
     "islands",
     "Two islands",
-    "The box spans the sea between them. Rotation lines it up with the crossing.",
+    "One box spans the sea between them. Rotation helps, and a box for each helps more.",
     (r"f = w\, N(0, I) + (1 - w)\, N(m, I)", r"m = (9, -7)"),
     lambda w: _plane(
         lambda x: _mix(w, _log_normal(x).sum(axis=0), _log_normal(x[0], 9) + _log_normal(x[1], -7)),

@@ -15,7 +15,7 @@ import param
 import rucore
 from rou_explorer import lessons, url
 from rou_explorer.compute import stages
-from rou_explorer.compute.scene import Scene, Variable
+from rou_explorer.compute.scene import Cost, Scene, Variable, largest_cost
 from rou_explorer.densities import typed, uploaded
 from rou_explorer.densities.uploaded import Source, Upload
 from rou_explorer.settings import Settings
@@ -63,13 +63,14 @@ class Store(param.Parameterized):
         super().__init__(settings=start)
         self.loop, self.course = Loop(), Course()
         self.scene = Result(start, None)
+        self.cost: Result | None = None
         self.notices: list[str] = []
         self.moving = False
         self._start, self._lock, self._watched = start, RLock(), False
         self._reports: dict[str, Progress | None] = {}
         self._lanes = {
             name: Lane(self.loop, partial(self._report, name))
-            for name in ("intake", "scene", "tab", "action", "export")
+            for name in ("intake", "scene", "tab", "cost", "action", "export")
         }
         self.intake = Intake(self._lanes["intake"], partial(self._report, "intake"), self._take)
         if self.loop.served:
@@ -213,6 +214,7 @@ class Store(param.Parameterized):
 
     def _restart(self, settings: Settings, drag: bool) -> None:
         self._lanes["action"].drop()
+        self._lanes["cost"].drop()
         if not drag:
             self._lanes["tab"].drop()
         self._compute(settings, drag)
@@ -233,12 +235,17 @@ class Store(param.Parameterized):
         if isinstance(scene, Exception):
             verdict = "stopped" if isinstance(scene, Stopped) else "error"
             scene = Scene(verdict, explain(scene), self.variables)
+        # A cost stays in view through a drag, or the banner would flicker.
+        if self.cost and _switches(self.cost.settings) != _switches(settings):
+            self.cost = None
         self.scene = Result(settings, scene)
         self.param.trigger("changed")
         if not self.moving or TABS[settings.tab].live:
             self._compute_tab(settings, scene)
         if self.moving:
             self.loop.post(partial(self._rest, settings), REST)
+        else:
+            self._compute_cost(settings, scene)
 
     def _rest(self, settings: Settings) -> None:
         """The full picture follows the moving frames."""
@@ -257,6 +264,18 @@ class Store(param.Parameterized):
         else:
             self._lanes["tab"].drop()
             self.tab = None
+
+    def _compute_cost(self, settings: Settings, scene: Scene) -> None:
+        def show(cost: Any) -> None:
+            shown, self.cost = self.cost, Result(settings, cost) if isinstance(cost, Cost) else None
+            if shown or self.cost:
+                self.param.trigger("changed")
+
+        # It would give away a lesson's answer, and pa is of no moment to one's own posterior.
+        if scene.verdict == "ok" and not settings.lesson and settings.target != uploaded.KEY:
+            self._lanes["cost"].submit(partial(largest_cost, settings), show)
+        else:
+            show(None)
 
     def _take(self, before: Upload | None) -> None:
         upload, settings = self.intake.upload, self.settings
@@ -281,5 +300,11 @@ class Store(param.Parameterized):
             for lane in self._lanes.values():
                 lane.drop()
             self.param.update(settings=self._start, tab=None)
-        self.scene = Result(self._start, None)
+        self.scene, self.cost = Result(self._start, None), None
         self.intake.upload = self.intake.refusal = self.course.own = None
+
+
+def _switches(settings: Settings) -> tuple[Any, ...]:
+    """What decides which cures are still to be tried."""
+    keys = "rotate", "lam", "asinh", "straighten", "split", "lesson"
+    return settings.density, *(bool(getattr(settings, key)) for key in keys)

@@ -17,10 +17,17 @@ _VERDICT = f"""
 strong {{ font-size: var(--headline); color: var(--wrong); }}
 strong::after {{ content: var(--lost-note, none); font-size: 0.7em; color: var(--wrong); }}
 :is([data-verdict="ok"], [data-verdict="waiting"]) strong {{ color: inherit; }}
-[data-verdict="ok"] span {{ color: var(--muted); }}
+[data-verdict="ok"] > span:not(.cost), .stale {{ color: var(--muted); }}
+.lead small {{ margin-left: 0.6em; }}
+q {{ quotes: none; display: var(--captions); }}
+.searched {{ display: inline-flex; }}
+/* It may run on above the one button that mends a cost. */
+.lead:has(~ .cost) {{ white-space: nowrap; width: 0; }}
+.pieces {{ display: flex; flex-wrap: wrap; gap: 0 1em; padding: 0; list-style: none; }}
+{style.NARROW} {{ .lead:has(~ .cost) {{ white-space: normal; width: auto; }} }}
 code {{ white-space: pre-wrap; }}
 mark {{ background: var(--wrong); color: var(--card); }}
-{style.PHONE} {{ strong {{ font-size: 1.15em; }} .routine {{ display: none; }} }}
+{style.PHONE} {{ strong {{ font-size: 1.15em; }} .routine, q {{ display: none; }} }}
 """
 _RATES = f"""
 :host > div {{ display: grid; gap: 0.15em; font-variant-numeric: tabular-nums; }}
@@ -30,31 +37,39 @@ _RATES = f"""
 .gauge i {{ display: block; height: 100%; background: var(--sample); border-radius: inherit; }}
 u {{ display: inline-block; height: 0.9em; border-left: 3px solid; color: var(--text); }}
 .gauge u {{ position: absolute; top: -0.2em; height: 1.1em; }}
-.yardstick {{ color: var(--muted); text-align: right; }}
+.under {{ display: flex; justify-content: space-between; color: var(--muted); font-size: 0.93em; }}
 {style.host("flex: none; width: 30em;", "flex: 1 1 100%;")}
 {style.PHONE} {{
-  .yardstick, .gauge u {{ display: none; }}
+  .under, .gauge u {{ display: none; }}
   .figures {{ font-size: 0.93em; }}
   .figures b {{ font-size: 1.4em; }}
 }}
 """
-_PLAIN = dict.fromkeys(("lam", "gm", "transform", "angle", "search", "init")) | {"pair": "1,2"}
+_PLAIN = dict.fromkeys(
+    ("lam", "gm", "transform", "angle", "asinh", "straighten", "split", "search", "init", "pair")
+)
 
 
 def readout(ui: Parts) -> Any:
     settings, scene = ui.store.scene.settings, ui.store.scene.value
     words: Any = "Finding the box…"
-    offers, rates = [], None
+    offers, rates, found = [], None, ui.store.cost
+    cost = found.value if found and scene and scene.verdict == "ok" else None
     if scene is not None:
-        words = render("readout", "verdict", scene=scene, settings=settings)
+        stale = found is not None and found.settings is not settings
+        words = render("readout", "verdict", scene=scene, settings=settings, cost=cost, stale=stale)
         offers = [
             ui.button(f"fix{i}", label, tip, action, primary=not i)
             for i, (label, tip, action) in enumerate(_offers(scene, settings))
         ]
+        if cost and not offers:
+            tip = "Apply this change, which has been checked to raise pa."
+            offers = [ui.button("mend", cost.fix.label, tip, cost.fix.query, pressed=True)]
         if scene.rates:
             html = render("readout", "rates", rates=scene.rates, d=len(scene.variables))
             rates = ui.text("rates", html, sheet=_RATES)
     fixes = f"{style.WRAP} justify-content: end; max-width: 45%;"
+    fixes += "align-self: end; margin-bottom: 0.3em;" * bool(cost and len(offers) == 1)
     return ui.row(
         "readout",
         ui.text("finding", words, "flex: 1 1 12em;", _VERDICT),
@@ -77,7 +92,7 @@ def _offers(scene: Scene, settings: Settings) -> Iterator[tuple[str, str, Any]]:
     elif scene.verdict == "stopped" and not scene.rates:
         yield "Try again", "Start the same work again.", {}
     elif scene.verdict == "error" and _any_set(settings, *_PLAIN.keys() - {"gm", "init"}):
-        yield "Use plain settings", "Switch off Box-Cox, the map and local search.", _PLAIN
+        yield "Use plain settings", "Switch off the transformations and local search.", _PLAIN
     prior = ("prior", "min_xi", "max_xi")
     if scene.verdict in ("error", "improper") and settings.fitted and _any_set(settings, *prior):
         tip = "Go back to the prior that these data started with."

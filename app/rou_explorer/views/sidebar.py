@@ -1,14 +1,16 @@
 """The controls: the density, the transformations and the sample."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
 from typing import Any
 
 from markupsafe import Markup
 
 from rou_explorer.compute.original import pairs
 from rou_explorer.compute.scene import Variable
-from rou_explorer.densities import GROUPS, typed, uploaded
-from rou_explorer.drawing import indexed
+from rou_explorer.compute.stages import straightening
+from rou_explorer.densities import CATALOGUE, GROUPS, typed, uploaded
+from rou_explorer.drawing import Axis, indexed
 from rou_explorer.state.store import Store
 from rou_explorer.url import PARAMETERS
 from rou_explorer.views import formula, model, style
@@ -22,6 +24,8 @@ MAP_LABELS = {
     "reflect": "reflect: upper − θ",
     "odds": "odds",
 }
+# The side view opens at a turn that shows two faces of the box.
+TURN = 25
 _HEADING = (
     "color: var(--muted); font-size: calc(0.85 * var(--size)); font-weight: 600;"
     "letter-spacing: 0.06em; text-transform: uppercase;"
@@ -43,14 +47,12 @@ _PINNED = (
 def sidebar(ui: Controls) -> Any:
     sections = {"Density": _density(ui)}
     if not ui.store.settings.awaits_data:
-        sections |= {"Transform": _transform(ui), "Sample": _sample(ui)}
+        sections |= {"Transform": _transform(ui), "View": _view(ui), "Sample": _sample(ui)}
     parts = []
     for i, (title, controls) in enumerate(sections.items()):
         rule = "border-top: 1px solid var(--rule); padding-top: 0.7em; margin-top: 0.3em;" * bool(i)
-        parts += [
-            ui.text(f"{title}-heading", title, _HEADING + rule),
-            ui.group(f"{title}-controls", *controls),
-        ]
+        heading, shown = ui.text(f"{title}-heading", title, _HEADING + rule), list(controls)
+        parts.append(ui.group(f"{title}-controls", heading if shown else None, *shown))
     return ui.column(
         "controls",
         *parts,
@@ -87,16 +89,33 @@ def _density(ui: Controls) -> Iterator[Any]:
 
 def _transform(ui: Controls) -> Iterator[Any]:
     yield ui.group("turning", *_turning(ui))
-    yield ui.group("powers", *_box_cox(ui, ui.store.variables))
+    scene, variables = ui.store.scene.value, ui.store.variables
+    if variables and scene.pieces:
+        yield ui.group("powers", ui.hint("chosen", "Each piece chooses its own transformations."))
+    else:
+        yield ui.group("powers", *_box_cox(ui, variables), *_asinh(ui, variables))
     yield ui.slider("r", "r", ui.store.settings.r, (0, 3, 0.01), phone=_PINNED)
     tip = "Search for the transformations and r with the highest pa."
     yield ui.button("tune", "Best settings", tip, ui.store.tune, primary=True)
 
 
 def _turning(ui: Controls) -> Iterator[Any]:
-    settings, variables = ui.store.settings, ui.store.variables
+    settings, variables, scene = ui.store.settings, ui.store.variables, ui.store.scene.value
+    # A typed formula can have a pole inside its support, or a shoulder, and yet one mode.
+    own = settings.target not in CATALOGUE and not settings.fitted
+    if settings.split or (variables and (own or scene.modes > 1)):
+        yield ui.switch("split", "Split: a box for each piece", settings.split, also=("focus",))
     if len(variables) > 1:
-        yield ui.switch("rotate", "Rotation", settings.rotate, also=("angle",))
+        rotate = ui.switch("rotate", "Rotation", settings.rotate, also=("angle",), css=style.GROW)
+        sets = partial(straightening, settings)
+        straighten = ui.switch(
+            "straighten", "Straighten", settings.straighten, sets=sets, css=style.GROW
+        )
+        yield ui.row("shape", rotate, straighten)
+    if len(variables) > 1 and scene.maps:
+        same = scene.maps == tuple(variable.name for variable in variables)
+        maps = "There is nothing to straighten." if same else f"φ = ({', '.join(scene.maps)})"
+        yield ui.hint("straightened", maps)
     if settings.angle is not None:
         turned = f"Turned by hand to {number(settings.angle)}°, in place of rotation."
         tip = "Go back to what the Rotation switch says."
@@ -116,18 +135,20 @@ def _box_cox(ui: Controls, variables: Sequence[Variable]) -> Iterator[Any]:
     settings, d = ui.store.settings, len(variables)
     on = settings.lam is not None
     if on or any(variable.positive for variable in variables):
+        # A variable takes Box-Cox or asinh, and "auto" leaves Box-Cox those that it can take.
+        spared = {"asinh": "auto"} if settings.asinh else {}
         tip = "Raise each positive variable to a power λ, to take away its skewness."
         switch = ui.switch(
             "lam",
             "Box-Cox",
             on,
             tip,
-            lambda on: {"lam": "auto" if on else None},
+            lambda on: {"lam": "auto" if on else None} | spared,
             also=("gm", "transform"),
             css=style.GROW,
         )
         tip = "Use the λ that brings the density closest to normal."
-        find = {"lam": "auto", "gm": None}
+        find = {"lam": "auto", "gm": None} | spared
         pressed = settings.lam == "auto"
         yield ui.row("box-cox", switch, ui.button("find", "Find λ", tip, find, pressed=pressed))
     lam = _each(settings.lam, [variable.lam for variable in variables])
@@ -151,8 +172,26 @@ def _box_cox(ui: Controls, variables: Sequence[Variable]) -> Iterator[Any]:
             )
 
 
+def _asinh(ui: Controls, variables: Sequence[Variable]) -> Iterator[Any]:
+    chosen, d = ui.store.settings.asinh, len(variables)
+    if chosen or not all(variable.positive for variable in variables):
+        tip = "Lighten heavy tails, even of a variable that can be negative."
+        yield ui.switch(
+            "asinh", "asinh", bool(chosen), tip, lambda on: {"asinh": "auto" if on else None}
+        )
+    scales = _each(chosen, [variable.asinh for variable in variables]) if chosen else []
+    if scales and not any(scales):
+        yield ui.hint("light", "No tail here is heavy enough to need it.")
+    for j, (variable, s) in enumerate(zip(variables, scales, strict=False)):
+        if s is not None:
+            tip = PARAMETERS["asinh"].doc + f" This one is for {variable.name}." * (d > 1)
+            _, high, step = notches(Axis("", 0, (variable.axis.high - variable.axis.low) / 4))
+            label, sets = indexed("s", j, d), item(ui.store, "asinh", scales, j, {})
+            yield ui.slider(f"asinh{j + 1}", label, s, (step, high, step), tip, sets)
+
+
 def _sample(ui: Controls) -> Iterator[Any]:
-    settings, variables, scene = ui.store.settings, ui.store.variables, ui.store.scene.value
+    settings, variables = ui.store.settings, ui.store.variables
     n = ui.entry("n", "n", settings.n, css=style.GROW)
     yield ui.row("size", n, ui.entry("seed", "Seed", settings.seed, css=style.GROW))
     local = settings.search == "local"
@@ -167,7 +206,21 @@ def _sample(ui: Controls) -> Iterator[Any]:
         tip, sets = PARAMETERS["init"].doc, item(ui.store, "init", init, j, {})
         label, span = f"Start {variable.name}", notches(variable.axis)
         yield ui.slider(f"init{j + 1}", label, init[j] or 0, span, tip, sets)
+
+
+def _view(ui: Controls) -> Iterator[Any]:
+    settings, variables, scene = ui.store.settings, ui.store.variables, ui.store.scene.value
+    if variables and (count := len(scene.pieces) or scene.modes) > 1:
+        noun = "piece" if scene.pieces else "mode"
+        places = {0: f"all {noun}s"} | {k: f"{noun} {k}, close up" for k in range(1, count + 1)}
+        yield ui.select(
+            "focus", "Look at", settings.focus if settings.focus in places else 0, places
+        )
     if len(variables) == 2 and scene.rates:
+        side, tip = settings.turn is not None, "See the solid C(r) from the side, not from above."
+        yield ui.switch("side", "Side view", side, tip, lambda on: {"turn": TURN if on else None})
+        if side:
+            yield ui.slider("turn", "Turn", settings.turn, (-180, 180, 1))
         yield ui.slider("u", "Height u", settings.u, (0.01, 1, 0.01))
     elif len(variables) > 2:
         choices = {

@@ -11,6 +11,8 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from latex2mathml.converter import convert_to_element
 from markupsafe import Markup, escape
 
+from rou_explorer.palette import piece_colour
+
 # A search places a maximum to about this share of the spread, and below it is only noise.
 NEGLIGIBLE = 1e-4
 # Below this, a number is easier to read with its zeros than with an exponent.
@@ -47,6 +49,11 @@ def probability(value: float, like: float | None = None) -> str:
     size = like or value
     decimals = 1 - math.floor(math.log10(size)) if 0 < size < 0.01 else 3
     return f"{value:.{decimals}f}"
+
+
+def rough(value: float) -> str:
+    """A probability to two figures."""
+    return f"{value:#.2g}"
 
 
 def sentence(text: str) -> str:
@@ -88,8 +95,10 @@ TEMPLATES.filters.update(
     commas="{:,}".format,
     fixed=fixed,
     number=number,
+    piece_colour=piece_colour,
     powers=powers,
     probability=probability,
+    rough=rough,
     sentence=sentence,
 )
 

@@ -84,7 +84,7 @@ def test_each_panel_applies_the_settings_whose_pa_it_shows(query):
 
 
 def test_a_panel_that_does_not_apply_says_why():
-    plain, rotation, box_cox, _ = compare.compute(read("target=cauchy")).panels
+    plain, rotation, box_cox, _ = compare.compute(read("target=normal&r=0")).panels
     assert (plain.pa, plain.note) == (None, "No box: heavy tail")
     assert "only one" in rotation.note
     assert "bounded" in box_cox.note

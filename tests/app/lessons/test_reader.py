@@ -13,7 +13,7 @@ TEMPLATE = lessons.template()
 FILES = sorted((files(lessons) / "shipped").iterdir(), key=str)
 # Numbers of the mathematics, and of a lesson's own densities, that no computation gives.
 GIVEN = {0, 1, 2}
-GIVEN_IN = {"6-modes.toml": {0.75}, "7-posterior.toml": {95}}
+GIVEN_IN = {"6-modes.toml": {0.75}, "9-posterior.toml": {95}}
 
 
 def written(lesson):

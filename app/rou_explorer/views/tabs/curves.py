@@ -36,6 +36,9 @@ def show(ui: Controls, settings: Settings, result: Curves) -> Iterator[Any]:
 def _curve(ui: Controls, curve: Curve, result: Curves, height: str) -> Any:
     name, angle, now = f"curve-{curve.key}", curve.key == "angle", ui.store.settings
     step, decimals = (1, 1) if angle else (0.01, 2)
+    if curve.key.startswith("asinh"):
+        decimals = 2 - math.floor(math.log10(curve.span[1]))
+        step = 10.0**-decimals
     value = _value(curve, now)
     label, tip = "Angle" if angle else f"Along {curve.symbol}", f"Set {curve.symbol}."
     span = (*curve.span, step)
@@ -64,17 +67,17 @@ def _curve(ui: Controls, curve: Curve, result: Curves, height: str) -> Any:
 
     def choose(x: float) -> None:
         chosen = round(min(max(x, curve.span[0]), curve.span[1]) / step) * step
-        ui.store.apply(url.query(curve.sets(round(chosen, 6))))
+        ui.store.apply(url.query(curve.sets(round(chosen, decimals))))
 
     return figure(ui, name, curve.drawing.at(value), under, height=height, on_tap=choose)
 
 
 def _value(curve: Curve, now: Settings) -> float:
     """The setting as it is now, so that the marker follows a drag while curves are being traced."""
-    if not curve.key.startswith("lam"):
+    if not curve.key[-1].isdigit():
         return getattr(now, curve.key) or 0.0
-    j = int(curve.key.removeprefix("lam")) - 1
-    typed = now.lam[j] if isinstance(now.lam, tuple) and j < len(now.lam) else None
+    chosen, j = getattr(now, curve.key[:-1]), int(curve.key[-1]) - 1
+    typed = chosen[j] if isinstance(chosen, tuple) and j < len(chosen) else None
     return next(value for value in (typed, curve.value, 1.0) if value is not None)
 
 
