@@ -45,6 +45,10 @@ def _usual_unit(cells: tuple[Cell, ...]) -> str | None:
     return unit if count > max(others, sum(map(is_number, cells))) else None
 
 
+def _holds_numbers(cells: tuple[Cell, ...]) -> bool:
+    return 2 * sum(is_text(unflagged(cell)) for cell in cells) < len(cells)
+
+
 def without_remarks(
     rows: list[Row], lines: list[int], width: int, separator: str | None
 ) -> tuple[list[Row], list[str]]:
@@ -58,8 +62,9 @@ def without_remarks(
         return rows, []
     usual = [row for row in sample(rows) if extent(row) <= width] or [rows[long[0]]]
     columns = list(zip_longest(*usual, fillvalue=""))[:width]
-    numeric = [j for j, cells in enumerate(columns) if any(map(is_number, cells))]
-    if separator != " " and width - 1 not in numeric:
+    numeric = [j for j, cells in enumerate(columns) if _holds_numbers(cells)]
+    if width - 1 not in numeric:
+        # The words may be the rest of a label, such as "New York".
         return rows, []
     remarks = {i: " ".join(map(label, rows[i][width:])).strip() for i in long}
     if len(long) == len(rows) and len(set(remarks.values())) > 1:

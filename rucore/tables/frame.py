@@ -60,7 +60,7 @@ def build_frame(
     heading = None
     remarks: list[str] = []
     if layout.header is not None:
-        names = uncommented(grid.rows[layout.header], grid.separator)
+        names = uncommented(grid, layout.header)
         rows, remarks = without_remarks(rows, lines, len(names), grid.separator)
         heading = _heading(grid, layout.header, rows, lines)
     width = max(max(map(len, rows)), len(heading or ()))
@@ -134,7 +134,7 @@ def _preamble(grid: Grid, layout: Layout) -> tuple[str, ...]:
 
 def _heading(grid: Grid, header: int, rows: list[Row], lines: list[int]) -> list[str]:
     """The header's names, each above its own column."""
-    row = uncommented(grid.rows[header], grid.separator)
+    row = uncommented(grid, header)
     names = [unicodedata.normalize("NFC", " ".join(label(cell).split())) for cell in row]
     long = [i for i, row in enumerate(rows) if len(row) > len(names) and extent(row) > len(names)]
     if not long:

@@ -210,7 +210,8 @@ def _is_units(row: Row, above: Row, pattern: Pattern) -> bool:
     """Whether a row under a row of names says more of the same columns."""
     cells = [label(cell) for cell in row if not is_blank(cell)]
     units = sum(bool(UNDER_NAME.fullmatch(cell)) for cell in cells)
-    if pattern.width >= WIDE and all(re.match(r"#\w", label(line[0])) for line in (row, above)):
+    both_marked = all(re.match(r"#\w", label(line[0])) for line in (row, above))
+    if both_marked and units and extent(above) == extent(row) == pattern.width:
         return True
     if extent(above) == pattern.width >= WIDE and not any(map(is_number, cells)):
         spells_a_date = len(cells) > pattern.width and "yyyy" in cells
@@ -261,7 +262,7 @@ def _commented_header(grid: Grid, first: int, pattern: Pattern) -> int | None:
     def names(i: int) -> Row:
         if i < 0 or not grid.rows[i] or not label(grid.rows[i][0]).startswith("#"):
             return ()
-        row = uncommented(grid.rows[i], grid.separator)
+        row = uncommented(grid, i)
         return row if len(row) == pattern.width and all(map(is_text, row)) else ()
 
     i = first - 1
@@ -272,12 +273,14 @@ def _commented_header(grid: Grid, first: int, pattern: Pattern) -> int | None:
     return i if names(i) else None
 
 
-def uncommented(row: Row, separator: str | None) -> Row:
-    """The row without a leading "#", unless that is all of a name."""
+def uncommented(grid: Grid, i: int) -> Row:
+    """A row without its leading "# ". A "#" with no space goes if the next row has one too."""
+    row, below = grid.rows[i], grid.rows[i + 1 : i + 2]
     first = label(row[0])
     if first == "#":
-        return row[1:] if separator == " " else row
-    return (first.removeprefix("#").strip(), *row[1:])
+        return row[1:] if grid.separator == " " else row
+    marked = any(line and label(line[0]).startswith("#") for line in below)
+    return (first.removeprefix("#" if marked else "# ").strip(), *row[1:])
 
 
 def _is_comment(row: Row) -> bool:

@@ -8,7 +8,7 @@ import pandas as pd
 
 from rucore.arrays import Array
 from rucore.posteriors.records import names
-from rucore.posteriors.records.dates import month_number
+from rucore.posteriors.records.dates import MOSTLY, month_number
 from rucore.posteriors.records.elements import find_elements
 from rucore.posteriors.records.periods import Periods, read_periods
 from rucore.posteriors.records.series import Series, Source, make_series
@@ -37,6 +37,8 @@ class Record:
         All the columns by name, and the names of those that hold numbers.
     times
         The time of each row, or None.
+    undated
+        The columns of numbers that are no part of a date.
     measured
         The columns that could be the values: no times, counters, flags or constants.
     groups
@@ -88,8 +90,11 @@ class Record:
     def are_ranked(self, columns: tuple[str, ...]) -> bool:
         """Whether these are columns such as r1, r2, r3, that keep one order in every row."""
         stems = {re.sub(r"\d+(st|nd|rd|th)?", "", name) for name in columns}
-        made_up = any(names.says(names.MADE_UP, name) for name in columns)
-        if len(columns) < 2 or len(stems) > 1 or made_up or stems <= {"_", "__"}:
+        unnamed = all(names.says(names.MADE_UP, name) for name in self.columns)
+        # Under "year, 1, 2" the numbers are ranks, but in USGS's "69928_00060" they are codes.
+        if len(columns) < 2 or len(stems) > 1 or unnamed or stems & {"column ", "_", "__"}:
+            return False
+        if self.times is not None and self.rows > 2 * self.times.years:
             return False
         ranked = sorted((self.values(name) for name in columns), key=np.nanmean)
         return not (np.diff([values[:PROBE] for values in ranked], axis=0) < 0).any()
@@ -139,11 +144,8 @@ class Record:
         if not steps.any() or names.says(names.COORDINATE, name):
             return False
         # Rows, the days of each month or the hours since the start are counted in even steps.
-        if (
-            steps.size > 1
-            and (usual := np.median(steps))
-            and np.isclose(steps, usual, 0.01, 0).mean() > 0.9
-        ):
+        usual = np.median(steps)
+        if steps.size > 1 and usual and np.isclose(steps, usual, rtol=0.01, atol=0).mean() > MOSTLY:
             return False
         if (known % 1).any():
             return True
@@ -159,7 +161,8 @@ class Record:
         """The columns that are not measured, or stand before the dates as a station's would."""
         order = list(self.columns)
         dates = order.index(self.times.columns[0]) if self.times else 0
-        values = timing | set(self.measured) - set(order[:dates])
+        later = set(self.measured) - set(order[:dates])
+        values = timing | (later or set(self.measured))
         return {name: cells for name, cells in self.columns.items() if name not in values}
 
     def _is_grouping(self, name: str) -> bool:
@@ -167,7 +170,7 @@ class Record:
         if name in self.numeric and not names.says(names.GROUP, name):
             return False
         # A column of flags or remarks is mostly empty.
-        return cells.count() > 0.9 * len(cells) and 3 <= cells.nunique() <= len(cells) / 2
+        return cells.count() > MOSTLY * len(cells) and 3 <= cells.nunique() <= len(cells) / 2
 
 
 def _as_frame(table: Any) -> pd.DataFrame:

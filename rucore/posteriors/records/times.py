@@ -29,6 +29,11 @@ class Times:
     def known(self) -> int:
         return int(np.isfinite(self.days).sum())
 
+    @property
+    def years(self) -> float:
+        """From the first to the last."""
+        return float(np.nanmax(self.days) - np.nanmin(self.days)) / DAYS_A_YEAR + 1
+
 
 def find_times(columns: Columns) -> list[Times]:
     """Every way to date the rows, the best first: the finest of those that date nearly all."""
@@ -84,7 +89,9 @@ def _from_year(name: str, columns: Columns) -> Times | None:
     if month is None:
         if day := _part(columns, (name,), names.DAY_OF_YEAR, 1, 366, unnamed=False):
             return Times(to_days(year) + day[1] - 1, 1.0, (name, day[0]))
-        return Times(to_days(year), DAYS_A_YEAR, (name,))
+        # Years 1, 2 and 3 of an experiment, over and over, are a factor.
+        factor = np.nanmax(year) < YEARS[0] and (np.diff(year) < 0).any() and _are_shared(year)
+        return None if factor else Times(to_days(year), DAYS_A_YEAR, (name,))
     if np.nanmax(year) < 100:
         year = with_century(year)
     monthly = Times(to_days(year, month[1]), DAYS_A_MONTH, (name, month[0]))

@@ -142,6 +142,7 @@ def test_pasted_numbers_are_one_column(text):
         ("at\tx\nSite 1\t4\nSite 2\t5\n", {"at": ["Site 1", "Site 2"], "x": [4, 5]}),
         ('a,x\n"two\nlines",4\nb,5\n', {"a": ["two\nlines", "b"], "x": [4, 5]}),
         ("<b>=1+1</b>,y\n1,5\n", {"<b>=1+1</b>": [1], "y": [5]}),
+        ("#n,y\n1,5\n2,7\n", {"#n": [1, 2], "y": [5, 7]}),
         ("#,y\n1,5\n2,7\n", {"#": [1, 2], "y": [5, 7]}),
         ("height\nm\n1.5\n2\n", {"height": [1.5, 2]}),
         ("x\n1.5\nInf\n", {"x": [1.5, np.inf]}),
@@ -320,6 +321,8 @@ def test_doses_that_name_groups_keep_their_units():
 def test_a_separator_inside_a_cell_is_no_remark():
     with pytest.raises(TableError, match="has 4 cells"):
         read_table(b"site,kind,x\nHarl,weir,4.5\nHarl, Upper,weir,none given\n")
+    with pytest.raises(TableError, match="has 3 cells"):
+        read_table(b"x site\n4.5 Bern\n13.25 Oslo\n3 New York\n")
 
 
 @pytest.mark.parametrize(

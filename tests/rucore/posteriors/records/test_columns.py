@@ -128,6 +128,11 @@ def test_values_are_not_taken_for_labels_by_their_name(name):
     assert from_table(table).values.max() == RAIN.max() / 10
 
 
+def test_the_years_of_an_experiment_are_no_dates():
+    table = {"year": [1, 2] * 20, "diet": np.repeat(list("ABCD"), 10), "weight": FLOODS}
+    assert from_table(table).labels == tuple("ABCD")
+
+
 def test_the_place_of_each_years_record_is_no_element():
     table = {"year": range(1971, 2011), "station": list("ABCD") * 10, "gust": FLOODS}
     assert np.array_equal(from_table(table).values, FLOODS)
@@ -136,6 +141,8 @@ def test_the_place_of_each_years_record_is_no_element():
 def test_ranked_columns_are_the_r_largest_only_under_names_of_their_own():
     ranked = np.column_stack([FLOODS, FLOODS - 9])
     assert from_table(pd.DataFrame(ranked, columns=["r1", "r2"])).plan.model == "largest"
+    assert from_table({"year": range(1971, 2011), 1: FLOODS, 2: FLOODS - 9}).plan.model == "largest"
+    assert from_table({"date": layouts.DAYS, "q1": FLOW, "q2": FLOW / 2}).plan.model == "gp"
     for made_up in ([0, 1], ["V1", "V2"], ["column 1", "column 2"]):
         assert np.array_equal(from_table(pd.DataFrame(ranked, columns=made_up)).values, FLOODS)
 
