@@ -7,11 +7,14 @@ density in the new variables is then searched like any other.
 import numpy as np
 
 from rucore.derived import Evidence, hold_all_of
+from rucore.fitting import fit
 from rucore.integration import integrate
 from rucore.integration.horizon import require_within_horizon
+from rucore.options import Options
 from rucore.progress import announce
 from rucore.search.divergence import improper
 from rucore.search.survey import Survey, survey
+from rucore.straightening.bend import Bend
 from rucore.straightening.given import Given
 from rucore.straightening.linear import alignment
 from rucore.straightening.mapped import Map, Mapped
@@ -64,9 +67,17 @@ def _straighten(whole: Survey, given: Transform | None) -> Survey:
         if len(steps) == (given is not None):
             return whole
         found = survey(target)
-        return found if _is_faithful(whole, found, steps) else whole
+        new = steps[given is not None :]
+        fitted = all(isinstance(step.map, Bend) and not step.map.exact for step in new)
+        harmful = fitted and _plain_pa(found) < _plain_pa(whole)
+        return whole if harmful or not _is_faithful(whole, found, steps) else found
     except ValueError:  # The new variables are beyond the reach of floats or of the search.
         return whole
+
+
+def _plain_pa(found: Survey) -> float:
+    """A fitted curve can be wrong in the tails, so the box has the last word. NaN with no box."""
+    return fit(found, Options.plain(found.coordinates.d)).pa
 
 
 def _is_faithful(whole: Survey, found: Survey, steps: list[Mapped]) -> bool:

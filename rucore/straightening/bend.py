@@ -91,6 +91,7 @@ class Bend:
     bounds: Array
     old_names: tuple[str, ...]
     size: float  # The size of y in the bulk.
+    exact: bool  # Whether m and s are the density's own curves, or only fitted.
 
     @lazy
     def names(self) -> tuple[str, ...]:

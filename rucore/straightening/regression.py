@@ -38,7 +38,6 @@ class Candidate:
     """A bend, and about how much it adds to log pa."""
 
     bend: Bend
-    exact: bool
     gain: float
 
 
@@ -52,7 +51,7 @@ def best_bend(
     if points.shape[1] < SLICES * target.d / 4:
         return None
     found = [one for j in free for one in _candidates(target, bounds, points, j, axes)]
-    return max(found, key=lambda one: (one.exact, one.gain)).bend if found else None
+    return max(found, key=lambda one: (one.bend.exact, one.gain)).bend if found else None
 
 
 def _candidates(
@@ -66,7 +65,7 @@ def _candidates(
         for others in [plain, logged][: 1 + (logged != plain)]:
             one = _fitted(target, bounds, cuts, j, others, logged)
             # A rough curve would turn a straight bound into a bent one.
-            if one is not None and (one.exact or (axis == axes[j] and one.gain > LEAST_GAIN)):
+            if one is not None and (one.bend.exact or (axis == axes[j] and one.gain > LEAST_GAIN)):
                 yield one
 
 
@@ -97,8 +96,9 @@ def _fitted(
         return None
     if not (shift.curve.coefficients.any() or scale.curve.coefficients.any()):
         return None
-    size = float(np.median(np.abs(points[j])))
-    bend = Bend(j, cuts.axis, shift.constant, shift.curve, scale.curve, bounds, target.names, size)
+    size, exact = float(np.median(np.abs(points[j]))), shift.exact and scale.exact
+    curves = shift.constant, shift.curve, scale.curve
+    bend = Bend(j, cuts.axis, *curves, bounds, target.names, size, exact)
     if not cuts.axis.sides:
         bend = replace(bend, bounds=bounds.copy())
         bend.bounds[:, j] = [
@@ -106,7 +106,7 @@ def _fitted(
         ]
     before = _waste(cuts, float(np.nanmedian(cuts.middle)), 0.0)
     after = _waste(cuts, shift.constant + shift.curve(points), scale.curve(points))
-    return Candidate(bend, shift.exact and scale.exact, float(np.nan_to_num(before - after)))
+    return Candidate(bend, float(np.nan_to_num(before - after)))
 
 
 def _regress(curve: Polynomial, points: Array, values: Array, unit: Array) -> Regression | None:

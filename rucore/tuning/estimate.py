@@ -9,6 +9,7 @@ from rucore.fitting.fitter import BoxFitter
 from rucore.fitting.maximiser import Diverges, Maximiser
 from rucore.integration import integrate
 from rucore.options import Options
+from rucore.search.divergence import FAR_BELOW
 from rucore.search.survey import Survey
 from rucore.transforms.chain import Chain
 
@@ -76,7 +77,9 @@ def _best_r(seen: Maximiser, chain: Chain, log_rho: Array, log_f: Array) -> tupl
         power = (grid / (grid * d + 1))[:, None, None]
         edges = np.exp(np.fmax.reduce(log_rho + power * log_f, axis=2, initial=-np.inf))
         log_mass = np.log(grid * d + 1) + np.log(edges[:, :d] + edges[:, d:]).sum(axis=1)
-        endless = paths.grows(tail_rho + power[..., None] * tail_f, seen.survey.noise)
+        tails = tail_rho + power[..., None] * tail_f
+        high = tails[..., -1] > np.log(edges.max(axis=1))[:, None, None] - FAR_BELOW
+        endless = paths.grows(tails, seen.survey.noise) & (high | (paths.error == 0))
         log_mass[endless.any(axis=(1, 2))] = np.inf
         best = int(log_mass.argmin())
         choice = float(grid[best]), float(log_mass[best])

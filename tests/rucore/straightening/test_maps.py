@@ -42,7 +42,7 @@ def bend(rng, d):
         return replace(zero, coefficients=rng.normal(size=zero.coefficients.size) / 6)
 
     names = tuple("abcd"[:d])
-    return Bend(j, axes[j], rng.normal(), curve(2), curve(1), unbounded(d), names, 1.0), phi
+    return Bend(j, axes[j], rng.normal(), curve(2), curve(1), unbounded(d), names, 1.0, True), phi
 
 
 @pytest.mark.parametrize("make", [linear, sticks, bend])
