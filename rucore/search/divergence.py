@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rucore.arrays import Array, Mask
+from rucore.search.cells import cells
 from rucore.search.coordinates import FARTHEST_LOG
 from rucore.search.horizon import rounding_error
 from rucore.search.logarithmic import LogLaw, log_law
@@ -19,7 +20,7 @@ from rucore.search.survey import Survey
 RIDGE_SLOPE_ERROR = 0.01
 # Beside a pole, the rounding of θ leaves this error in a slope.
 POLE_SLOPE_ERROR = 1e-3
-# An inexact path shows growth only if it ends within this of the bulk's height, in log.
+# Growth that ends this far below the bulk's height, in log, counts only on an exact path.
 FAR_BELOW = 2.0
 # A logarithmic law's power is known to about this, on a ray and on a ridge.
 POWER_ERROR, RIDGE_POWER_ERROR = 1e-3, 0.02
@@ -44,14 +45,20 @@ def divergence(survey: Survey, paths: Paths, heights: Array) -> Divergence | Non
     """Where `heights` (goals, p, n) grow without limit, if anywhere."""
     rows, columns = paths.tail
     growing = paths.grows(heights[:, rows, columns], survey.noise)
-    # A crest drifts with rounding, which can make a |ρ| that is all but zero grow.
-    high = heights[:, rows[:, 0], paths.last] > heights[:, :, :2].max() - FAR_BELOW
-    growing &= high | (paths.error == 0)
+    # Far below the bulk, a rise may be rounding: a crest drifts, and a ray wavers about a ridge.
+    low = growing & (heights[:, rows[:, 0], paths.last] < heights[:, :, :2].max() - FAR_BELOW)
+    for row in np.flatnonzero(low.any(axis=0) & ~paths.converges):
+        theta = survey.coordinates.to_theta(paths.z[:, row, columns[row]])
+        if paths.error[row] or rounding_error(survey.coordinates.target, theta).max() > MOST_NOISE:
+            growing[:, row] &= ~low[:, row]
     return _if_known(survey, Divergence(paths, growing, heights)) if growing.any() else None
 
 
 def improper(survey: Survey) -> Divergence | None:
     """Where the probability per unit of log distance fails to die away, if anywhere."""
+    bounded = cells(survey.target)
+    if bounded is not None and bounded.exhaustive and not bounded.poles.any():
+        return None  # The cells' ceilings bound the integral.
     if "improper" not in survey.memo:
         found = _along(survey, survey.ridges)
         if found is not None or _far_out(survey):

@@ -35,6 +35,7 @@ ESCAPED_FREE, ESCAPED_LOG = 1e30, 600.0
 MOST_STRETCH = 1e11
 INWARD_STEPS = 3
 _SCATTER = np.random.default_rng(0).uniform(-1, 1, (6, 200))
+_DENSE_SCATTER = np.random.default_rng(1).uniform(-1, 1, (6, 10_000))
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,9 +125,16 @@ def rough_mode(
     for _ in range(INWARD_STEPS if z.size > 1 else 0):
         around = centre[:, None] + frame @ _SCATTER[: z.size]
         inside = np.isfinite(coordinates.log_g(around))
+        if not inside.any():
+            around = centre[:, None] + frame @ _DENSE_SCATTER[: z.size]
+            inside = np.isfinite(coordinates.log_g(around))
         if inside.all() or not inside.any():
             break
-        centre = around[:, inside].mean(axis=1)
+        inward = around[:, inside].mean(axis=1) - z
+        size = np.abs(inward).max()
+        # A wedge looks the same at every scale near its tip, so go as far in as it reaches.
+        reach = widths(coordinates, z, inward[:, None] / size, height)[0] / 2
+        centre = z + inward * (reach / size if reach > 1e3 * size else 1)
         wider = np.diag(widths(coordinates, centre, np.eye(z.size)))
         if log_volume(wider) > log_volume(frame) + np.log(2):
             frame = wider

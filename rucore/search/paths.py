@@ -91,8 +91,7 @@ class Paths:
         steady = material & (after > GROWTH) & (after > before / 2) & (self.last > 0)
         steady &= np.isfinite(before)
         # Floats lose a ridge early, and a rise that is slowing there may yet turn over.
-        spent = (self.error > 0) & (self.log_mass[self.tail][:, 2] < NEGLIGIBLE)
-        steady &= ~spent | (after > 0.95 * before)
+        steady &= (self.error == 0) | (after > 0.95 * before)
         # Close to a point, a sudden rise is a jump in the density and no pole.
         return steady & (~self.converges | (after < 2 * before))
 

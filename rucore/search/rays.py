@@ -14,6 +14,8 @@ from rucore.search.resolution import MOST_NOISE
 
 # Rays end this many frame units out, where x³ still fits in a float.
 FARTHEST = 1e100
+# A frame smaller than this may be only the tip of something, so its rays go farther.
+TINY_FRAME = 1e-50
 FAR_POINTS = 14
 # A ray that stops sooner still shows the tail if it got this far in log distance,
 DEEP_ENOUGH = 60.0
@@ -46,7 +48,7 @@ def rays(
 ) -> Paths:
     """Rays from a mode along columns of `headings`, each one frame unit long."""
     d, count = headings.shape
-    reach = np.full(count, FARTHEST)
+    reach = FARTHEST * np.maximum(1, TINY_FRAME / np.abs(headings).max(axis=0))
     for j in coordinates.bounded:
         room = coordinates.room(j, mode.z[j], headings[j])
         reach = np.minimum(reach, room / np.abs(headings[j]))

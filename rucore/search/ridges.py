@@ -8,7 +8,7 @@ import numpy as np
 from rucore.arrays import Array, Index, Mask
 from rucore.search.climb import EPS, Climbers, climb, log_volume
 from rucore.search.coordinates import Coordinates
-from rucore.search.modes import NARROWEST_ULPS, FreeMode, excess, widths
+from rucore.search.modes import NARROWEST_ULPS, WIDTH_LADDER, FreeMode, excess, widths
 from rucore.search.paths import NEGLIGIBLE, Paths, last_finite
 
 LEVELS = 12
@@ -90,6 +90,7 @@ def ridges(coordinates: Coordinates, mode: FreeMode) -> Paths:
     last = last_finite(log_f)
     ends = (step < SHORTEST_STEP) & (depth[rows, last] < REAL_END)
     last[(level < ENOUGH_LEVELS) | (ends & (log_mass[rows, last] > NEGLIGIBLE))] = 0
+    last[unit[variable] <= WIDTH_LADDER[0]] = 0  # No width was found, so it has gone nowhere.
     frames = np.broadcast_to(mode.frame, (2 * d, d, d))
     error = np.full(2 * d, CREST_ERROR)
     return Paths(z, log_f, log_mass, depth, mode.distance(z), frames, last, error, error == 0)

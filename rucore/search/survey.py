@@ -108,8 +108,10 @@ class Survey:
         z = coordinates.to_free(theta)
         if np.isnan(z).any():  # They lie beyond what was taken for a bound.
             return _with_ridges(_redone(self, _declared(coordinates.target), theta))
+        # A formula's cells have shown every mode, so a miss there is only a climb that fell short.
+        leads = z[:, :0] if self.searched == "exhaustive" else z
         try:
-            modes = with_modes(coordinates, known, follow(coordinates, z, known, self.noise))
+            modes = with_modes(coordinates, known, follow(coordinates, leads, known, self.noise))
             found = self if modes == known else _explore(self.target, coordinates, modes)
         except BeyondHorizon as cut:
             return _with_ridges(_redone(self, Coordinates(cut.target, coordinates.axes)))

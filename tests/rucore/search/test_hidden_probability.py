@@ -65,6 +65,12 @@ def test_a_long_thin_support_that_ends_is_proper():
     assert mass(sampler.report) == pytest.approx(5e5, rel=0.01)
 
 
+@pytest.mark.parametrize("build", [density, function])
+def test_a_plateau_first_met_at_the_tip_of_a_wedge_has_its_true_size(build):
+    wedge = build("dunif(-0.04x - 0.01y) * dunif(1.4x + 0.4y)")
+    assert mass(rucore.diagnose(wedge)) == pytest.approx(500, rel=0.01)
+
+
 def test_heavy_ridges_through_several_modes_are_no_cone():
     mixture = density("dcauchy(x)*dcauchy(y) + dcauchy(x - 30)*dnorm(y - 20)")
     assert rucore.diagnose(mixture).verdict == "heavy_tail"

@@ -79,6 +79,11 @@ def test_logarithmic_divergence_is_named(text, bounds, words):
     assert words in report.message
 
 
+def test_a_ray_that_wavers_about_a_slanted_ridge_shows_no_pole():
+    text = "dt((1.495*x - 0.390*y)/9.03, 4.39) * dcauchy((0.810*x - 0.665*y)/0.204)"
+    assert rucore.diagnose(density(text)).verdict == "heavy_tail"
+
+
 def test_a_logarithmic_tail_that_converges_in_time_is_sampled():
     report = rucore.diagnose(density("1/(x * log(x)^5)", lower=3), lam=0)
     assert report.verdict == "ok"
