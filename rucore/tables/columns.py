@@ -33,6 +33,10 @@ TO_PYTHON: dict[str, dict[int, Any]] = {
 }
 # Groups named 1, 2, 3 and "control" are labels. Measurements take more values than this.
 MAX_GROUPS = 20
+# So few different words among varied numbers only say why a value is missing.
+MOST_EXCUSES = 3
+# In a header this names the month, so it is no mark for a missing value until the table is found.
+NDBC_MISSING = "MM"
 # The usual code for a missing value, and not minus 999 thousand.
 PADDED_CODE = "-999.000"
 
@@ -54,7 +58,9 @@ class Column:
         self._marks = np.array([marks(str(unflagged(shape))) for shape in self._shapes])
         self.flagged = self._where([bool(FLAG.search(shape)) for shape in self._shapes])
         self.flagged &= self._where(self._marks != "")
-        self.missing = self._where([shape.lower() in MISSING_NUMBERS for shape in self._shapes])
+        self.missing = self._where(
+            [s.lower() in MISSING_NUMBERS or s == NDBC_MISSING for s in self._shapes]
+        )
         self.blank = bool(self._shapes == [""])
         self.numeric = self._is_numeric()
 
@@ -114,10 +120,13 @@ class Column:
     def _is_numeric(self) -> bool:
         numbers = self._where(self._marks != "")
         other = np.flatnonzero(~numbers & ~self.missing)
-        if not other.size or other.size >= numbers.sum():
+        if not other.size or not numbers.any():
             return not other.size
-        distinct = len(set(self.cells))
-        repeated = len({self.cells[i] for i in other.tolist()}) <= other.size / 2
+        distinct, words = len(set(self.cells)), len({self.cells[i] for i in other.tolist()})
+        if other.size >= numbers.sum():
+            # A gauge may say "Ice" or "Dry" for most of the year.
+            return words <= MOST_EXCUSES and distinct > MAX_GROUPS + words
+        repeated = words <= other.size / 2
         return not (repeated and distinct <= min(MAX_GROUPS, numbers.size / 2))
 
 

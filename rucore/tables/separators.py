@@ -12,6 +12,8 @@ from rucore.tables.record import SEPARATORS, TableError, quote
 NO_SEPARATOR = "\x1f"
 # A no-break space parts cells too, unless it groups the thousands of a number.
 _SPACE = re.compile(r"\t|(?<!\d)\u00a0|\u00a0(?!\d{3}(?!\d))")
+# The spaces in "11 Dec 1974, 24.7" free more digits than the comma does.
+_DATE_IN_WORDS = re.compile(r"\d\d? [^\W\d]+ \d{2,4},")
 # A line's form shows well within this many characters.
 LINE_PROBE = 2000
 
@@ -84,6 +86,8 @@ def _comma_or_space(lines: list[Line], parted: dict[str, list[Line]]) -> str:
     if not (parted[","] and parted[" "]):
         return "," if parted[","] else " "
     if 2 * len(parted[","]) >= len(parted[" "]):
+        if 2 * sum(bool(_DATE_IN_WORDS.match(line)) for _, line in parted[","]) > len(parted[","]):
+            return ","
         widths = {len(_cells(line, ",")) for _, line in parted[","]}
         for _, line in lines:
             names = _cells(line, ",")

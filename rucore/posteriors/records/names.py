@@ -93,4 +93,5 @@ def promise(name: str) -> tuple[bool, ...]:
 def unit(name: str) -> str:
     """The unit with which a name such as "height_m" or "Flow (cfs)" ends, or ""."""
     match = _UNIT.search(name)
-    return (match[1] or match[2]) if match else ""
+    found = (match[1] or match[2]) if match else ""
+    return "inches" if found == "in" else found

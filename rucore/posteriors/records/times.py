@@ -85,6 +85,8 @@ def _from_year(name: str, columns: Columns) -> Times | None:
     year = _whole(columns[name], 0, 9999)
     if year is None or not (names.says(names.YEAR, name) or _are_years(year)):
         return None
+    if (last := _with_year_last(name, year, columns)) is not None:
+        return last
     month = _part(columns, (name,), names.MONTH, 1, 12)
     if month is None:
         if day := _part(columns, (name,), names.DAY_OF_YEAR, 1, 366, unnamed=False):
@@ -98,6 +100,27 @@ def _from_year(name: str, columns: Columns) -> Times | None:
     if day := _part(columns, monthly.columns, names.DAY, 1, 31):
         return Times(to_days(year, month[1], day[1]), 1.0, (*monthly.columns, day[0]))
     return monthly
+
+
+def _with_year_last(name: str, year: Array, columns: Columns) -> Times | None:
+    """From a day and a month, in either order, in two columns with no names before the year's."""
+    order = list(columns)
+    before = order[: order.index(name)][-2:]
+    if len(before) < 2 or not all(names.says(names.MADE_UP, other) for other in before):
+        return None
+    for days, months in (before, before[::-1]):
+        day, month = _whole(columns[days], 1, 31), _whole(_numbered(columns[months]), 1, 12)
+        # A constant is more likely a station's number.
+        if day is not None and month is not None and np.nanmin(month) < np.nanmax(month):
+            return Times(to_days(year, month, day), 1.0, (*before, name))
+    return None
+
+
+def _numbered(months: pd.Series) -> pd.Series:
+    """Months as numbers, if they are words."""
+    if numbers(months) is not None:
+        return months
+    return months.map({word: month_number(word) for word in months.unique()}).astype(float)
 
 
 def _with_time_of_day(times: Times, columns: Columns) -> Times:
@@ -146,8 +169,8 @@ def _part(
         is_value = name == order[-1] and name.lower() in ("mm", "min")
         if name in taken or is_value or not (by_place or names.says(pattern, name)):
             continue
-        if pattern is names.MONTH and numbers(cells) is None:
-            cells = cells.map({word: month_number(word) for word in cells.unique()}).astype(float)
-        if (values := _whole(cells, low, high)) is not None:
+        if (
+            values := _whole(_numbered(cells) if pattern is names.MONTH else cells, low, high)
+        ) is not None:
             return name, values
     return None

@@ -70,6 +70,18 @@ def test_times_are_read_however_they_are_written(form):
     assert len(record.measured) == 1
 
 
+@pytest.mark.parametrize("form", ["{:%d %b %Y}, {}", "{:%d %b %Y} {}", "{:%m,%d,%Y},{}"])
+def test_the_day_of_a_flood_is_not_taken_for_its_size(form):
+    table = read_table(layouts.lines("", form, layouts.FLOOD_DAYS, FLOODS).encode())
+    assert np.array_equal(from_table(table).values, FLOODS)
+
+
+@pytest.mark.parametrize("word", ["MM", "Eqp"])
+def test_a_column_that_is_mostly_marked_as_missing_is_still_numbers(word):
+    text = layouts.ndbc(waves=[word if i % 3 else wave for i, wave in enumerate(WAVES)])
+    assert from_table(read_table(text.encode())).values.max() == WAVES[::3].max()
+
+
 def test_other_forms_of_a_table_give_the_same_fit():
     series = pd.Series(FLOW, layouts.DAYS, name="flow")
     frame = series.rename_axis("date").reset_index()
