@@ -2,11 +2,17 @@
 
 import argparse
 
-from benchmarks import engine, formulas, growth, page, records, room
+from benchmarks import engine, formulas, growth, mending, page, records, room
 from benchmarks.tables import milliseconds, timings
 from benchmarks.unit import Unit
 
-TIMED = {"engine": engine.jobs, "page": page.jobs, "records": records.jobs, "room": room.crowd}
+TIMED = {
+    "engine": engine.jobs,
+    "mending": mending.jobs,
+    "page": page.jobs,
+    "records": records.jobs,
+    "room": room.crowd,
+}
 TABLES = {
     "formulas": formulas.with_data,
     "draws": growth.with_draws,
