@@ -135,7 +135,7 @@ class Controls(Parts):
         else:
             params["options"] = _options(choices)
         sets = _setter(name, sets, also)
-        return self._field(name, pn.widgets.Select, label, value, tip, sets, **params)
+        return self._field(name, pn.widgets.Select, label, "" if value is None else value, tip, sets, **params)
 
     def plain(self, key: str) -> Any:
         """A widget that holds the key's own value, whatever its type."""
@@ -285,10 +285,10 @@ def _doc(name: str) -> str:
 
 
 def _options(choices: Mapping[Any, str]) -> dict[str, Any]:
-    """Values by label. Two columns of a file may have one name."""
+    """Values by label. Two columns of a file may have one name, and Select cannot show None."""
     labels = list(choices.values())
     return {
-        label if labels.count(label) == 1 else f"{label} ({value})": value
+        label if labels.count(label) == 1 else f"{label} ({value})": "" if value is None else value
         for value, label in choices.items()
     }
 

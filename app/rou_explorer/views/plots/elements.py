@@ -113,7 +113,8 @@ def _element(layer: Layer, drawing: Drawing, look: Look, whole: bool) -> hv.Elem
             element = hv.Polygons(rows, kdims, vdims, label=label)
             style |= {"line_color": None}
     # An overlay's own options are lost when it is composed with `*`, and its elements' are not.
-    style.update({"logx": drawing.x.log, "logy": drawing.y.log} if whole else {"default_tools": []})
+    scales: dict[str, Any] = {"logx": drawing.x.log, "logy": drawing.y.log}
+    style |= scales if whole else {"default_tools": []}
     hover = [] if layer.kind is Area else [_hover()]
     return element.opts(backend="bokeh", tools=hover, show_legend=bool(label), **style)
 
