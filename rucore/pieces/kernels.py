@@ -1,6 +1,6 @@
 """Share a density of several variables among its modes, in proportion to a t kernel at each."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -8,13 +8,14 @@ import numpy as np
 from rucore.arrays import Array
 from rucore.derived import Evidence
 from rucore.integration.nodes import triangular
+from rucore.lazy import lazy
 from rucore.pieces.part import Part
 from rucore.search.modes import FreeMode
 from rucore.search.survey import Survey
 
-# Degrees of freedom. With fewer, a piece keeps a bump at each other mode that widens its box. With
-# more, the flanks of a narrow mode fall to a wide neighbour, and raise that one's box.
-DEGREES = 10.0
+# Degrees of freedom. With few, a piece keeps a bump at each other mode. With many, the flanks of a
+# narrow mode fall to a wide neighbour and raise its box, unless they are this many widths apart.
+FEW_DEGREES, MANY_DEGREES, APART = 10.0, 50.0, 7.0
 EM_STEPS = 8
 
 
@@ -25,17 +26,25 @@ class Kernels:
     log_shares: Array  # (k,)
     centres: Array  # (k, d)
     roots: Array  # (k, d, d): square roots of the scale matrices
+    degrees: float = FEW_DEGREES
+
+    @lazy
+    def _whiteners(self) -> Array:
+        return np.linalg.inv(self.roots)
+
+    @lazy
+    def _heights(self) -> Array:
+        return (self.log_shares - np.linalg.slogdet(self.roots)[1])[:, None]
 
     def squares(self, theta: Array) -> Array:
         """The squared distance of each point from each kernel, (k, m)."""
-        steps = np.linalg.inv(self.roots) @ (theta - self.centres[:, :, None])
+        steps = self._whiteners @ (theta - self.centres[:, :, None])
         return np.einsum("kdm,kdm->km", steps, steps)
 
     def log_weights(self, theta: Array) -> Array:
         """Each kernel's share of the mixture at each point, (k, m)."""
-        heights = self.log_shares - np.linalg.slogdet(self.roots)[1]
         squares = np.fmin(self.squares(theta), np.finfo(float).max)
-        terms = heights[:, None] - (DEGREES + len(theta)) / 2 * np.log1p(squares / DEGREES)
+        terms = self._heights - (self.degrees + len(theta)) / 2 * np.log1p(squares / self.degrees)
         terms -= terms.max(axis=0)
         return terms - np.log(np.exp(terms).sum(axis=0))
 
@@ -54,6 +63,9 @@ def by_mode(survey: Survey) -> list[Part]:
     kernels = first = _at_modes(survey, distinct)
     for _ in range(EM_STEPS):
         kernels = _refitted(kernels, first, evidence)
+    others = ~np.eye(len(distinct), dtype=bool)
+    if kernels.squares(kernels.centres.T)[others].min() > APART**2:
+        kernels = replace(kernels, degrees=MANY_DEGREES)
     bounds = np.array([target.lower, target.upper])
     return [
         Part(target, bounds, evidence, partial(kernels.log_weight, k)) for k in range(len(distinct))
@@ -76,7 +88,7 @@ def _refitted(kernels: Kernels, prior: Kernels, evidence: Evidence) -> Kernels:
     """One step of expectation-maximisation. It fits the modes on a bound, which have no Hessian."""
     theta, d = evidence.points, len(evidence.points)
     claims = evidence.weight * np.exp(kernels.log_weights(theta))
-    pulls = claims * (DEGREES + d) / (DEGREES + kernels.squares(theta))
+    pulls = claims * (kernels.degrees + d) / (kernels.degrees + kernels.squares(theta))
     log_shares, centres, roots = prior.log_shares.copy(), prior.centres.copy(), prior.roots.copy()
     for k, (claim, pull) in enumerate(zip(claims, pulls, strict=True)):
         # A mode that too few points stand for keeps its Laplace approximation.
