@@ -24,7 +24,7 @@ FINDINGS: dict[Cause, str] = {
     "correlation": "Correlation leaves the corners of the box empty",
     "skew": "Skewness leaves one side of the box empty",
     "tails": "Long tails make the box wide",
-    "bend": "A bend or a changing spread, which no rotation removes, leaves much of the box empty",
+    "bend": "A bend or a changing spread wastes the box",
     "slant": "A ridge or a bound lies aslant of the box",
 }
 

@@ -64,7 +64,7 @@ class Scene:
     The `verdict` is one of the engine's, or "wrong" for a box that local search left too small,
     "stopped" for work that was given up, "error" for settings that the engine refuses, or
     "waiting" for data that are still to be given. An `error` is the engine's refusal.
-    There are `pieces` only if the density is split, and `maps` only if it is straightened.
+    There are `pieces` only if it is `split` and has boxes, and `maps` only if it is straightened.
     """
 
     verdict: str
@@ -77,6 +77,7 @@ class Scene:
     error: ValueError | None = None
     searched: str = ""
     modes: int = 0
+    split: bool = False
     pieces: tuple[rucore.Piece, ...] = ()
     maps: tuple[str, ...] = ()
 
@@ -96,7 +97,7 @@ def compute(settings: Settings) -> Scene:
         return Scene("error", str(error), variables, fixes=fixes, error=error)
     report, sampler, chain = run.report, run.sampler, run.report.chain
     scales = zip(variables, chain.lam, chain.gm, chain.asinh, strict=True)
-    split = sampler is not None and len(sampler.pieces) > 1
+    split = report.lead is not report
     found = Scene(
         report.verdict,
         report.message,
@@ -111,6 +112,7 @@ def compute(settings: Settings) -> Scene:
         fixes=_fixes(settings, report, report.fixes),
         searched=report.searched,
         modes=len(whole(settings).modes),
+        split=split,
         pieces=tuple(in_order(sampler.pieces)) if sampler and split else (),
         maps=chain.maps if settings.straighten and not split else (),
     )
@@ -131,7 +133,9 @@ def largest_cost(settings: Settings) -> Cost | None:
     # A fix clears an angle set by hand, so one that was tried with it would not give its pa.
     for cost in (cost for cost in report.costs if "angle" not in cost.fix.settings):
         for fix in _fixes(settings, report, [cost.fix]):
-            return Cost(cost.finding, fix)
+            # The sliders will show the powers, and the banner has no room for them.
+            label = "Use Box-Cox" if cost.cause == "skew" else fix.label
+            return Cost(cost.finding, replace(fix, label=label))
     return None
 
 

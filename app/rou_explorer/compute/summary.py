@@ -1,5 +1,6 @@
 """The "Box and summary" tab: the box's edges, the sample's quantiles, notes and pairs."""
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -115,5 +116,6 @@ def _row(piece: rucore.Piece) -> Row:
         elif phi != name:
             steps.append(phi)
     steps += ["rotation"] * (chain.rotation != "none")
-    words = "; ".join(steps).replace("= -", "= −") or "none"
+    # The places of the cuts have more digits than anyone would read.
+    words = re.sub(r"(\.0*\d{4})\d+", r"\1", "; ".join(steps)).replace("= -", "= −") or "none"
     return Row(piece.mode, piece.share, piece.chance, piece.pa, piece.r, words)

@@ -188,7 +188,7 @@ MIXTURE = Density(
 ISLANDS = Density(
     "islands",
     "Two islands",
-    "One box spans the sea between them. Rotation helps, and a box for each helps more.",
+    "One box spans the sea between them. Try Rotation, and then Split.",
     (r"f = w\, N(0, I) + (1 - w)\, N(m, I)", r"m = (9, -7)"),
     lambda w: _plane(
         lambda x: _mix(w, _log_normal(x).sum(axis=0), _log_normal(x[0], 9) + _log_normal(x[1], -7)),

@@ -135,7 +135,9 @@ class Controls(Parts):
         else:
             params["options"] = _options(choices)
         sets = _setter(name, sets, also)
-        return self._field(name, pn.widgets.Select, label, "" if value is None else value, tip, sets, **params)
+        return self._field(
+            name, pn.widgets.Select, label, "" if value is None else value, tip, sets, **params
+        )
 
     def plain(self, key: str) -> Any:
         """A widget that holds the key's own value, whatever its type."""

@@ -19,15 +19,14 @@ strong::after {{ content: var(--lost-note, none); font-size: 0.7em; color: var(-
 :is([data-verdict="ok"], [data-verdict="waiting"]) strong {{ color: inherit; }}
 [data-verdict="ok"] > span:not(.cost), .stale {{ color: var(--muted); }}
 .lead small {{ margin-left: 0.6em; }}
-q {{ quotes: none; display: var(--captions); }}
-.searched {{ display: inline-flex; }}
+.cost, .pieces {{ font-size: var(--prose); }}
 /* It may run on above the one button that mends a cost. */
 .lead:has(~ .cost) {{ white-space: nowrap; width: 0; }}
 .pieces {{ display: flex; flex-wrap: wrap; gap: 0 1em; padding: 0; list-style: none; }}
 {style.NARROW} {{ .lead:has(~ .cost) {{ white-space: normal; width: auto; }} }}
 code {{ white-space: pre-wrap; }}
 mark {{ background: var(--wrong); color: var(--card); }}
-{style.PHONE} {{ strong {{ font-size: 1.15em; }} .routine, q {{ display: none; }} }}
+{style.PHONE} {{ strong {{ font-size: 1.15em; }} .routine {{ display: none; }} }}
 """
 _RATES = f"""
 :host > div {{ display: grid; gap: 0.15em; font-variant-numeric: tabular-nums; }}

@@ -90,7 +90,7 @@ def _density(ui: Controls) -> Iterator[Any]:
 def _transform(ui: Controls) -> Iterator[Any]:
     yield ui.group("turning", *_turning(ui))
     scene, variables = ui.store.scene.value, ui.store.variables
-    if variables and scene.pieces:
+    if variables and scene.split:
         yield ui.group("powers", ui.hint("chosen", "Each piece chooses its own transformations."))
     else:
         yield ui.group("powers", *_box_cox(ui, variables), *_asinh(ui, variables))

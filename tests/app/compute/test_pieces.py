@@ -11,6 +11,10 @@ import rucore
 from rou_explorer import Explorer, plot, url
 from rou_explorer.compute import compare, curves, player, scene, solid, stages, summary
 from rou_explorer.drawing import Dots
+from rou_explorer.settings import Settings
+from rou_explorer.state.store import Result, Store
+from rou_explorer.views.parts import Parts
+from rou_explorer.views.readout import readout
 
 FAR = "formula=" + quote("dnorm(x) + 3*dnorm(x, 1000, 0.01)") + "&n=100"
 NORMAL_PA = np.sqrt(np.pi * np.e / 6) / 1.5
@@ -124,6 +128,15 @@ def test_the_banner_names_what_costs_pa_and_its_button_mends_it(target, words, p
     press(app, "mend")
     assert app.sampler.pa == pytest.approx(pa, abs=0.001)
     assert "could be 0" not in banner(app)
+
+
+def test_a_cost_found_before_a_slider_moved_loses_its_figure():
+    store = Store(Settings(target="mixture"))
+    store.start()
+    moved = store.settings.replace(r=0.7)
+    store.scene = Result(moved, scene.compute(moved))
+    words = readout(Parts(store)).objects[0].object
+    assert ("2 modes" in words, "could be 0" in words) == (True, False)
 
 
 def test_a_lesson_s_answer_is_not_given_away():
