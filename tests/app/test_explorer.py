@@ -10,6 +10,7 @@ from scipy import stats
 
 import rucore
 from rou_explorer import Explorer, plot, url
+from rou_explorer.palette import Look
 
 NORMAL = rucore.Target(lambda x: -(x**2) / 2)
 
@@ -96,8 +97,15 @@ def test_a_plot_composes_saves_and_has_hover(tmp_path):
     first = next(iter(layout))
     composed = first * hv.VLine(1) + layout + plot(rucore.diagnose(NORMAL, r=0))
     hv.save(composed, tmp_path / "plots.html")
-    assert "Why there is no box" in (tmp_path / "plots.html").read_text("utf-8")
-    assert hv.render(first).select({"type": HoverTool})
+    saved = (tmp_path / "plots.html").read_text("utf-8")
+    assert ("Why there is no box" in saved, "ReactComponent" in saved) == (True, False)
+    figure = hv.render(first * hv.VLine(1))
+    assert (figure.title.text, bool(figure.select({"type": HoverTool}))) == (
+        "Original scale θ",
+        True,
+    )
+    lines = [layer.glyph.line_color for layer in figure.renderers[1:3]]
+    assert lines == [Look().colour("density"), Look().colour("box")]
 
 
 def test_plot_names_what_it_cannot_take():

@@ -27,5 +27,4 @@ def test_a_users_widget_and_plot_follow_the_explorer_beside_them(serve, visit, t
         visitor.page.wait_for_function(f"({BARS})()?.length === 31")
         expect(visitor.page.locator(".verdict")).to_contain_text("Box found")
         assert visitor.query == {}
-        visitor.page.screenshot(path="/tmp/s0.png")
         visitor.page.close()

@@ -71,7 +71,7 @@ def test_a_typed_density_gets_sliders_and_its_typos_are_placed(follow):
     assert visitor.text(".verdict mark") == "$"
     assert visitor.box("Formula for f").input_value() == "exp(-x^2 $ 2)"
     assert not visitor.page.locator(".pa-computed, .sample-table").count()
-    assert not visitor.page.locator(".plots canvas").count()
+    assert not any(visitor.points("theta"))
 
     visitor.type("Formula for f", "exp(-(x - r)^2/2)")
     assert visitor.query["p.r"] == "3"

@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator, Mapping
 from typing import Any
 
 import panel as pn
-import panel_material_ui as pmui
 import param
 
 from rou_explorer import url
@@ -13,6 +12,7 @@ from rou_explorer.drawing import Axis
 from rou_explorer.limits import MAX_UPLOAD_BYTES
 from rou_explorer.state.store import Store
 from rou_explorer.views import style
+from rou_explorer.views.material import pmui
 from rou_explorer.views.parts import Parts, tooltip
 
 # From a widget's value to the changes that it makes.

@@ -1,6 +1,7 @@
 """A plot in a card, with its title, legend and caption."""
 
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 from markupsafe import Markup
@@ -56,14 +57,18 @@ def figure(
     **widths: str,
 ) -> Any:
     """`caption` is the height kept for the legend and caption, or None to leave them out."""
-    if drawing is None:
-        empty = ui.hint(f"{name}-empty", blank)
-        return ui.column(
-            f"blank-{name}", empty, css=f"{_CARD} padding: 0.8em;", phone="display: none;"
-        )
     kept: Figure = ui.own(f"figure-{name}", lambda: Figure(on_tap))
     moving, look = thin and ui.store.moving, ui.store.settings.look
-    kept.on_tap, ui.figures[name] = on_tap, drawing.title
+    kept.on_tap, drawn = on_tap, drawing is not None
+    if drawing is not None:
+        ui.figures[name] = drawing.title
+    elif kept.shown is not None and kept.shown[2] == look:
+        # The plot is emptied and hidden, and not removed, since one is slow to build again.
+        drawing = replace(kept.shown[0], title=blank, marks=(), caption="")
+    else:
+        empty = ui.hint(f"{name}-empty", blank)
+        css = f"{_CARD} padding: 0.8em;"
+        return ui.column(f"blank-{name}", empty, css=css, phone="display: none;")
     if kept.shown != (drawing, moving, look):
         kept.shown = drawing, moving, look
         kept.plot.show(drawing.thinned(MOVING_SHARE) if moving else drawing, look, hover=not moving)
@@ -71,7 +76,14 @@ def figure(
     return ui.column(
         f"figure-{name}",
         ui.text(f"{name}-title", render("figure", "title", drawing=drawing, text=title), inset),
-        ui.column(f"{name}-canvas", kept.plot.pane, css=_CANVAS, width=1, height=1),
+        ui.column(
+            f"{name}-canvas",
+            kept.plot.pane,
+            css=_CANVAS,
+            width=1,
+            height=1,
+            styles={"visibility": "visible" if drawn else "hidden"},
+        ),
         caption and legend(ui, name, drawing, f"{inset} height: {caption}; overflow-y: auto;"),
         *below,
         css=f"{_CARD} height: {height}; {css}",

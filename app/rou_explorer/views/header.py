@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any
 
-import panel_material_ui as pmui
 from markupsafe import Markup
 
 from rou_explorer import lessons, url
@@ -16,6 +15,7 @@ from rou_explorer.state.course import OWN
 from rou_explorer.views import lesson, share, style
 from rou_explorer.views.browser import browser
 from rou_explorer.views.controls import Controls
+from rou_explorer.views.material import pmui
 
 _TITLE = Markup("<h1>RoU Explorer</h1><p>The ratio-of-uniforms method, live</p>")
 _TITLE_STYLE = f"""
@@ -88,7 +88,13 @@ def _export(ui: Controls) -> Iterator[Any]:
     save = browser(ui).save_plots
     if ui.figures:
         tip = "The plots now on the page, in one image."
-        yield _item(ui, "all-plots", "All plots (PNG)", tip, partial(save, "plots", ".figure"))
+        yield _item(
+            ui,
+            "all-plots",
+            "All plots (PNG)",
+            tip,
+            partial(save, "plots", ", ".join(f".figure-{name}" for name in ui.figures)),
+        )
     for name, title in ui.figures.items():
         alone = partial(save, name, f".figure-{name}")
         yield _item(ui, f"png-{name}", f"{title} (PNG)", "Save this plot alone.", alone)

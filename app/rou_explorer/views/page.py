@@ -118,7 +118,7 @@ class Page:
         ui.widgets.refresh()
         return ui.column(
             "explorer",
-            readout.progress(ui),
+            ui.apart("progress", readout.progress(ui)),
             ui.still(header.header),
             body,
             client,

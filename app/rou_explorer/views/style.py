@@ -9,7 +9,7 @@ from panel.theme import Native
 
 from rou_explorer.palette import FONT
 
-# Importing Material UI makes its design the default, which would restyle Panel's own widgets.
+# The style sheets below are written for this design, whichever the app around them has.
 DESIGN = Native
 
 # Widths of the explorer itself, so that one in a notebook or beside other things adapts too.

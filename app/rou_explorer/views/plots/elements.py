@@ -35,29 +35,31 @@ def standalone(drawing: Drawing, look: Look) -> hv.Overlay:
     """A plot with its own title and legend, and an element for each mark."""
     drawing = drawable(drawing)
     parts = [_element(layer, drawing, look, whole=True) for layer in one_each(drawing)]
-    size = {"width": 380, "height": 460, "legend_position": "bottom", "legend_cols": 2}
-    return _overlay(parts, drawing, look, title=drawing.title, **size)
+    options = {"title": drawing.title, "frame_width": 280, "frame_height": 300}
+    options |= {"legend_position": "bottom", "legend_cols": 2} | _options(drawing, look)
+    # An overlay's own options are lost when it is composed with `*`, and its elements' are not.
+    parts[0].opts(backend="bokeh", **options)
+    return hv.Overlay(parts).opts(backend="bokeh", **options)
 
 
 def framed(drawing: Drawing, look: Look, layers: Sequence[Layer], bind: Callable) -> hv.Overlay:
     """A plot that fills its place. The hook `bind` gives it the columns of style and hover."""
     parts = [_element(layer, drawing, look, whole=False) for layer in layers]
     bare = {"show_legend": False, "show_title": False, "default_tools": [], "toolbar": "above"}
-    return _overlay(parts, drawing, look, bind, responsive=True, **bare)
+    options = _options(drawing, look, bind) | bare
+    return hv.Overlay(parts).opts(backend="bokeh", responsive=True, **options)
 
 
-def _overlay(parts: list, drawing: Drawing, look: Look, *hooks: Any, **options: Any) -> hv.Overlay:
-    return hv.Overlay(parts).opts(
-        backend="bokeh",
-        logx=drawing.x.log,
-        logy=drawing.y.log,
-        show_grid=True,
+def _options(drawing: Drawing, look: Look, *hooks: Callable) -> dict[str, Any]:
+    return {
+        "logx": drawing.x.log,
+        "logy": drawing.y.log,
+        "show_grid": True,
         # The scales of two plots have nothing to do with each other.
-        shared_axes=False,
-        active_tools=[],
-        hooks=[partial(_dress, drawing, look), *hooks],
-        **options,
-    )
+        "shared_axes": False,
+        "active_tools": [],
+        "hooks": [partial(_dress, drawing, look), *hooks],
+    }
 
 
 def drawable(drawing: Drawing) -> Drawing:
@@ -88,10 +90,12 @@ def _element(layer: Layer, drawing: Drawing, look: Look, whole: bool) -> hv.Elem
     ]
     table = layer.or_placeholder(drawing).table(drawing, look, hover=whole)
     colour, legend = KINDS[layer.kind][0], whole
-    style: dict[str, Any] = {name: table[name][0] for name in KINDS[layer.kind]}
+    # Without `color`, HoloViews would colour each line by its hover text.
+    style: dict[str, Any] = {name: table[name][0] for name in KINDS[layer.kind][1:]}
+    style["color"] = table[colour][0]
     vdims = ["about"] * ("about" in table)
     if whole and len(colours := set(table[colour])) > 1:
-        style |= {colour: hv.dim(colour), "cmap": {each: each for each in colours}}
+        style |= {"color": hv.dim(colour), "cmap": {each: each for each in colours}}
         # A legend would list the colours themselves.
         legend = False
         vdims.append(colour)
@@ -112,9 +116,7 @@ def _element(layer: Layer, drawing: Drawing, look: Look, whole: bool) -> hv.Elem
                 row["holes"] = [[np.column_stack(hole) for hole in zip(xs, ys, strict=True)]]
             element = hv.Polygons(rows, kdims, vdims, label=label)
             style |= {"line_color": None}
-    # An overlay's own options are lost when it is composed with `*`, and its elements' are not.
-    scales: dict[str, Any] = {"logx": drawing.x.log, "logy": drawing.y.log}
-    style |= scales if whole else {"default_tools": []}
+    style |= {} if whole else {"default_tools": []}
     hover = [] if layer.kind is Area else [_hover()]
     return element.opts(backend="bokeh", tools=hover, show_legend=bool(label), **style)
 
@@ -158,6 +160,8 @@ def _dress(drawing: Drawing, look: Look, plot: Any, _: hv.Element) -> None:
             tool.renderers = [
                 each for each in figure.renderers if not isinstance(each.glyph, MultiPolygons)
             ]
+    for legend in figure.legend:
+        legend.update(border_line_color=None, label_text_font_size="12px")
     figure.grid.grid_line_color = look.colour("grid")
     for model, axis in ((figure.xaxis[0], drawing.x), (figure.yaxis[0], drawing.y)):
         model.ticker.update(desired_num_ticks=5, num_minor_ticks=0)
