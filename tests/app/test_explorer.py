@@ -98,7 +98,7 @@ def test_a_plot_composes_saves_and_has_hover(tmp_path):
     composed = first * hv.VLine(1) + layout + plot(rucore.diagnose(NORMAL, r=0))
     hv.save(composed, tmp_path / "plots.html")
     saved = (tmp_path / "plots.html").read_text("utf-8")
-    assert ("Why there is no box" in saved, "ReactComponent" in saved) == (True, False)
+    assert ("Why there is no box" in saved, "material-ui.bundle.js" in saved) == (True, False)
     figure = hv.render(first * hv.VLine(1))
     assert (figure.title.text, bool(figure.select({"type": HoverTool}))) == (
         "Original scale θ",

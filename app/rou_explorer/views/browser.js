@@ -92,7 +92,6 @@ function followHistory(model, on) {
   const write = () => {
     if (!pressed && location.search !== `?${model.address}`) history.pushState(null, "", `?${model.address}`)
   }
-  document.querySelector(".on-its-way")?.remove()
   history.replaceState(null, "", `?${model.address}`)
   model.on("address", write)
   on("pointerdown", () => pressed = true, true)

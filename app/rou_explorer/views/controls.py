@@ -144,7 +144,7 @@ class Controls(Parts):
         parameter, params = url.PARAMETERS[key], {}
         kind: Any = pn.widgets.LiteralInput
         if isinstance(parameter, param.Selector):
-            kind, params = pn.widgets.Select, {"options": [None] * parameter.allow_None}
+            kind, params = pn.widgets.Select, {"options": [None] * bool(parameter.allow_None)}
             params["options"] += list(parameter.objects)
         elif isinstance(parameter, param.Boolean) and not parameter.allow_None:
             kind = pn.widgets.Checkbox

@@ -161,7 +161,9 @@ def _dress(drawing: Drawing, look: Look, plot: Any, _: hv.Element) -> None:
                 each for each in figure.renderers if not isinstance(each.glyph, MultiPolygons)
             ]
     for legend in figure.legend:
-        legend.update(border_line_color=None, label_text_font_size="12px")
+        legend.update(
+            border_line_color=None, label_text_font_size="12px", location="top_left", margin=0
+        )
     figure.grid.grid_line_color = look.colour("grid")
     for model, axis in ((figure.xaxis[0], drawing.x), (figure.yaxis[0], drawing.y)):
         model.ticker.update(desired_num_ticks=5, num_minor_ticks=0)
