@@ -10,6 +10,7 @@ from rucore.arrays import Array, Mask
 from rucore.memory import require_room
 from rucore.progress import announce, watch
 from rucore.sample import count, generator
+from rucore.search.starts import hints
 from rucore.target import PerVariable, Target, per_variable
 
 # Over √d, the best step for normals (Roberts, Gelman and Gilks 1997).
@@ -193,8 +194,9 @@ def _log_f(target: Target, point: Array) -> float:
 
 
 def _find_support(target: Target) -> Array:
-    if target.init is not None and np.isfinite(_log_f(target, target.init)):
-        return target.init
+    for point in hints(target).T:
+        if np.isfinite(_log_f(target, point)):
+            return point
     stream = np.random.default_rng(0)
     lower, upper = target.lower[:, None], target.upper[:, None]
     for m in SCATTERS:

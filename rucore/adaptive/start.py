@@ -7,6 +7,7 @@ import numpy as np
 from rucore.adaptive.hull import Hull
 from rucore.adaptive.nodes import LOWEST_LOG, Nodes
 from rucore.arrays import Array
+from rucore.search.starts import hints
 from rucore.target import Target
 
 # Distances from 0, the bounds and `init` at which to look for the support, coarsest first. They
@@ -57,8 +58,8 @@ def explore(target: Target, points: Array) -> Nodes:
     low, median, high = hull.quantile(ONE_SD)[0]
     nodes = replace(nodes, jitter=_jitter(target, low + (high - low) / 2 * CLUSTER))
     probes = _around(np.array([median]), (high - low) / 2 * PROBES)
-    # Also past a point of zero density, where a second island may lie.
-    return _visit(target, nodes, probes)
+    # Also past a point of zero density, where a second island may lie, and at a formula's peaks.
+    return _visit(target, _visit(target, nodes, probes), hints(target)[0])
 
 
 def coarse(nodes: Nodes, points: Array) -> Nodes:
@@ -81,11 +82,11 @@ def _find_support(target: Target, points: Array) -> Nodes:
     values = target.logf(points)
     for point in points[values <= LOWEST_LOG][:1]:
         raise ValueError(f"f is zero at the starting point {name} = {point:g}")
-    hints = np.empty(0) if target.init is None else target.init
-    anchors = np.concatenate([[0.0, lower, upper], hints])
+    init = np.empty(0) if target.init is None else target.init
+    anchors = np.concatenate([[0.0, lower, upper], init])
     inner = lower + (upper - lower) * CUTS
     for ladder in LADDERS:
-        x = _inside(target, np.concatenate([hints, inner, _around(anchors, ladder)]))
+        x = _inside(target, np.concatenate([init, inner, _around(anchors, ladder)]))
         x, h = np.concatenate([points, x]), np.concatenate([values, target.logf(x)])
         nodes = Nodes(name, lower, upper).including(x, h)
         if nodes.x.size:

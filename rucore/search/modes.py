@@ -31,6 +31,8 @@ SINGULAR_EXCESS = 5.0
 LIGHTER_SIDE = 4.0
 # A rough maximum this far out marks the end of the floats, not a mode.
 ESCAPED_FREE, ESCAPED_LOG = 1e30, 600.0
+# So does one where log f itself is about to overflow.
+OVERFLOWING = 1e300
 # A frame longer than this for its width has lost its short direction to rounding.
 MOST_STRETCH = 1e11
 INWARD_STEPS = 3
@@ -88,7 +90,7 @@ def new_modes(
         z, height, frame = climbers.z[:, i], float(climbers.height[i]), climbers.frame[i]
         resolved = (np.abs(frame).max(axis=1) > SMOOTH_ULPS * EPS * np.abs(z)).all()
         smooth = bool(climbers.smooth[i] and resolved) and _sound(frame)
-        if climbers.dropped[i] or (not smooth and _escaped(coordinates, z)):
+        if climbers.dropped[i] or height > OVERFLOWING or (not smooth and _escaped(coordinates, z)):
             continue
         near = [mode for mode in known + modes if mode.distance(z) < SAME_MODE]
         if any(abs(mode.height - height) < 1e-3 or not (smooth or mode.smooth) for mode in near):

@@ -177,3 +177,9 @@ def test_the_first_draws_from_a_coarse_hull_are_already_exact(points):
     sampler = AdaptiveRejection(Target(lambda x: 2 * np.log(x) - x, lower=0), points)
     steps = [step for seed in range(60) for step in sampler.steps(10, seed)]
     assert fits([step.x for step in steps if step.outcome != "rejected"], stats.gamma(3).cdf)
+
+
+def test_a_far_component_of_a_formula_is_no_log_concave_density():
+    target = Target.from_formula("dnorm(x) + dnorm(x, 123456.7, 0.01)", log=False)
+    with pytest.raises(NotLogConcaveError):
+        AdaptiveRejection(target)

@@ -34,6 +34,7 @@ def density(text, **keywords):
         ("1/x", {"lower": 0, "upper": 1}, "improper"),
         ("1/x^2", {"lower": 0, "upper": 1}, "improper"),
         ("exp(x)", {}, "improper"),
+        ("exp(x * sqrt(x - 2))", {}, "improper"),
         ("x * y", {}, "improper"),
         ("x * y^2", {"lower": 0}, "improper"),
         ("exp(x^2 + y^2 - z^2)", {}, "improper"),
