@@ -9,6 +9,7 @@ that a plot hook is given.
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
 from typing import Any
+from weakref import WeakMethod
 
 import holoviews as hv
 import numpy as np
@@ -29,6 +30,7 @@ SLACK = 0.08
 class _Rendering:
     """The Bokeh models of one showing of the plot, and the columns last given to each source."""
 
+    plot: Any
     figure: Any
     sources: list[Any]
     given: dict[int, Any] = field(default_factory=dict)
@@ -51,6 +53,8 @@ class LivePlot:
         self._kinds: tuple[type, ...] = ()
         self._renderings: list[_Rendering] = []
         self._on_tap = on_tap
+        if (document := pn.state.curdoc) is not None and document.session_context:
+            document.on_session_destroyed(self._close)
 
     def show(self, drawing: Drawing, look: Look, hover: bool = True) -> None:
         """Without `hover`, what it would tell is left out of a frame, which halves its arrays."""
@@ -75,7 +79,7 @@ class LivePlot:
 
     def _build(self, drawing: Drawing) -> None:
         parts = layers.by_kind(drawing, self._kinds)
-        plot = elements.framed(drawing, self._look, parts, self._register)
+        plot = elements.framed(drawing, self._look, parts, _weakly(self._register))
         if on_tap := self._on_tap:
             self._tap = hv.streams.Tap(source=plot.get(0))
             self._tap.add_subscriber(lambda x, y: on_tap(x))
@@ -84,12 +88,17 @@ class LivePlot:
     def _register(self, plot: Any, _: hv.Overlay) -> None:
         """A plot hook. The pane may be shown anew, long after its overlay was built."""
         sources = [layer.handles["source"] for layer in plot.subplots.values()]
-        self._renderings.append(rendering := _Rendering(plot.state, sources))
+        self._renderings.append(rendering := _Rendering(plot, plot.state, sources))
         assert self._drawing is not None
         self._assign(rendering, self._drawing, fresh=True)
         # HoloViews takes a column that is constant for a fixed style, and the next may not be.
         for layer, kind in zip(plot.subplots.values(), self._kinds, strict=True):
             layer.handles["glyph"].update(**{name: {"field": name} for name in layers.KINDS[kind]})
+
+    def _close(self, _: Any) -> None:
+        """Panel misses a pane inside a custom component, and a stream would keep its visit."""
+        for rendering in self._renderings:
+            rendering.plot.cleanup()
 
     def _reachable(self) -> bool:
         """Whether the plot is shown, and only where this thread may change Bokeh's models."""
@@ -118,6 +127,12 @@ class LivePlot:
 
 def _scales(drawing: Drawing) -> Hashable:
     return drawing.x.log, drawing.x.bare, drawing.y.log, drawing.y.bare
+
+
+def _weakly(method: Callable) -> Callable:
+    """HoloViews keeps a hook for as long as its overlay lives, so it must not keep the overlay."""
+    reference = WeakMethod(method)
+    return lambda *args: (alive := reference()) and alive(*args)
 
 
 def _subject(drawing: Drawing) -> Hashable:
