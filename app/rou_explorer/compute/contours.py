@@ -23,6 +23,8 @@ DEPTH = 8.0
 FLAT = 1e-9
 # A cell that the support's edge cuts is searched in this many steps, each under a pixel long.
 EDGE_STEPS = 16
+# The usual gap between deciles, in standard deviations: a little under a normal's or a gamma's.
+DECILE = 0.24
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,6 +98,9 @@ def marginal(points: Array, weight: Array) -> list[Array]:
     centre, spread = q[:, 2], (q[:, 3] - q[:, 1]) / 2
     # Wider than Scott's rule, since the outermost contour rests on few points.
     width = 1.8 * (weight @ weight) ** (1 / 6)
+    # With several modes, it must suit the spread within one, which the usual decile shows.
+    usual = [np.median(np.diff(quantiles(x, weight, np.arange(1, 10) / 10))) for x in upright.T]
+    width = width * np.minimum(1, np.array(usual) / DECILE / spread)
     # Smoothing adds variance, which shrinking the points first takes away.
     shrunk = (upright - centre) / spread / np.hypot(1, width)
     ends = np.clip((q[:, [0, -1]] - centre[:, None]) / spread[:, None], -12, 12) + np.array([-1, 1])

@@ -130,8 +130,10 @@ def compute(settings: Settings) -> Scene:
 def largest_cost(settings: Settings) -> Cost | None:
     """What holds pa down most. Each cure is tried, which is too slow for a moving frame."""
     report = stages.sampled(settings).report
+    # Visitors who arrive together wait for one result.
+    costs = stages.cached(settings, ("costs", report), lambda: report.costs)
     # A fix clears an angle set by hand, so one that was tried with it would not give its pa.
-    for cost in (cost for cost in report.costs if "angle" not in cost.fix.settings):
+    for cost in (cost for cost in costs if "angle" not in cost.fix.settings):
         for fix in _fixes(settings, report, [cost.fix]):
             # The sliders will show the powers, and the banner has no room for them.
             label = "Use Box-Cox" if cost.cause == "skew" else fix.label

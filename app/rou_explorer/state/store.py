@@ -65,13 +65,15 @@ class Store(param.Parameterized):
         self.scene = Result(start, None)
         self.cost: Result | None = None
         self.notices: list[str] = []
-        self.moving = False
+        self.moving = self._cost_due = False
         self._start, self._lock, self._watched = start, RLock(), False
         self._reports: dict[str, Progress | None] = {}
         self._lanes = {
             name: Lane(self.loop, partial(self._report, name))
-            for name in ("intake", "scene", "tab", "cost", "action", "export")
+            for name in ("intake", "scene", "tab", "action", "export")
         }
+        # Nobody asked for this work, so it shows no progress.
+        self._lanes["cost"] = Lane(self.loop, lambda _: None)
         self.intake = Intake(self._lanes["intake"], partial(self._report, "intake"), self._take)
         if self.loop.served:
             pn.state.on_session_destroyed(self._close)
@@ -84,7 +86,8 @@ class Store(param.Parameterized):
     @property
     def busy(self) -> bool:
         """Whether there is more to come."""
-        return self.behind or self.moving or any(lane.busy for lane in self._lanes.values())
+        working = any(lane.busy for lane in self._lanes.values())
+        return self.behind or self.moving or self._cost_due or working
 
     @property
     def variables(self) -> tuple[Variable, ...]:
@@ -245,7 +248,9 @@ class Store(param.Parameterized):
         if self.moving:
             self.loop.post(partial(self._rest, settings), REST)
         else:
-            self._compute_cost(settings, scene)
+            # It waits for the page to be built and the frame to be sent, and so slows neither.
+            self._cost_due = True
+            self.loop.post(partial(self._compute_cost, self.scene), REST)
 
     def _rest(self, settings: Settings) -> None:
         """The full picture follows the moving frames."""
@@ -265,7 +270,12 @@ class Store(param.Parameterized):
             self._lanes["tab"].drop()
             self.tab = None
 
-    def _compute_cost(self, settings: Settings, scene: Scene) -> None:
+    def _compute_cost(self, result: Result) -> None:
+        settings, scene = result.settings, result.value
+        if settings is not self.settings:
+            return
+        self._cost_due = False
+
         def show(cost: Any) -> None:
             shown, self.cost = self.cost, Result(settings, cost) if isinstance(cost, Cost) else None
             if shown or self.cost:

@@ -1,5 +1,6 @@
 """Split, straightened and lightened densities, in the pictures and on the page."""
 
+import re
 from urllib.parse import quote
 
 import holoviews as hv
@@ -8,7 +9,7 @@ import pytest
 from scipy import stats
 
 import rucore
-from rou_explorer import Explorer, plot, url
+from rou_explorer import Explorer, lessons, plot, url
 from rou_explorer.compute import compare, curves, player, scene, solid, stages, summary
 from rou_explorer.drawing import Dots
 from rou_explorer.settings import Settings
@@ -137,6 +138,13 @@ def test_a_cost_found_before_a_slider_moved_loses_its_figure():
     store.scene = Result(moved, scene.compute(moved))
     words = readout(Parts(store)).objects[0].object
     assert ("2 modes" in words, "could be 0" in words) == (True, False)
+
+
+def test_no_lesson_names_a_plot_by_its_place():
+    for lesson in lessons.shipped().values():
+        for step in lesson.steps:
+            said = " ".join(f"{step.text} {step.question} {step.answer}".split())
+            assert not re.search(r"on the (left|right)|-hand|(left|middle|right) plot", said)
 
 
 def test_a_lesson_s_answer_is_not_given_away():

@@ -42,6 +42,13 @@ def test_contours_hold_their_stated_shares(target, label, tolerance):
     assert stats.chi2(2).cdf(squared_radii) == pytest.approx(contours.SHARES, abs=tolerance)
 
 
+def test_marginal_contours_do_not_bridge_the_gap_between_modes():
+    points = np.random.default_rng(1).normal(size=(4000, 2))
+    points[::2, 0] += 12
+    outer = contours.marginal(points, np.full(4000, 1 / 4000))[-1]
+    assert not (np.abs(outer[:, 0] - 6) < 1).any()
+
+
 def test_a_heavy_tail_does_not_take_the_grid_from_the_inner_contours():
     rings = pieces(marked(compute("target=student2&nu=0.5&corr=0").drawings[0], "contours"))
     squared_radii = np.array([area(ring) / np.pi for ring in rings])
