@@ -23,9 +23,6 @@ DEEP_ENOUGH = 60.0
 UNDERFLOW = (-760.0, -450.0)
 # A log-likelihood can be of that size in the bulk, so it must have fallen this far to get there.
 UNDERFLOW_FALL = 300.0
-# A ray shows a limit only if each variable that moves on it has gone this far in log distance,
-# for a free one and a bounded one. A variable that still creeps uphill would pass for growth.
-SETTLED_FREE, SETTLED_LOG = 3.0, 60.0
 # Shares of a line still to go. The last points stay a thousand ulps from its end.
 APPROACH = np.concatenate([np.linspace(1, 0.1, 19), np.logspace(-2, -12, 11), [0.0]])
 CLOSEST_ULPS = 1e3
@@ -82,8 +79,8 @@ def rays(
     last = np.where(
         complete | at_horizon, last, (last - 1) * (underflows | (depth[end] > DEEP_ENOUGH))
     )
-    settled = np.array([SETTLED_LOG if axis.sides else SETTLED_FREE for axis in coordinates.axes])
-    creeping = (headings != 0) & (travelled[:, *end] < settled[:, None])
+    # A variable that has not gone far may still creep uphill, which would pass for growth.
+    creeping = (headings != 0) & (travelled[:, *end] < DEEP_ENOUGH)
     last[creeping.any(axis=0) & (np.count_nonzero(headings, axis=0) > 1)] = 0
     log_volume = mode.log_volume + d * np.log(np.maximum(radius, 1))
     log_mass = np.fmax(log_f + coordinates.log_slope(z) + log_volume - log_total, -np.inf)

@@ -175,7 +175,8 @@ def _redone(earlier: Survey, coordinates: Coordinates, leads: Array | None = Non
     z = np.column_stack([_beside(mode, earlier.paths) for mode in earlier.modes])
     theta = earlier.coordinates.to_theta(z)
     starts = coordinates.to_free(theta if leads is None else np.hstack([theta, leads]))
-    return _begin(earlier.target, coordinates, starts, starts)
+    given = coordinates.to_free(hints(earlier.target))
+    return _begin(earlier.target, coordinates, starts, np.hstack([given, starts]))
 
 
 def _with_ridges(found: Survey) -> Survey:

@@ -33,6 +33,8 @@ def density(text, **keywords):
         ("exp(-x^2) / (x - 1)^2", {}, "improper"),
         ("1/x", {"lower": 0, "upper": 1}, "improper"),
         ("1/x^2", {"lower": 0, "upper": 1}, "improper"),
+        ("dunif(x/1.78) * dlnorm((y - 0.077*x^2)/1.94, 0, 1.59)", {}, "ok"),
+        ("x * exp(y)", {"lower": [0, None]}, "improper"),
         ("exp(x)", {}, "improper"),
         ("exp(x * sqrt(x - 2))", {}, "improper"),
         ("x * y", {}, "improper"),
