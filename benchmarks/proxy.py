@@ -25,7 +25,7 @@ from benchmarks.serving import CHROMIUM, Server, served
 
 NGINX = shutil.which("nginx") or shutil.which("nginx", path="/usr/sbin")
 # Longer than the 8 kB that nginx allows by default.
-LINK = "formula=-x^2/2&lower=-3&padding=" + "x" * 10_000
+LINK = "formula=exp(-x^2)&lower=-3&padding=" + "x" * 10_000
 NOTICE_MILLISECONDS, PATIENCE_MILLISECONDS = 10_000, 60_000
 _AROUND = """
 daemon off;
