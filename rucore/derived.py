@@ -19,6 +19,8 @@ from rucore.target import Target
 
 # Two integrals of one density may differ by this share, beyond twice their estimated errors.
 MASS_TOLERANCE = 0.002
+# A sweep has this many points, between these quantiles of each variable.
+SWEEP_POINTS, SWEPT = 20_000, (0.001, 0.999)
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,8 +38,23 @@ class Evidence:
         nodes, target = integrate(survey).thin, survey.coordinates.target
         z = np.column_stack([nodes.z, *(mode.z for mode in survey.modes if mode.smooth)])
         inherited = target.evidence.points if isinstance(target, Derived) else witnesses(target)
-        points = np.hstack([survey.coordinates.to_theta(z), inherited])
-        return Evidence(points, np.pad(nodes.weight, (0, points.shape[1] - nodes.weight.size)))
+        weight = np.pad(nodes.weight, (0, z.shape[1] - nodes.weight.size))
+        return Evidence(survey.coordinates.to_theta(z), weight).including(inherited)
+
+    def including(self, points: Array) -> "Evidence":
+        """The same, with further points of no weight."""
+        return Evidence(np.hstack([self.points, points]), np.pad(self.weight, (0, points.shape[1])))
+
+    def sweep(self) -> Array:
+        """Points spread evenly over the bulk and the space between its parts.
+
+        One box round all the modes would propose there, and so sample an island that no search had
+        found. Boxes that fit each mode closely do not, so they must look first.
+        """
+        low, high = np.transpose([quantiles(row, self.weight, SWEPT) for row in self.points])
+        shares = np.random.default_rng(0).random((len(low), SWEEP_POINTS))
+        shares[0] = np.linspace(0, 1, SWEEP_POINTS)
+        return low[:, None] + (high - low)[:, None] * shares
 
     def typical(self, count: int) -> Array:
         """Up to `count` different points, spread as the probability is."""

@@ -22,6 +22,8 @@ from rucore.yardstick import normal_pa
 
 # A piece is not tuned further once its hat is under this share of the normals' for the whole.
 SMALL_HAT = 0.01
+# Nor is one whose pa is the normals' to within this share, which keeps a drag of a mixture quick.
+AS_NORMAL = 0.002
 # A stretch is cut at a shoulder only if its pa is under this, and this many cuts are tried.
 POOR_PA, MOST_SHOULDERS = 0.68, 6
 
@@ -53,6 +55,9 @@ def log_hat(found: Fit) -> float:
 
 def _tuned(whole: Survey, own: Survey, straighten: bool = False) -> Fit:
     d = whole.coordinates.d
+    plain = attempt(own, Options.plain(d))
+    if plain is not None and abs(plain.pa / normal_pa(d) - 1) < AS_NORMAL:
+        return plain
     share = np.exp(integrate(own).log_integral - integrate(whole).log_integral)
     enough = normal_pa(d) * min(GOOD_SHARE, share / SMALL_HAT)
     found = best_fit(own, straighten=straighten, enough=max(enough, np.finfo(float).tiny))
@@ -70,7 +75,7 @@ def _on_a_line(whole: Survey) -> list[Fit]:
     tried: set[Interval] = set()
     for _ in range(MOST_SHOULDERS):
         poor = [one for one, fit in fits.items() if fit.pa < POOR_PA and one not in tried]
-        if not poor:
+        if not poor or len(fits) >= MOST_PIECES:
             break
         tried.add(worst := max(poor, key=lambda one: log_hat(fits[one]) + np.log1p(-fits[one].pa)))
         try:

@@ -9,10 +9,13 @@ from rucore.derived import Evidence
 from rucore.integration import integrate
 from rucore.pieces.part import Part
 from rucore.pieces.poles import poles
+from rucore.search.paths import peaks
 from rucore.search.survey import Survey
 from rucore.sections import boundary, summit, tidy
 
 MOST_PIECES = 32
+# The most peaks of the grid against which the boxes are tested.
+MOST_TOPS = 3000
 # Peaks in the outermost share of the probability make no valley,
 OUTSKIRTS = 1e-7
 # and a stretch with less than this share gets no box. One box would leave out far more as remote.
@@ -28,19 +31,24 @@ Interval = tuple[float, float]
 
 
 class Profile:
-    """log f at every point that the search and the integral looked at, and between them."""
+    """log f at every point that the search and the integral looked at, and on a fine grid."""
 
     def __init__(self, survey: Survey) -> None:
-        coordinates, nodes = survey.coordinates, integrate(survey)
-        self._target, self._evidence = coordinates.target, Evidence.of(survey)
-        weighted = coordinates.to_theta(nodes.z)[0]
-        x = np.concatenate([weighted, coordinates.to_theta(survey.paths.z).ravel()])
+        coordinates, nodes, known = survey.coordinates, integrate(survey), Evidence.of(survey)
+        self._target, weighted = coordinates.target, coordinates.to_theta(nodes.z)[0]
+        seen = [weighted, known.points, known.sweep(), coordinates.to_theta(survey.paths.z)]
+        x = np.concatenate(seen, axis=None)
         x = np.unique(x[(self._target.lower < x) & (x < self._target.upper)])
         x = np.union1d(x, x[:-1] / 2 + x[1:] / 2)
         log_f = self._log_f(x)
         self.x, self.log_f = x[log_f < np.inf], log_f[log_f < np.inf]
+        # Half is the integral's, and half a rough rule's that also sees what the integral missed.
         places = np.searchsorted(self.x, weighted).clip(max=self.x.size - 1)
-        self.mass = np.bincount(places, nodes.weight, self.x.size)
+        steps = np.diff(self.x, prepend=-np.inf, append=np.inf)
+        rough = self.log_f + np.log(np.minimum(steps[:-1], steps[1:])) - nodes.log_integral
+        self.mass = (np.bincount(places, nodes.weight, self.x.size) + np.exp(rough.clip(max=0))) / 2
+        tops = self.x[peaks(self.log_f) & (self.mass > EMPTY)]
+        self._evidence = known.including(tops[None, :: 1 + tops.size // MOST_TOPS])
 
     def intervals(self) -> list[Interval]:
         """A stretch for each mode, island and side of a pole."""
@@ -78,9 +86,9 @@ class Profile:
         return [(interval[0], cut), (cut, interval[1])]
 
     def part(self, interval: Interval) -> Part:
-        span, known = self._span(interval), self._evidence
+        span = self._span(interval)
         heaviest = self.x[span][self.mass[span].argmax()]
-        evidence = Evidence(np.append(known.points, heaviest)[None], np.append(known.weight, 0))
+        evidence = self._evidence.including(np.full((1, 1), heaviest))
         return Part(self._target, np.array(interval)[:, None], evidence)
 
     def _share(self, interval: Interval) -> float:

@@ -17,6 +17,8 @@ from rucore.search.survey import Survey
 # narrow mode fall to a wide neighbour and raise its box, unless they are this many widths apart.
 FEW_DEGREES, MANY_DEGREES, APART = 10.0, 50.0, 7.0
 EM_STEPS = 8
+# The boxes are tested against this many points of a sweep, where f most exceeds the kernels.
+SURPRISES = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,10 +43,14 @@ class Kernels:
         steps = self._whiteners @ (theta - self.centres[:, :, None])
         return np.einsum("kdm,kdm->km", steps, steps)
 
+    def log_terms(self, theta: Array) -> Array:
+        """Each kernel's term of the mixture at each point, (k, m), up to one constant."""
+        squares = np.fmin(self.squares(theta), np.finfo(float).max)
+        return self._heights - (self.degrees + len(theta)) / 2 * np.log1p(squares / self.degrees)
+
     def log_weights(self, theta: Array) -> Array:
         """Each kernel's share of the mixture at each point, (k, m)."""
-        squares = np.fmin(self.squares(theta), np.finfo(float).max)
-        terms = self._heights - (self.degrees + len(theta)) / 2 * np.log1p(squares / self.degrees)
+        terms = self.log_terms(theta)
         terms -= terms.max(axis=0)
         return terms - np.log(np.exp(terms).sum(axis=0))
 
@@ -63,6 +69,10 @@ def by_mode(survey: Survey) -> list[Part]:
     kernels = first = _at_modes(survey, distinct)
     for _ in range(EM_STEPS):
         kernels = _refitted(kernels, first, evidence)
+    if survey.searched == "heuristic":
+        swept = evidence.sweep()
+        surprise = target.evaluate(swept) - kernels.log_terms(swept).max(axis=0)
+        evidence = evidence.including(swept[:, np.argsort(-surprise)[:SURPRISES]])
     others = ~np.eye(len(distinct), dtype=bool)
     if kernels.squares(kernels.centres.T)[others].min() > APART**2:
         kernels = replace(kernels, degrees=MANY_DEGREES)

@@ -87,7 +87,7 @@ def _is_faithful(whole: Survey, found: Survey, steps: list[Mapped]) -> bool:
     nodes = integrate(found)
     points, doubtful = found.coordinates.to_theta(nodes.z), 0.0
     for step in reversed(steps):
-        doubtful += step.left_out + nodes.weight[step.doubtful(points)].sum()
+        doubtful += nodes.weight[step.doubtful(points)].sum()
         points = step.to_parent(points)
     return doubtful < MOST_DOUBTFUL and hold_all_of(whole, [found])
 

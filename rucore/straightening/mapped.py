@@ -19,6 +19,8 @@ SOME_BLUR = 1e-4
 GAPS = np.array([1.0, 8.0, 64.0])
 # on lines through this many points, and is good to this many decimals.
 LINES, DECIMALS = 8, 4
+# A bound that was fitted is right to this many rounding errors.
+BOUND_ERROR = 1e4
 
 
 class Map(Protocol):
@@ -65,9 +67,12 @@ class Mapped(Derived):
         lower, upper = mapping.bounds
         phi = mapping.forward(evidence.points)
         inside = ((lower[:, None] <= phi) & (phi <= upper[:, None])).all(axis=0)
-        self.left_out = float(evidence.weight[~inside].sum())
-        if not evidence.weight[inside].any():
-            raise ValueError("the map leaves out all of the probability")
+        beyond = np.fmax(lower[:, None] - phi, phi - upper[:, None])
+        # A bound is found from the bulk. One point beyond it, however light, shows it to be false.
+        slack = BOUND_ERROR * mapping.rounding(phi) + np.spacing(np.abs(phi))
+        stray = evidence.points[:, (beyond > slack).any(axis=0)]
+        if not evidence.weight[inside].any() or (parent.evaluate(stray) > -np.inf).any():
+            raise ValueError("the density is positive beyond a bound of the new variables")
         own = Evidence(phi[:, inside], evidence.weight[inside] / evidence.weight[inside].sum())
         super().__init__(parent, lower, upper, mapping.names, own)
         self._width = own.bulk()[1][:, None]

@@ -1,4 +1,4 @@
-"""φ → ψ: the inverse hyperbolic sine, which makes any power tail exponential (Johnson 1949)."""
+"""φ → ψ: the inverse hyperbolic sine, which makes any power tail exponential."""
 
 from dataclasses import dataclass
 

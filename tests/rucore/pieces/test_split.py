@@ -148,6 +148,12 @@ def test_pieces_do_not_hide_probability_that_is_lost_in_rounding_error():
         rucore.tune(target, split=True)
 
 
+def test_no_island_of_a_function_is_lost_in_a_gap():
+    comb = Target(lambda x: np.log(abs(x % 1 - 0.37) < 0.003), lower=0, upper=9, vectorized=True)
+    draws = RatioOfUniforms(comb, split=True).sample(20_000, rng=1).theta[:, 0]
+    assert stats.chisquare(np.bincount(draws.astype(int), minlength=9)).pvalue > 1e-3
+
+
 def test_a_notebook_shows_each_piece_and_escapes_names():
     target = Target(lambda x: -((np.abs(x) - 9) ** 2), names=["<b>"], vectorized=True)
     html = RatioOfUniforms(target, split=True)._repr_html_()

@@ -94,6 +94,12 @@ def test_a_map_that_would_lose_probability_to_rounding_is_not_used():
         RatioOfUniforms(function("dt(x, 0.3) * dnorm(y - x)"), straighten=True, asinh="auto")
 
 
+def test_a_light_component_beyond_a_slanted_bound_is_kept():
+    text = "dnorm(x)*dexp(y - x) + 1e-5*dnorm(x, 4, 0.1)*dnorm(y, -4, 0.1)"
+    chain = RatioOfUniforms(Target.from_formula(text, log=False), straighten=True).chain
+    assert chain.log_f(chain.to_rho([4, -4]))[0] > -np.inf
+
+
 def test_a_transform_of_ones_own_comes_before_the_straightening():
     logs = rucore.Transform(np.log, np.exp, lambda theta: -np.log(theta).sum(axis=0))
     target = function("dlnorm(x) * dlnorm(y, log(x)^2 / 2, 0.2)", lower=0)
