@@ -9,7 +9,7 @@ import numpy as np
 from rucore.arrays import Array
 from rucore.audit import audit
 from rucore.box import Box
-from rucore.boxes import Boxes, best_boxes, find_boxes, resolve
+from rucore.boxes import Boxes, attempt, best_boxes, find_boxes, resolve
 from rucore.diagnosis.report import ImproperError, NoBoxError, Report
 from rucore.display import sampler_html
 from rucore.lazy import lazy
@@ -192,11 +192,12 @@ class RatioOfUniforms:
         try:
             return self._draw(stream, n, budget)
         except ValueError:
-            if not self.tuned:
+            defaults = attempt(*resolve(self.target)) if self.tuned else None
+            if defaults is None:
                 raise
             # `tune` chose these settings, and the draw has shown that they do not work after all.
             self._given, self.tuned = {}, False
-            self._adopt(find_boxes(*resolve(self.target)))
+            self._adopt(defaults)
         sample = self._draw(stream, n, budget)
         return replace(sample, restarts=sample.restarts + 1)
 
