@@ -47,6 +47,8 @@ def divergence(survey: Survey, paths: Paths, heights: Array) -> Divergence | Non
     growing = paths.grows(heights[:, rows, columns], survey.noise)
     # Far below the bulk, a rise may be rounding: a crest drifts, and a ray wavers about a ridge.
     low = growing & (heights[:, rows[:, 0], paths.last] < heights[:, :, :2].max() - FAR_BELOW)
+    if survey.coordinates.d > 1:  # A line into a thin ridge rises just as one into a pole does.
+        growing &= ~(low & paths.converges)
     for row in np.flatnonzero(low.any(axis=0) & ~paths.converges):
         theta = survey.coordinates.to_theta(paths.z[:, row, columns[row]])
         if paths.error[row] or rounding_error(survey.coordinates.target, theta).max() > MOST_NOISE:
