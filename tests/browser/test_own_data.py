@@ -98,7 +98,8 @@ def test_an_upload_is_private_stays_text_and_survives_mistakes(visit):
     assert "could be decimal" in other.text(".unread")
     assert other.click("The comma is decimal").number(".return-level") < 10
 
-    assert visitor.choose("Density", "normal").choose("Density", "data").verdict == "ok"
+    assert visitor.choose("Density", "normal").plot("region", "plot.below[0].axis_label") == "v"
+    assert visitor.choose("Density", "data").verdict == "ok"
     assert visitor.text(".source-name") == f"{MARKUP}.csv"
 
 

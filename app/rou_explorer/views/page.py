@@ -89,19 +89,19 @@ class Page:
             ui.group("top", readout.notices(ui)),
             ui.apart("readout", readout.readout(ui)),
             ui.group("given", ui.still(source.source)),
-            # With one's own data the answer comes first, and the sampler's plots follow it.
-            None if own_data else plots,
+            plots,
             None if settings.awaits_data else strip,
-            css="" if own_data else f"height: clamp(24em, {_FIRST_SCREEN}, 17em + 36vw);",
+            css="display: contents;"
+            if own_data
+            else f"height: clamp(24em, {_FIRST_SCREEN}, 17em + 36vw);",
             narrow="height: auto;",
             phone="display: contents;",
         )
-        later = () if settings.awaits_data else (tab, plots if own_data else None)
         main = ui.column(
             "main",
             ui.group("course", ui.still(lesson.lesson)),
             first,
-            *later,
+            None if settings.awaits_data else tab,
             css=style.GROW,
             phone="display: contents;",
         )
@@ -152,7 +152,8 @@ class Page:
             *figures,
             css="display: grid; grid-template: minmax(0, 1fr) / repeat(3, minmax(0, 1fr));"
             + "align-items: stretch; gap: var(--gap);"
-            + ("" if own_data else "flex: 1 1 0;"),
+            # With one's own data the answer comes first, and the sampler's plots follow it.
+            + ("order: 1;" if own_data else "flex: 1 1 0;"),
             narrow=f"{style.grid('17em')} grid-template-rows: none; flex: none;",
             phone="display: contents;",
         )

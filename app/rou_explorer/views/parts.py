@@ -94,7 +94,12 @@ class Parts:
         return self._layout(name, pn.Row, children, style.ROW + css, **more)
 
     def group(self, name: str, *children: Any) -> Any:
-        """Children that come and go. Bokeh would move all that follows them, and drop the focus."""
+        """Children that come and go.
+
+        In the layout around them, Bokeh would move all that follows, and drop the focus. Nor should
+        a layout gain a plot and a slider at once: Bokeh may measure the one while it waits for the
+        other, and fail.
+        """
         return self.row(name, *children, css="display: contents;")
 
     def apart(self, name: str, child: Any) -> Any:

@@ -31,6 +31,9 @@ SINGLE_REACH = 100
 DECADES = 300
 # Each array travels as two messages of its own. Up to this size, a list is quicker.
 SHORT = 24
+# BokehJS fails if the page is laid out just as the number of polygons changes. So there are always
+# a multiple of this many, the last of them empty.
+POLYGONS = 32
 
 
 @dataclass(frozen=True)
@@ -62,6 +65,10 @@ class Layer:
         for name, axis in (("x", drawing.x), ("y", drawing.y)):
             key = name if self.kind in (Dots, Pins) else f"{name}s"
             table[key] = _packed(table.pop(name), _precision(axis))
+        if self.kind is Area:
+            spare = POLYGONS - len(table["xs"]) % POLYGONS
+            blanks = {"xs": [], "ys": [], "fill_color": None, "fill_alpha": 0}
+            return {name: column + [blanks[name]] * spare for name, column in table.items()}
         return table | ({"size": _packed(table["size"], np.float32)} if "size" in table else {})
 
     def or_placeholder(self, drawing: Drawing) -> "Layer":

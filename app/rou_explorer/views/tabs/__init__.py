@@ -48,4 +48,5 @@ def _rows(ui: Controls) -> list[Any]:
     if isinstance(result.value, Exception):
         why = render("readout", "notices", messages=[explain(result.value)])
         return [ui.text("tab-refused", why, style.ALERT)]
-    return list(VIEWS[key](ui, result.settings, result.value))
+    # See `Parts.group` for why these go in one layout of their own.
+    return [ui.column(f"tab-{key}", *VIEWS[key](ui, result.settings, result.value))]

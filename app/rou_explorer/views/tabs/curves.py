@@ -12,6 +12,9 @@ from rou_explorer.views.controls import Controls
 from rou_explorer.views.figure import figure
 from rou_explorer.views.text import number, probability, render
 
+# Against r, the angle, and a λ or an s for each of three variables.
+USUAL_CURVES = 5
+
 
 def show(ui: Controls, settings: Settings, result: Curves) -> Iterator[Any]:
     yield ui.text("curves-lead", render("teaching", "curves_lead", notes=result.notes))
@@ -23,10 +26,11 @@ def show(ui: Controls, settings: Settings, result: Curves) -> Iterator[Any]:
         ui.hint(f"tracing{i}", "Tracing…", css=f"{style.CARD} padding: 0.8em; height: {height};")
         for i in range(len(curves), result.expected)
     )
+    places = [*curves, *waiting]
+    places += [None] * (USUAL_CURVES - len(places))
     yield ui.row(
         "curves",
-        *curves,
-        *waiting,
+        *(ui.group(f"curve-place{i}", each) for i, each in enumerate(places)),
         figure(ui, "curve-d", result.dimension, height=height),
         css=f"{style.grid()} grid-template-columns: repeat({3 - wide}, minmax(0, 1fr));",
         narrow=style.grid(),
