@@ -28,6 +28,7 @@ DENSITIES = {key: density.label for key, density in Settings().offered.items()} 
 DEEP_TEXT = """function text(node) {
     if (node.nodeType === Node.TEXT_NODE) return node.data
     if (node.nodeName === "STYLE" || !(node instanceof Element)) return ""
+    if (node.matches(".bk-Figure")) return ""
     const inside = [...(node.shadowRoot ?? node).childNodes].map(text).join("")
     return getComputedStyle(node).display === "inline" ? inside : ` ${inside} `
 }"""

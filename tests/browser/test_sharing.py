@@ -49,8 +49,8 @@ def test_presenter_enlarges_text_and_lines_and_still_fills_the_screen(follow):
         text = "(element) => parseFloat(getComputedStyle(element).fontSize)"
         return visitor.page.locator(".verdict").evaluate(text), line, ticks
 
-    before, pa = sizes(), visitor.text(".readout")
-    assert visitor.switch("Presenter").text(".readout") == pa
+    before, pa = sizes(), visitor.text(".rates")
+    assert visitor.switch("Presenter").text(".rates") == pa
     assert sizes() == pytest.approx([1.25 * size for size in before])
     for width, height in ((1366, 768), (1920, 1080)):
         visitor.page.set_viewport_size({"width": width, "height": height})

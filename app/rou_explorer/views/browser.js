@@ -75,6 +75,14 @@ export function render({model, el}) {
       target.dispatchEvent(new Event("change"))
     }
   })
+  // Bokeh replaces a button whose label or colour changes, which would drop the focus.
+  const refocus = new MutationObserver(([{target}]) => document.activeElement === document.body && target.querySelector("button")?.focus({preventScroll: true}))
+  on("pointerdown", () => refocus.disconnect(), true)
+  on("keydown", (event) => {
+    const [target] = event.composedPath()
+    refocus.disconnect()
+    if (event.key !== "Tab" && mine(event) && target.matches("button")) refocus.observe(target.getRootNode(), {childList: true})
+  })
   on("input", (event) => {
     const [input] = event.composedPath(), [file] = input.files ?? []
     if (file?.size > model.largest && mine(event)) {

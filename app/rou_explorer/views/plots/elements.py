@@ -28,7 +28,8 @@ _TICK_LABEL = (files(__package__) / "ticks.js").read_text("utf-8")
 
 # Bokeh escapes a column's text as it fills this in.
 _TOOLTIP = "@about"
-_HAS_TEXT = "export default (args, tool, {value}) => Boolean(value)"
+# Not a module: Bokeh would wait for its import, and might measure a half-built plot meanwhile.
+_HAS_TEXT = "return Boolean(cb_data.value)"
 
 
 def standalone(drawing: Drawing, look: Look) -> hv.Overlay:
@@ -122,7 +123,7 @@ def _element(layer: Layer, drawing: Drawing, look: Look, whole: bool) -> hv.Elem
 
 
 def _hover() -> HoverTool:
-    told: dict = {_TOOLTIP: CustomJS(code=_HAS_TEXT)}
+    told: dict = {_TOOLTIP: CustomJS(code=_HAS_TEXT, module=False)}
     return HoverTool(tooltips=_TOOLTIP, filters=told, line_policy="interp", limit=1, visible=False)
 
 

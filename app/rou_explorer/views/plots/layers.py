@@ -67,7 +67,7 @@ class Layer:
             table[key] = _packed(table.pop(name), _precision(axis))
         if self.kind is Area:
             spare = POLYGONS - len(table["xs"]) % POLYGONS
-            blanks = {"xs": [], "ys": [], "fill_color": None, "fill_alpha": 0}
+            blanks: dict = {"xs": [], "ys": [], "fill_color": None, "fill_alpha": 0}
             return {name: column + [blanks[name]] * spare for name, column in table.items()}
         return table | ({"size": _packed(table["size"], np.float32)} if "size" in table else {})
 
