@@ -87,7 +87,7 @@ class Page:
         first = ui.column(
             "first-screen",
             ui.group("top", readout.notices(ui)),
-            ui.apart("readout", readout.readout(ui)),
+            readout.readout(ui),
             ui.group("given", ui.still(source.source)),
             plots,
             None if settings.awaits_data else strip,

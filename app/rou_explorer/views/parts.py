@@ -103,7 +103,7 @@ class Parts:
         return self.row(name, *children, css="display: contents;")
 
     def apart(self, name: str, child: Any) -> Any:
-        """A child whose changes Bokeh lays out alone, and not with the whole page and its plots."""
+        """A child whose changes Bokeh lays out alone. Its size must not decide a plot's."""
         for level in ("inner", "outer"):
             child = self.keep(f"{name}-{level}", Wrapper, child=child, stylesheets=[_UNSEEN])
         return child

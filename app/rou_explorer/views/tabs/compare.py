@@ -22,7 +22,7 @@ def show(ui: Controls, settings: Settings, result: Comparison) -> Iterator[Any]:
         "The closer the density of ρ is to a round normal, the higher pa. Click a panel to use it."
     )
     yield _lead(ui, "panels", lead, drawn)
-    yield ui.row("panels", *(_panel(ui, each) for each in result.panels), css=style.grid("15em"))
+    yield ui.row("panels", *(_panel(ui, each) for each in result.panels), css=style.grid("13.5em"))
     lead = (
         "Follow the same five points from θ to ρ, under the settings in use. "
         "The sampler goes the other way."
@@ -41,7 +41,7 @@ def show(ui: Controls, settings: Settings, result: Comparison) -> Iterator[Any]:
         )
         for stage, drawing in result.strip.items()
     )
-    yield ui.row("stages", *stages, css=style.grid("15em"))
+    yield ui.row("stages", *stages, css=style.grid("13.5em"))
 
 
 def _lead(ui: Controls, name: str, text: str, drawings: list[Drawing]) -> Any:
