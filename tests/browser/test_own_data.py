@@ -17,15 +17,16 @@ MARKUP = "<img src=x onerror=alert(1)>"
 
 # Reads until it is cancelled, and says when the server has let go of a visitor's data.
 WATCHED_SERVER = """
-import time, weakref, panel.io.server, rucore.progress
+import time, weakref, rucore.progress
 from bokeh.server.session import ServerSession
-from functools import partial
+from functools import partialmethod
+from bokeh.server.tornado import BokehTornado
 from rou_explorer import cli
 from rou_explorer.densities import uploaded
 
 # Bokeh would keep a closed page's session for half a minute.
-get_server, leave = panel.io.server.get_server, ServerSession.unsubscribe
-panel.io.server.get_server = partial(get_server, check_unused_sessions_milliseconds=100)
+leave = ServerSession.unsubscribe
+BokehTornado.__init__ = partialmethod(BokehTornado.__init__, check_unused_sessions_milliseconds=100)
 ServerSession.unsubscribe = lambda self, page: (leave(self, page), self.request_expiration())
 read = uploaded.read
 

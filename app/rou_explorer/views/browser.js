@@ -44,9 +44,7 @@ export function render({model, el}) {
     await settled()
     const [tabs] = find(root(), ".tab"), [lesson] = find(root(), ".lesson")
     const cover = lesson && getComputedStyle(lesson).position === "sticky" ? lesson.offsetHeight : 0
-    // The row of tabs may still be empty, and will then grow upwards.
-    const strip = () => Math.max(tabs.offsetHeight, 2.4 * parseFloat(getComputedStyle(tabs).fontSize))
-    const top = place === "tab" ? tabs.getBoundingClientRect().bottom - strip() - cover : root().getBoundingClientRect().top
+    const top = place === "tab" ? tabs.getBoundingClientRect().top - cover : root().getBoundingClientRect().top
     // The keyboard goes with the lesson, when the button that was pressed has gone.
     if (lesson && document.activeElement === document.body) [...find(lesson, "button")].at(-1)?.focus({preventScroll: true})
     if (model.address !== null && (place === "tab" || top < 0)) scrollBy(0, top)

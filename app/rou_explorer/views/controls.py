@@ -161,7 +161,9 @@ class Controls(Parts):
             keys.index(self.store.settings.tab),
             items=list(labels.values()),
             stylesheets=[
-                style.BASE + style.MATERIAL + style.host("flex: none;", phone="order: 3;")
+                style.BASE
+                + style.MATERIAL
+                + style.host("flex: none; min-height: 2.3em;", phone="order: 3;")
             ],
         )
 

@@ -47,7 +47,11 @@ _PRESENTING = {
     "--math": "0.8",
     "--captions": "none",
 }
-_FIRST_SCREEN = "var(--screen) - var(--header) - var(--gap) - var(--lesson)"
+# Bokeh would not notice if a longer verdict took room from the plots, so theirs is worked out.
+_PLOTS = (
+    "clamp(18em, var(--screen) - var(--header) - var(--lesson) - var(--readout) - 2.4em"
+    " - 3 * var(--gap), 8em + 40vw)"
+)
 
 
 class Page:
@@ -79,29 +83,15 @@ class Page:
     def _show(self) -> Any:
         ui, settings = self.ui, self.ui.store.settings
         own_data = settings.target == uploaded.KEY
-        plots, strip, tab = (
-            self._plots(own_data),
-            ui.still(tabs.strip),
-            ui.apart("tab", tabs.body(ui)),
-        )
-        first = ui.column(
-            "first-screen",
-            ui.group("top", readout.notices(ui)),
-            readout.readout(ui),
-            ui.group("given", ui.still(source.source)),
-            plots,
-            None if settings.awaits_data else strip,
-            css="display: contents;"
-            if own_data
-            else f"height: clamp(24em, {_FIRST_SCREEN}, 17em + 36vw);",
-            narrow="height: auto;",
-            phone="display: contents;",
-        )
+        plots, tab = self._plots(own_data), ui.apart("tab", tabs.body(ui))
         main = ui.column(
             "main",
             ui.group("course", ui.still(lesson.lesson)),
-            first,
-            None if settings.awaits_data else tab,
+            ui.group("top", readout.notices(ui)),
+            ui.apart("readout", readout.readout(ui)),
+            ui.group("given", ui.still(source.source)),
+            plots,
+            *() if settings.awaits_data else (ui.still(tabs.strip), tab),
             css=style.GROW,
             phone="display: contents;",
         )
@@ -153,8 +143,8 @@ class Page:
             css="display: grid; grid-template: minmax(0, 1fr) / repeat(3, minmax(0, 1fr));"
             + "align-items: stretch; gap: var(--gap);"
             # With one's own data the answer comes first, and the sampler's plots follow it.
-            + ("order: 1;" if own_data else "flex: 1 1 0;"),
-            narrow=f"{style.grid('17em')} grid-template-rows: none; flex: none;",
+            + ("order: 1;" if own_data else f"height: {_PLOTS};"),
+            narrow=f"{style.grid('17em')} grid-template-rows: none; height: auto;",
             phone="display: contents;",
         )
 
