@@ -59,7 +59,8 @@ def _options(drawing: Drawing, look: Look, *hooks: Callable) -> dict[str, Any]:
         # The scales of two plots have nothing to do with each other.
         "shared_axes": False,
         "active_tools": [],
-        "hooks": [partial(_dress, drawing, look), *hooks],
+        # HoloViews keeps options after their plot has gone, so these hold none of its data.
+        "hooks": [partial(_dress, replace(drawing, marks=(), subject=None), look), *hooks],
     }
 
 
