@@ -99,8 +99,12 @@ def visit(browser: Browser, url: str) -> Iterator[Page]:
         context.add_init_script(STOPWATCH)
         page = context.new_page()
         page.goto(url)
-        page.wait_for_function(_SETTLED)
+        settle(page)
         yield page
+
+
+def settle(page: Page) -> None:
+    page.wait_for_function(_SETTLED)
 
 
 def slide(page: Page, slider: str) -> float:
@@ -113,7 +117,7 @@ def _timed(page: Page, act: Callable[[], None], plots: int) -> float:
     act()
     # Asking the page how far it is would compete with the work that is being timed.
     page.wait_for_timeout(250)
-    page.wait_for_function(_SETTLED)
+    settle(page)
     return page.evaluate(_UNTIL, plots)
 
 

@@ -41,7 +41,9 @@ def controls(ui: Controls) -> Iterator[Any]:
     title = f"{'Threshold and prior' if folded else 'Prior'}: {model.prior.family.label}"
     tip = "Choose the prior, its hyperparameters and its limits on ξ."
     label = f"{'▾' if shown else '▸'} {title}"
-    yield ui.button("prior-fold", label, tip, partial(ui.toggle, "prior-fold"), sheet=_FOLD)
+    yield ui.button(
+        "prior-fold", label, tip, partial(ui.toggle, "prior-fold"), sheet=_FOLD, side="right"
+    )
     if shown:
         yield from _threshold(ui, model) if folded else ()
         yield from _prior(ui, model)

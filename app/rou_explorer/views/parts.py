@@ -11,6 +11,7 @@ from functools import partial
 from typing import Any
 
 import panel as pn
+from bokeh.models import Tooltip
 from markupsafe import escape
 from panel.custom import Child, JSComponent, ReactComponent
 
@@ -132,9 +133,13 @@ class Parts:
         css: str = "",
         sheet: str = "",
         js: str = "",
+        side: str = "left",
         **params: Any,
     ) -> Any:
-        """`action` is a function, or changes to the settings as a dict or a query."""
+        """`action` is a function, or changes to the settings as a dict or a query.
+
+        The tooltip goes on the `side` where there is room for it.
+        """
         if not callable(action):
             query = action if isinstance(action, str) else url.query(action)
             action = partial(self.store.apply, query)
@@ -150,7 +155,7 @@ class Parts:
             pn.widgets.Button,
             setup,
             label=label,
-            description=tooltip(tip),
+            description=self._tip(name, tip, side),
             color="primary" if primary else "light" if pressed else "default",
             stylesheets=[style.BASE + style.BUTTON + style.host(css) + sheet],
             **params,
@@ -182,6 +187,14 @@ class Parts:
         """Open or close a menu or a fold."""
         self.opened = self.opened ^ {name}
         self.store.redraw()
+
+    def _tip(self, name: str, text: str, side: Any) -> Any:
+        """Panel puts a button's tip on its right. A model of our own can serve only one document."""
+        if side == "right" or not self.store.loop.served:
+            return text
+        tip = self.own(f"{name}-tip", lambda: Tooltip(content=text, position=side, attachment=side))
+        tip.content = text
+        return tip
 
     def _defer_walks(self) -> None:
         """Bokeh walks the whole document after each change to a layout. Once a run is enough."""

@@ -31,7 +31,7 @@ _HEADING = (
     "letter-spacing: 0.06em; text-transform: uppercase;"
 )
 _MATH = """
-:host > div { overflow: auto hidden; }
+:host > div { overflow: auto hidden; scrollbar-width: thin; }
 math {
   font-family: "Latin Modern Math", "STIX Two Math", "Cambria Math", "DejaVu Math TeX Gyre", math;
   width: max-content; padding: 0.15em 0; font-size: calc(var(--math) * var(--size));
@@ -58,7 +58,7 @@ def sidebar(ui: Controls) -> Any:
         *parts,
         css="display: grid; grid-template-columns: minmax(0, 1fr); align-content: start;"
         "gap: 0.4em; flex: none; width: var(--sidebar); padding: 0.1em 0.4em 1em;"
-        "position: sticky; top: var(--gap); overflow: hidden auto;"
+        "position: sticky; top: var(--gap); overflow: hidden auto; scrollbar-width: thin;"
         "max-height: calc(var(--screen) - var(--header) - var(--gap));",
         narrow="width: 17.5em;",
         phone="order: 2; position: static; width: auto; max-height: none; overflow: visible;",
@@ -96,7 +96,7 @@ def _transform(ui: Controls) -> Iterator[Any]:
         yield ui.group("powers", *_box_cox(ui, variables), *_asinh(ui, variables))
     yield ui.slider("r", "r", ui.store.settings.r, (0, 3, 0.01), phone=_PINNED)
     tip = "Search for the transformations and r with the highest pa."
-    yield ui.button("tune", "Best settings", tip, ui.store.tune, primary=True)
+    yield ui.button("tune", "Best settings", tip, ui.store.tune, primary=True, side="right")
 
 
 def _turning(ui: Controls) -> Iterator[Any]:
@@ -119,7 +119,7 @@ def _turning(ui: Controls) -> Iterator[Any]:
     if settings.angle is not None:
         turned = f"Turned by hand to {number(settings.angle)}°, in place of rotation."
         tip = "Go back to what the Rotation switch says."
-        undo = ui.button("unturn", "Undo", tip, {"angle": None}, css="flex: none;")
+        undo = ui.button("unturn", "Undo", tip, {"angle": None}, css="flex: none;", side="right")
         yield ui.row("by-hand", ui.hint("turned", turned), undo)
     if settings.fitted and settings.fitted.blocks:
         again = "auto" if settings.lam else None
@@ -150,7 +150,9 @@ def _box_cox(ui: Controls, variables: Sequence[Variable]) -> Iterator[Any]:
         tip = "Use the λ that brings the density closest to normal."
         find = {"lam": "auto", "gm": None} | spared
         pressed = settings.lam == "auto"
-        yield ui.row("box-cox", switch, ui.button("find", "Find λ", tip, find, pressed=pressed))
+        yield ui.row(
+            "box-cox", switch, ui.button("find", "Find λ", tip, find, pressed=pressed, side="right")
+        )
     lam = _each(settings.lam, [variable.lam for variable in variables])
     gm = {"gm": [variable.gm for variable in variables]}
     for j, variable in enumerate(variables):
