@@ -11,7 +11,7 @@ from functools import partial
 from typing import Any
 
 import panel as pn
-from bokeh.models import Tooltip
+from bokeh.models.ui.tooltips import Tooltip
 from markupsafe import escape
 from panel.custom import Child, JSComponent, ReactComponent
 
@@ -189,10 +189,11 @@ class Parts:
         self.store.redraw()
 
     def _tip(self, name: str, text: str, side: Any) -> Any:
-        """Panel puts a button's tip on its right. A model of our own can serve only one document."""
+        """Panel puts a button's tip on its right. A model of ours serves only one document."""
         if side == "right" or not self.store.loop.served:
             return text
-        tip = self.own(f"{name}-tip", lambda: Tooltip(content=text, position=side, attachment=side))
+        make = partial(Tooltip, content=text, position=side, attachment=side, interactive=False)
+        tip = self.own(f"{name}-tip", make)
         tip.content = text
         return tip
 
