@@ -67,12 +67,12 @@ def improper(survey: Survey) -> Divergence | None:
             # A mode on a level ridge can be so far out that it makes a poor picture, or none.
             coordinates, mode = survey.coordinates, survey.window
             alone = coordinates.d == 1
-            tame = (
+            central = (
                 star(coordinates, mode, mode.log_mass, main=True)
                 if alone
                 else ridges(coordinates, mode)
             )
-            found = _along(survey, tame) or found
+            found = _along(survey, central) or found
         survey.memo["improper"] = found or _in_a_cone(survey) or _at_a_point(survey)
     return survey.memo["improper"]
 

@@ -41,8 +41,8 @@ def unexplained(coordinates: Coordinates, z: Array, modes: list[FreeMode], noise
     tops = np.column_stack([mode.z for mode in modes])
     steps = (tops[:, None] - z[:, :, None])[..., None] * np.concatenate([[0], BETWEEN])
     lines = coordinates.log_g(z[:, :, None, None] + steps)
-    summit = np.broadcast_to([[mode.height] for mode in modes], (*lines.shape[:2], 1))
-    lines = np.concatenate([lines, summit], axis=2)
+    top = np.broadcast_to([[mode.height] for mode in modes], (*lines.shape[:2], 1))
+    lines = np.concatenate([lines, top], axis=2)
     dips = lines < np.maximum.accumulate(lines, axis=2) - LEVEL - 10 * noise
     return np.all(dips.any(axis=2), axis=1) & np.isfinite(lines[:, 0, 0])
 

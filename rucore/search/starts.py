@@ -34,7 +34,7 @@ def hints(target: Target) -> Array:
 
 
 def starting_points(coordinates: Coordinates) -> Array:
-    """A few points of positive density, the tamest first."""
+    """A few points of positive density, the simplest first."""
     target = coordinates.target
     for thorough in (False, True):
         z = _candidates(target.d, thorough).copy()

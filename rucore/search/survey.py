@@ -76,7 +76,7 @@ class Survey:
 
     @lazy
     def window(self) -> FreeMode:
-        """A tame place from which to view an improper target, whose modes could be anywhere."""
+        """A central place from which to view an improper target, whose modes could be anywhere."""
         return central_point(self.coordinates)
 
     @property
