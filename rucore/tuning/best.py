@@ -83,8 +83,7 @@ def best_fit(survey: Survey, *, straighten: bool = True, enough: float = 1.0) ->
     with suppress(ValueError):
         if straighten and reached < good and (straight := straightened(survey)) is not survey:
             trials += _started(straight, replace(plain, straighten=True), good, good)[0]
-    reached = max(reached, pa_of(best))
-    hopeful = []
+    hopeful, reached = [], pa_of(best)
     for trial in sorted(trials, key=lambda one: -one.promise):
         if MOST_REFINEMENT * trial.promise >= reached:
             hopeful.append(trial)

@@ -73,6 +73,15 @@ def test_tuning_keeps_the_plainer_settings_unless_pa_gains_clearly(text):
     assert not settings.keys() & {"asinh", "straighten", "split"}
 
 
+def test_a_trial_that_refining_more_than_doubles_is_kept():
+    text = "dgamma(x, 2) * exp(-abs(y) - abs(z))"
+    sampler = rucore.tune(Target.from_formula(text, log=False))
+    assert sampler.pa > 2 * RatioOfUniforms(sampler.target).pa
+    draws = sampler.sample(20_000, rng=1).theta.T
+    for values, law in zip(draws, (stats.gamma(2), stats.laplace, stats.laplace), strict=True):
+        assert_follows(values, law)
+
+
 def test_plain_tuning_splits_only_where_no_one_box_exists():
     texts = "dnorm(x) + dnorm(x, 100)", "dgamma(abs(x), 0.5)"
     assert [len(rucore.tune(Target.from_formula(t, log=False)).pieces) for t in texts] == [1, 2]
