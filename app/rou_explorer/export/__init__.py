@@ -10,14 +10,13 @@ from rou_explorer.settings import Settings
 
 @dataclass(frozen=True)
 class Export:
-    """A file's name, its media type, and the function that gives its text."""
+    """A file's name, and the function that gives its text."""
 
     name: str
-    type: str
     write: Callable[[Settings], str]
 
 
 EXPORTS = {
-    "sample": Export("sample.csv", "text/csv", table),
-    "script": Export("draw_sample.py", "text/x-python", script),
+    "sample": Export("sample.csv", table),
+    "script": Export("draw_sample.py", script),
 }

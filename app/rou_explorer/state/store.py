@@ -67,6 +67,7 @@ class Store(param.Parameterized):
         self.notices: list[str] = []
         self.moving = self._cost_due = False
         self._start, self._lock, self._watched = start, RLock(), False
+        self._exporting = asyncio.Lock()
         self._reports: dict[str, Progress | None] = {}
         self._lanes = {
             name: Lane(self.loop, partial(self._report, name))
@@ -174,8 +175,10 @@ class Store(param.Parameterized):
                 self.notify([explain(result)])
             future.set_result(None if failed else result)
 
-        self.loop.post(partial(self._lanes["export"].submit, work, finish))
-        return await asyncio.wrap_future(future)
+        # A lane would drop the job in hand for a newer one, and its download would never end.
+        async with self._exporting:
+            self.loop.post(partial(self._lanes["export"].submit, work, finish))
+            return await asyncio.wrap_future(future)
 
     def notify(self, messages: list[str]) -> None:
         """Show messages above the verdict, until the next change."""
