@@ -17,6 +17,8 @@ from rucore import MAP_NAMES
 # The keys for how the page is shown, and for the place in a lesson. None changes a number.
 DISPLAY = ("theme", "present")
 PLACE = ("lesson", "lesson_step", "answer")
+# What was found for one formula or model does not suit the next, which may have other variables.
+FOUND = ("lam", "gm", "transform", "init", "angle", "asinh")
 
 
 class Keys(ModelChoices):
@@ -122,7 +124,7 @@ class Settings(Keys):
 
     def retarget(self, key: str) -> "Settings":
         """Move to another density, and drop the choices that were made to suit this one."""
-        moved = self.defaults(*_TAILORED).replace(target=key)
+        moved = self.defaults(*TAILORED).replace(target=key)
         if key == uploaded.KEY:
             # Whoever brings data has come for their posterior, more than for a lesson on pa.
             return moved.replace(rotate=True, tab="posterior")
@@ -185,4 +187,5 @@ _TRANSFORM = (
     "straighten",
     "split",
 )
-_TAILORED = ("values", "init", "pair", "focus", *_TRANSFORM, *CHOICES)
+# The choices that are made to suit one density.
+TAILORED = ("values", "init", "pair", "focus", *_TRANSFORM, *CHOICES)

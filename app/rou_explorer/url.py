@@ -116,7 +116,8 @@ def _set(settings: Settings, key: str, written: str) -> Settings:
 def _parse(parameter: param.Parameter, written: str) -> Any:
     word = written.strip().lower()
     if isinstance(parameter, param.String):
-        return written
+        # Free text may be empty, and that is not its default.
+        return written if word or not parameter.regex else parameter.default
     if not word:
         return parameter.default
     if isinstance(parameter, param.Boolean):

@@ -5,15 +5,14 @@ from typing import Any
 
 from rou_explorer.densities.columns import named
 from rou_explorer.densities.examples import EXAMPLES, example_with
+from rou_explorer.settings import FOUND
 from rou_explorer.views import source, style
 from rou_explorer.views.controls import Controls
 from rou_explorer.views.text import render
 
-# What was found for one formula does not suit the next.
-AFRESH = ("lam", "gm", "transform", "init", "angle", "asinh")
 # An example starts from the defaults of all that it does not set.
 _UNSET = dict.fromkeys(
-    (*AFRESH, "variables", "lower", "upper", "r", "rotate", "straighten", "split")
+    (*FOUND, "variables", "lower", "upper", "r", "rotate", "straighten", "split")
 )
 # The names of more columns than this would push the sampler's controls off the screen.
 MOST_LISTED = 30
@@ -31,7 +30,7 @@ def controls(ui: Controls) -> Iterator[Any]:
         form="unlabelled",
     )
     label = f"Formula for {'log f' if settings.log else 'f'}"
-    yield ui.entry("formula", label, settings.formula, also=AFRESH, rows=3, form="stacked one-line")
+    yield ui.entry("formula", label, settings.formula, also=FOUND, rows=3, form="stacked one-line")
     yield ui.switch("log", "It is the log-density", settings.log)
     if settings.typed.looks_switched:
         like, turn = ("f itself", "off") if settings.log else ("log f", "on")

@@ -9,6 +9,7 @@ from markupsafe import Markup
 
 from rou_explorer.densities import priors, uploaded
 from rou_explorer.densities.model import KINDS, MONTHS, Model, Series
+from rou_explorer.settings import FOUND
 from rou_explorer.url import PARAMETERS
 from rou_explorer.views import style
 from rou_explorer.views.controls import Controls
@@ -16,9 +17,8 @@ from rou_explorer.views.text import number
 
 # The threshold's slider stops where this many values are left above it.
 FEWEST_EXCEEDANCES = 10
-# What was found for one posterior does not suit the next, which may have other variables.
-AFRESH = dict.fromkeys(("lam", "gm", "transform", "init", "angle")) | {"pair": "1,2"}
-# Nor does what was chosen for one series suit the next, which may have other units.
+AFRESH = dict.fromkeys((*FOUND, "pair"))
+# What was chosen for one series does not suit the next, which may have other units.
 ANEW = AFRESH | dict.fromkeys(("threshold", "run_length", "minima", "per_year", "blocks"))
 RUN_LENGTHS = 0, 30, 0.5
 _FOLD = ":host(div.solid) .bk-btn-group .bk-btn { all: unset; cursor: pointer; outline: revert }"
