@@ -1,7 +1,7 @@
 """The dashboard as a Panel component."""
 
 from collections.abc import Mapping
-from functools import cached_property
+from copy import copy
 from typing import Any
 
 import holoviews as hv
@@ -13,8 +13,9 @@ from rou_explorer import url
 from rou_explorer.compute import scene, stages
 from rou_explorer.densities import CATALOGUE, own
 from rou_explorer.plotting import overlays
-from rou_explorer.settings import Keys, Settings
+from rou_explorer.settings import TAILORED, Keys, Settings
 from rou_explorer.state.store import Store
+from rou_explorer.tabs import TABS
 from rou_explorer.views.page import Page
 
 _KEYS = tuple(parameter.name for parameter in url.PARAMETERS.values())
@@ -56,14 +57,14 @@ class Explorer(pn.viewable.Viewer, Keys, _Knobs):
     def __init__(self, target: str | rucore.Target | None = None, **params: Any) -> None:
         super().__init__(**{key: params.pop(key) for key in ("name",) if key in params})
         self._store = Store(Settings())
-        self._whole_window = False
+        self._shown: Page | None = None
         self._mirrored: dict[str, Any] = {}
         self._store.param.watch(self._mirror, "settings")
         self._store.param.watch(self._announce, "changed")
         self._announced = self._store.scene
         self._set(params if target is None else {"target": target, **params})
         self._store.start_from(self._store.settings)
-        self.param.watch(self._edited, [*_KEYS, *_KNOBS, "values"])
+        self.param.watch(self._edited, [*_KEYS, *_KNOBS, "values"], onlychanged=False)
 
     @property
     def sampler(self) -> rucore.RatioOfUniforms:
@@ -102,24 +103,33 @@ class Explorer(pn.viewable.Viewer, Keys, _Knobs):
 
     def window(self, query: str = "") -> pn.viewable.Viewable:
         """The explorer as a whole page, opened on a link's query. It keeps the URL in step."""
-        self._whole_window = True
+        self._store.start_from(self._store.settings)
         self._store.open(query)
-        return self._page.layout
+        self._shown = Page(self._store, whole_window=True)
+        return self._shown.layout
 
     def __panel__(self) -> pn.viewable.Viewable:
         return self._page.layout
 
-    @cached_property
+    @property
     def _page(self) -> Page:
-        return Page(self._store, self._whole_window)
+        if self._shown is None:
+            self._shown = Page(self._store, whole_window=False)
+        return self._shown
 
     def _edited(self, *events: Any) -> None:
         edits = {e.name: e.new for e in events if _differs(e.new, self._mirrored[e.name])}
-        if edits:
-            try:
-                self._set(edits)
-            finally:
-                self._mirror()
+        if not edits:
+            return
+        # A new density would put these back to their defaults.
+        kept = {e.name: e.new for e in events if e.name in TAILORED and e.name != "values"}
+        try:
+            self._set(kept | edits)
+        finally:
+            self._mirror()
+        if self._shown is None:
+            # With no page, results are computed when they are read, so they are ready now.
+            self.param.trigger("updated")
 
     def _set(self, changes: dict[str, Any]) -> None:
         """Changes are checked just as a link's keys are."""
@@ -129,9 +139,14 @@ class Explorer(pn.viewable.Viewer, Keys, _Knobs):
             others = (density for density in settings.own if density.key != entry.key)
             settings = settings.replace(own=(entry, *others)).retarget(entry.key)
             changes = changes | {"target": entry.key}
+        elif not isinstance(target, str | None):
+            kind = type(target).__name__
+            raise ValueError(f"target must be a density's key or a rucore.Target, not {kind}")
         values = changes.get("values", {})
         query = url.query({k: v for k, v in changes.items() if k != "values"} | values)
         settings, problems = self._store.course.read(query, settings)
+        if settings.tab not in TABS:
+            problems.append(f"tab must be one of {', '.join(TABS)}")
         if problems:
             raise ValueError(problems[0].removeprefix(url.IGNORED))
         self._store.change(settings, [])
@@ -142,7 +157,8 @@ class Explorer(pn.viewable.Viewer, Keys, _Knobs):
         self._mirrored = {key: getattr(settings, key) for key in _KEYS}
         self._mirrored |= {key: knobs.get(key) for key in _KNOBS} | {"values": knobs}
         self.param.update(
-            {k: v for k, v in self._mirrored.items() if _differs(getattr(self, k), v)}
+            # `values` is a copy, so that one changed in place can be told from the settings'.
+            {k: copy(v) for k, v in self._mirrored.items() if _differs(getattr(self, k), v)}
         )
 
     def _announce(self, _: Any) -> None:

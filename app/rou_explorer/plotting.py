@@ -63,6 +63,8 @@ def plot(
         isinstance(sample, rucore.Sample) and len(sample.names) == target.d
     ):
         raise ValueError(f"sample must be a rucore.Sample of the sampler's {target.d} variables")
+    if len(pair) != 2 or pair[0] == pair[1] or not {*pair} <= {*range(1, max(target.d, 2) + 1)}:
+        raise ValueError(f"pair must be two different variables, counted from 1, not {pair}")
     entry = own("own", "", "", lambda: target)
     chosen = {"u": u, "pair": ",".join(map(str, pair)), "turn": turn, "focus": focus}
     chosen |= {key: run.report.settings.get(key, False) for key in ("split", "straighten")}

@@ -11,6 +11,7 @@ from scipy import stats
 import rucore
 from rou_explorer import Explorer, plot, url
 from rou_explorer.palette import Look
+from rou_explorer.views.browser import Browser
 
 NORMAL = rucore.Target(lambda x: -(x**2) / 2)
 
@@ -44,6 +45,42 @@ def test_every_key_of_a_link_has_a_parameter_and_a_widget():
     assert (app.burn_in, app.widgets["period"].value) == (7, 50)
 
 
+def test_a_widget_that_has_left_the_page_is_not_handed_out_stale():
+    app = Explorer("normal2", rotate=True)
+    assert app.widgets["rotate"].value is True
+    app.target = "normal"
+    assert app.widgets["rotate"].value is False
+    app.widgets["rotate"].value = True
+    assert app.rotate is True
+
+
+def test_no_edit_is_lost_and_each_is_announced_with_no_page():
+    app, told = Explorer("normal", r=0.8), []
+    app.param.watch(lambda _: told.append(app.alpha), "updated")
+    app.param.update(target="gamma", r=0.8, alpha=2)
+    app.values |= {"alpha": 3}
+    assert (app.r, app.alpha, told) == (0.8, 3, [2, 3])
+
+
+def test_a_window_keeps_earlier_edits_and_follows_the_address_after_a_widget_was_taken():
+    app = Explorer("normal")
+    app.widgets["r"].value = 0.8
+    (browser,) = (each for each in app.window("n=200") if isinstance(each, Browser))
+    assert {"r=0.8", "n=200"} <= {*browser.address.split("&")}
+
+
+def test_a_function_is_no_target():
+    with pytest.raises(ValueError, match="Target, not function"):
+        Explorer(lambda x: -(x**2))
+
+
+def test_plain_settings_mend_a_pair_that_is_out_of_range():
+    app = Explorer("normal3", pair="1,4")
+    buttons = pn.panel(app).select(pn.widgets.Button)
+    next(each for each in buttons if each.label == "Use plain settings").clicks += 1
+    assert (app.pair, "Ignored" in html(app)) == ("1,2", False)
+
+
 def test_any_target_can_be_shown_and_two_explorers_keep_apart():
     first, second = Explorer(rucore.Target.from_scipy(stats.gamma(3))), Explorer(NORMAL)
     first.lam = np.array([0.3])
@@ -58,6 +95,7 @@ def test_any_target_can_be_shown_and_two_explorers_keep_apart():
     [
         ("target", "nothing", "no density"),
         ("lam", "big", "not a number"),
+        ("tab", "nothing", "one of"),
         ("alpha", 2, "no|neither"),
     ],
 )
@@ -112,12 +150,14 @@ def test_plot_names_what_it_cannot_take():
     with pytest.raises(ValueError, match="not Target"):
         plot(NORMAL)
     pair = rucore.RatioOfUniforms(rucore.Target(lambda x: -(x**2).sum(axis=0), d=2))
+    with pytest.raises(ValueError, match="pair must be two different"):
+        plot(pair, pair=(2, 3))
     with pytest.raises(ValueError, match="1 variables"):
         plot(rucore.RatioOfUniforms(NORMAL), pair.sample(5, rng=1))
 
 
 def test_a_users_names_stay_text():
-    name = "<img src=x> $$a$$ {b} @c"
+    name = "<img src=x> $$$a$$$ {b} @c"
     app = Explorer(rucore.Target(lambda x: -(x**2) / 2, names=[name]), search="local")
     assert "<img" not in html(app)
     assert "&lt;img" in html(app)

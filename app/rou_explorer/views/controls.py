@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import AbstractContextManager
 from typing import Any
 
 import panel as pn
@@ -33,6 +34,12 @@ class Controls(Parts):
         super().__init__(store, whole_window)
         self.widgets = Widgets(self)
         self._values: dict[Any, Any] = {}
+
+    def showing(self) -> AbstractContextManager[None]:
+        if not self.store.moving:
+            # Every view runs now. A widget that none asks for has left the page, and goes stale.
+            self.widgets.made = {}
+        return super().showing()
 
     def slider(
         self,
@@ -248,10 +255,10 @@ class Widgets(Mapping):
         self._unplaced: set[str] = set()
 
     def __getitem__(self, key: str) -> Any:
-        if key not in self.made and key in url.PARAMETERS:
-            self._unplaced.add(key)
-            self.refresh()
-        return self.made[key if key in self.made else f"{key}-plain"]
+        if key in self.made or key not in url.PARAMETERS:
+            return self.made[key]
+        self._unplaced.add(key)
+        return self._controls.plain(key)
 
     def __iter__(self) -> Iterator[str]:
         return iter([*url.PARAMETERS, *self._controls.store.settings.knobs])

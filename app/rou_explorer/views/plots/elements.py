@@ -1,5 +1,6 @@
 """A drawing as a HoloViews overlay, with its styles and hover."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
@@ -24,8 +25,6 @@ from rou_explorer.palette import Look
 from rou_explorer.views.plots.layers import DECADES, KINDS, Layer, one_each, real
 
 _TICK_LABEL = (files(__package__) / "ticks.js").read_text("utf-8")
-
-
 # Bokeh escapes a column's text as it fills this in.
 _TOOLTIP = "@about"
 # Not a module: Bokeh would wait for its import, and might measure a half-built plot meanwhile.
@@ -130,7 +129,7 @@ def _hover() -> HoverTool:
 
 def _plain(label: str) -> str:
     """Bokeh would take a label between such delimiters for TeX."""
-    return label.replace("$$", "$ $").replace("\\", "⧵")
+    return re.sub(r"\$(?=\$)", "$ ", label).replace("\\", "⧵")
 
 
 def _dress(drawing: Drawing, look: Look, plot: Any, _: hv.Element) -> None:
