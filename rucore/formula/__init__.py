@@ -1,4 +1,9 @@
-"""Densities typed as text: parsed to a whitelisted tree, and evaluated in log space."""
+"""Densities typed as text: parsed to a whitelisted tree, and evaluated in log space.
+
+    text → tokens → tree (`parser`, `calls`) → steps (`expansion`, `steps`) → closures (`compiler`)
+
+The same steps give values (`floats`, `logspace`) and bounds (`intervals`). `covering` uses both.
+"""
 
 from rucore.formula.bound import BoundFormula
 from rucore.formula.data import NoDataError

@@ -104,6 +104,7 @@ class Step:
         return self.op == "^" and isinstance(exponent, Number) and bool(np.all(exponent.value == 2))
 
 
+# What a formula compiles from: a constant, a variable, or an operation on more code.
 Code = Number | Variable | Step
 
 

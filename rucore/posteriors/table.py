@@ -1,4 +1,4 @@
-"""`from_table`."""
+"""`from_table`, the way in to `records`."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -74,7 +74,7 @@ def from_table(
     Fitted to 11 annual minima of “min_flow”.
     Left out −999 in 1 cell as a code for a missing value. Keep the codes if it is data.
     """
-    # Only this needs pandas, which takes longer to import than all the rest of the engine.
+    # This imports pandas, which takes longer than all the rest of the engine.
     from rucore.posteriors.records import Record, fit, make_plan
 
     plan = make_plan(

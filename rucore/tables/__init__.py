@@ -4,7 +4,7 @@ from rucore.tables.codes import find_codes
 from rucore.tables.decoding import decode
 from rucore.tables.limits import MAX_BYTES, MAX_ROWS
 from rucore.tables.read import read_table
-from rucore.tables.record import KEPT_CODE, Reading, TableError, TableWarning
+from rucore.tables.reading import KEPT_CODE, Reading, TableError, TableWarning
 
 __all__ = [
     "KEPT_CODE",

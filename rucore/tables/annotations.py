@@ -8,7 +8,7 @@ from itertools import zip_longest
 from rucore.tables.cells import extent, is_number, is_text, label, split_unit, unflagged
 from rucore.tables.columns import MAX_GROUPS
 from rucore.tables.grid import Cell, Grid, Row, sample
-from rucore.tables.record import EXAMPLES, counted, listed, quote
+from rucore.tables.reading import EXAMPLES, counted, listed, quote
 
 # A dose such as "10 mg" names a group if each comes this many times, on average.
 GROUP_SIZE = 3

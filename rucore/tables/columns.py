@@ -22,7 +22,7 @@ from rucore.tables.cells import (
     unflagged,
 )
 from rucore.tables.grid import Cell
-from rucore.tables.record import DECIMALS, EXAMPLES, TableError, listed, quote
+from rucore.tables.reading import DECIMALS, EXAMPLES, TableError, listed, quote
 
 # Control characters that no cell holds: to join a column into one string, and mark a leading zero.
 JOIN, ZERO = "\0", "\1"
@@ -34,7 +34,7 @@ TO_PYTHON: dict[str, dict[int, Any]] = {
 # Groups named 1, 2, 3 and "control" are labels. Measurements take more values than this.
 MAX_GROUPS = 20
 # So few different words among varied numbers only say why a value is missing.
-MOST_EXCUSES = 3
+MOST_REASONS = 3
 # In a header this names the month, so it is no mark for a missing value until the table is found.
 NDBC_MISSING = "MM"
 # The usual code for a missing value, and not minus 999 thousand.
@@ -89,12 +89,13 @@ class Column:
             plain(label(unflagged(self.cells[i]))).translate(TO_PYTHON[decimal])
             for i in np.flatnonzero(self.flagged).tolist()
         ]
-        owed = (
+        # Accounts write −1 as (1) or 1-.
+        negated = (
             valid
             & ~self.flagged
             & self._where([shape.endswith((")", "-")) for shape in self._shapes])
         )
-        texts[owed] = ["-" + text.strip("()-") for text in texts[owed]]
+        texts[negated] = ["-" + text.strip("()-") for text in texts[negated]]
         values = np.full(valid.size, np.nan)
         values[valid] = texts[valid].astype(np.float64)
         if self._typed.any():
@@ -125,7 +126,7 @@ class Column:
         distinct, words = len(set(self.cells)), len({self.cells[i] for i in other.tolist()})
         if other.size >= numbers.sum():
             # A gauge may say "Ice" or "Dry" for most of the year.
-            return words <= MOST_EXCUSES and distinct > MAX_GROUPS + words
+            return words <= MOST_REASONS and distinct > MAX_GROUPS + words
         repeated = words <= other.size / 2
         return not (repeated and distinct <= min(MAX_GROUPS, numbers.size / 2))
 

@@ -3,7 +3,7 @@
 import codecs
 import re
 
-from rucore.tables.record import TableError, quote
+from rucore.tables.reading import TableError, quote
 
 # UTF-32 comes first, since its mark begins with that of UTF-16.
 BYTE_ORDER_MARKS = (

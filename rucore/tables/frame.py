@@ -1,4 +1,4 @@
-"""Build the DataFrame from the rows that hold data, with the record of how."""
+"""Build the DataFrame from the rows that hold data, with the `Reading` that says how."""
 
 import re
 import unicodedata
@@ -17,7 +17,7 @@ from rucore.tables.codes import find_codes
 from rucore.tables.columns import Column, decimal_marks
 from rucore.tables.grid import SAMPLE, Cell, Grid, Row, sample
 from rucore.tables.layout import Layout, show, uncommented
-from rucore.tables.record import (
+from rucore.tables.reading import (
     DECIMALS,
     EXAMPLES,
     KEPT_CODE,

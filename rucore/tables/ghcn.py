@@ -5,11 +5,12 @@ import re
 
 from rucore.tables.grid import Grid, Row
 from rucore.tables.limits import check_size
-from rucore.tables.record import TableError, quote
+from rucore.tables.reading import TableError, quote
 
 # The station, year, month and element; then for each of 31 days a value and three flags.
 LINE = re.compile(r"(\w{11})(\d{4})(0[1-9]|1[0-2])([A-Z][\w*]{3})((?:[ \d-]{4}\d...){30}.{5,8})")
-VALUE, DAY = 5, 8
+# In characters. A day is its value and the flags.
+VALUE_WIDTH, DAY_WIDTH = 5, 8
 
 
 def is_dly(text: str) -> bool:
@@ -28,7 +29,7 @@ def read_dly(text: str, encoding: str, notes: tuple[str, ...]) -> Grid:
         station, year, month, element, cells = match.groups()
         days = range(calendar.monthrange(int(year), int(month))[1])
         for day in days:
-            value = cells[DAY * day :][:VALUE]
+            value = cells[DAY_WIDTH * day :][:VALUE_WIDTH]
             rows.append((station, f"{year}-{month}-{day + 1:02}", element, value))
         lines += [number] * len(days)
     note = "Read GHCN's .dly layout as station, date, element and value, without the flags."

@@ -17,7 +17,7 @@ from rucore.tables.cells import (
     unflagged,
 )
 from rucore.tables.grid import Grid, Row, sample
-from rucore.tables.record import TableError, quote
+from rucore.tables.reading import TableError, quote
 
 # Details of an export, such as "Latitude, 51.7", are looked for in this many rows.
 PREAMBLE = 60

@@ -1,6 +1,6 @@
 """How much is read. Each limit keeps one file to seconds, and to about a gigabyte of memory."""
 
-from rucore.tables.record import TableError
+from rucore.tables.reading import TableError
 
 MAX_BYTES = 50_000_000
 MAX_ROWS = 2_000_000

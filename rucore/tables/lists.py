@@ -5,7 +5,7 @@ import re
 from rucore.tables.cells import is_number, is_text
 from rucore.tables.grid import Row, sample
 from rucore.tables.limits import check_size
-from rucore.tables.record import TableError, quote
+from rucore.tables.reading import TableError, quote
 
 # R's c(...), Python's [...] and NumPy's array([...]), with or without a name assigned.
 OPENING = re.compile(r"\s*(?:[\w.]+\s*(?:<-|=)\s*)?(?:c\(|(?:\w+\.)?array\(\[|\[(?!\d+\]\s))")

@@ -1,4 +1,4 @@
-"""`read_table`."""
+"""`read_table`: bytes → `Grid` (cells) → `Layout` (which rows are data) → DataFrame."""
 
 import os
 import warnings
@@ -11,7 +11,7 @@ import numpy as np
 from rucore.progress import pulse
 from rucore.tables.layout import find_layout
 from rucore.tables.limits import MAX_BYTES
-from rucore.tables.record import DECIMALS, TableError, TableWarning
+from rucore.tables.reading import DECIMALS, TableError, TableWarning
 from rucore.tables.text import read_text
 from rucore.tables.workbook import is_workbook, read_workbook
 
@@ -80,7 +80,7 @@ def read_table(
     Skipped 1 title line: line 1 “Port Pirie”.
     Column “level” has 1 missing value.
     """
-    # Only this needs pandas, which takes longer to import than all the rest of the engine.
+    # These import pandas, which takes longer than all the rest of the engine.
     from rucore.tables.annotations import without_units
     from rucore.tables.frame import build_frame
 

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 
 from rucore.tables.cells import counts_up, is_number, is_text, split_unit
 from rucore.tables.grid import sample
-from rucore.tables.record import SEPARATORS, TableError, quote
+from rucore.tables.reading import SEPARATORS, TableError, quote
 
 # No file has this between its cells, so splitting on it only removes quotation marks.
 NO_SEPARATOR = "\x1f"

@@ -13,7 +13,7 @@ from rucore.tables.ghcn import is_dly, read_dly
 from rucore.tables.grid import Grid, Row, sample
 from rucore.tables.limits import MAX_CELLS, check_size
 from rucore.tables.lists import as_list
-from rucore.tables.record import TableError, quote
+from rucore.tables.reading import TableError, quote
 from rucore.tables.separators import find_separator, split
 
 # Excel's way for a file to name its own separator.

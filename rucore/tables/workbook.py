@@ -11,11 +11,12 @@ from rucore.progress import pulse
 from rucore.tables.cells import is_number
 from rucore.tables.grid import SAMPLE, Cell, Grid
 from rucore.tables.limits import MAX_UNPACKED_BYTES, check_size
-from rucore.tables.record import TableError, quote
+from rucore.tables.reading import TableError, quote
 
 ZIP, OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 # A sheet of notes may hold a date or a version number, but not this many rows with numbers.
 DATA_ROWS = 3
+# A sheet is measured this many bytes at a time.
 BLOCK = 1 << 22
 
 # The address of a cell that holds something. One that is only formatted ends in "/>".

@@ -29,7 +29,8 @@ FAR = 1e300
 # A round with fewer cells than this, for each variable, takes hardly less time. So cells are cut
 # finer to fill it.
 BATCH = 600
-# The cells that a search may bound, for d = 1, 2 and more: about 1, 2 and 10 T of work.
+# The cells that a search may bound, for d = 1, 2 and more: about 1, 2 and 10 T of work, in the
+# unit of docs/performance.md.
 BUDGETS = (20_000, 60_000, 300_000)
 # Cells times operations on data that a search may spend: about 4 T of work.
 DATA_BUDGET = 1_500_000
@@ -45,7 +46,7 @@ ROUNDS = 8
 
 @dataclass
 class _Cells:
-    """The cells so far, along the last axis of each array."""
+    """The cells so far, along the last axis of each array. `Cover` describes the fields."""
 
     cells: Array
     floor: Array

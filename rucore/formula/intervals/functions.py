@@ -34,7 +34,7 @@ from rucore.formula.logspace import Number
 Rule = Callable[..., Interval]
 
 # Where Γ is least, among positive numbers.
-GAMMA_TURNS = 1.4616321449683623
+GAMMA_LEAST_AT = 1.4616321449683623
 # SciPy's betaln subtracts log Γs until one argument is this many times the other.
 BETA_SERIES = 1e6
 
@@ -135,7 +135,7 @@ def lgamma(x: Interval) -> Interval:
     if x.exact:
         return x.with_ends(Number(special.gammaln(ends)))
     values = special.gammaln(np.maximum(ends, 0))
-    turn = special.gammaln(np.clip(GAMMA_TURNS, *np.maximum(ends, 0)))
+    turn = special.gammaln(np.clip(GAMMA_LEAST_AT, *np.maximum(ends, 0)))
     bounds = result(Number(np.array([turn, np.maximum(*values)])), x, slack=ROUNDING)
     if not (ends[0] < 0).any():
         return bounds

@@ -13,7 +13,7 @@ from rucore.posteriors.records.selection import annual_maxima
 from rucore.posteriors.records.series import Series
 from rucore.posteriors.records.storms import resolution
 from rucore.posteriors.records.units import DAYS_A_YEAR
-from rucore.tables.record import counted
+from rucore.tables.reading import counted
 
 # One steady record in a hundred is said to have a trend.
 SIGNIFICANCE = 0.01

@@ -12,20 +12,23 @@ from rucore.posteriors.records.units import (
     DAYS_A_MONTH,
     DAYS_A_YEAR,
     EPOCH,
+    MINUTES_A_DAY,
+    SECONDS_A_DAY,
     to_days,
     with_century,
 )
 from rucore.progress import pulse
-from rucore.tables.record import quote
+from rucore.tables.reading import quote
 
+# A number outside these is no calendar year.
 YEARS = 1500, 2300
 # A column is one of dates if this share of its cells are: a few may be mistyped.
 MOSTLY = 0.9
 # Enough cells to tell that a column holds no dates.
 PROBE = 200
-MINUTES_A_DAY, SECONDS_A_DAY = 1440, 86_400
 # Excel's numbers for 1 January 1970, and for the end of the year 2100.
 EXCEL_EPOCH, EXCEL_LAST = 25_569, 73_415
+# Unix times from 1973 to 2096.
 UNIX_SECONDS = 1e8, 4e9
 
 # How each month begins in English, German, Dutch, French, Spanish and Italian.

@@ -12,7 +12,7 @@ from rucore.posteriors.records.series import Series, Source
 from rucore.posteriors.records.spacing import LONGEST_LAPSE
 from rucore.posteriors.records.units import DAYS_A_YEAR
 from rucore.priors.prior import hyperparameter
-from rucore.tables.record import quote
+from rucore.tables.reading import quote
 
 MODELS = ("gev", "gp", "process", "largest", "anova")
 # The models' functions have longer names, which people may well give.
@@ -64,6 +64,11 @@ class Plan:
     @property
     def series(self) -> Series:
         return self.record.series(self.source)
+
+    @property
+    def has_ranks(self) -> bool:
+        """Whether each year has several values. The r largest of one column is the GEV model."""
+        return self.model == "largest" and len(self.columns) > 1
 
     @property
     def xi_limits(self) -> tuple[float, float] | None:

@@ -14,13 +14,13 @@ from rucore.posteriors.maxima import gev, order_statistics
 from rucore.posteriors.records import checks
 from rucore.posteriors.records.plan import Plan
 from rucore.posteriors.records.selection import Selection, select
-from rucore.posteriors.records.units import DAYS_A_YEAR
+from rucore.posteriors.records.units import DAYS_A_YEAR, MINUTES_A_DAY
 from rucore.posteriors.threshold import GPPosterior, PointProcessPosterior, point_process
 from rucore.priors import mdi
 from rucore.transforms.user import Transform
 
 # A listed peak could have come in any minute. So many trials make their number a Poisson one.
-MINUTES_A_YEAR = DAYS_A_YEAR * 24 * 60
+MINUTES_A_YEAR = DAYS_A_YEAR * MINUTES_A_DAY
 # The notes say if the level for this period, the one most asked for, is beyond the data.
 USUAL_PERIOD = 100
 
@@ -46,7 +46,7 @@ class RecordPosterior(ExtremeValuePosterior):
     preparation
         All else that was done to the data.
     notes
-        Those three together.
+        All those together, and a caution if the 100-year level is beyond the data.
     rows
         The positions in the table of the rows used.
     plan
@@ -60,7 +60,7 @@ class RecordPosterior(ExtremeValuePosterior):
         counts = Counts(
             series.values.size, series.values.size - series.ordered.size, upper.values.size
         )
-        if plan.model == "largest" and len(plan.columns) > 1:
+        if plan.has_ranks:
             counts = upper.counts
         super().__init__(upper.likelihood, upper.prior, series.sign * upper.values, counts)
         self.description = selection.description
@@ -130,7 +130,7 @@ def ranked(plan: Plan) -> Array:
 def _upper_tail(plan: Plan, selection: Selection, prior: PriorLike) -> ExtremeValuePosterior:
     series = plan.series
     values = series.sign * series.values[selection.used]
-    if plan.model == "largest" and len(plan.columns) > 1:
+    if plan.has_ranks:
         return order_statistics(series.sign * ranked(plan), prior)
     if plan.threshold is None or plan.years is None:
         return gev(values, prior)

@@ -14,7 +14,7 @@ from rucore.posteriors.records.periods import Periods, read_periods
 from rucore.posteriors.records.series import Series, Source, make_series
 from rucore.posteriors.records.times import Times, find_times, numbers
 from rucore.progress import pulse
-from rucore.tables.record import listed, quote
+from rucore.tables.reading import listed, quote
 
 # The element that stands for all the rows together.
 ALL = "all"
@@ -24,8 +24,9 @@ PROBE = 5000
 STRETCH = 30
 # A visitor switches among a few columns, and each series is as large as several of them.
 KEPT_SERIES = 16
+# Under these names, whole numbers are no measurements.
 _LABELS = (names.LABEL, names.FLAG, names.GROUP, names.ELEMENT, names.PLACE, names.YEAR)
-_PARTS = (names.MONTH, names.DAY, names.HOUR, names.CLOCK)
+_DATE_PARTS = (names.MONTH, names.DAY, names.HOUR, names.CLOCK)
 
 
 class Record:
@@ -35,6 +36,8 @@ class Record:
     ----------
     columns, numeric
         All the columns by name, and the names of those that hold numbers.
+    rows
+        How many there are.
     times
         The time of each row, or None.
     undated
@@ -45,6 +48,8 @@ class Record:
         The columns that could name the groups of an ANOVA.
     elements
         None, unless the rows are of several quantities or stations.
+    periods
+        What the file says of the time that it covers.
     """
 
     def __init__(self, table: Any, time: str | list[str] | bool | None = None) -> None:
@@ -151,7 +156,7 @@ class Record:
             return True
         # A "time" or an "mm" is a part of a date only in a table that has dates, and comes early.
         dating = self.times is not None and name != list(self.columns)[-1]
-        if any(names.says(pattern, name) for pattern in _LABELS + _PARTS * dating):
+        if any(names.says(pattern, name) for pattern in _LABELS + _DATE_PARTS * dating):
             return False
         # A source's or a station's number holds for a long stretch, and never comes back.
         stretches = np.count_nonzero(steps) + 1

@@ -10,7 +10,7 @@ from rucore.posteriors.records.plan import Plan
 from rucore.posteriors.records.series import COMPLETE, MOST_MAXIMA, Series
 from rucore.posteriors.records.storms import largest_of_each
 from rucore.posteriors.records.units import MONTHS, to_years
-from rucore.tables.record import counted, listed, quote
+from rucore.tables.reading import counted, listed, quote
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,10 +63,9 @@ def _maxima(plan: Plan) -> Selection:
     cautions: list[str] = []
     kind, count = series.spacing.kind, series.ordered.size
     one, many = ("minimum", "minima") if series.source.minima else ("maximum", "maxima")
-    several = plan.model == "largest" and len(plan.columns) > 1
-    if several and series.dated and kind != "annual":
+    if plan.has_ranks and series.dated and kind != "annual":
         raise ValueError("the r largest need one row for each year, and these rows are not yearly")
-    if several or (not series.dated and series.source.per_year is None):
+    if plan.has_ranks or (not series.dated and series.source.per_year is None):
         used = np.flatnonzero(~np.isnan(series.values))
         if not series.dated:
             (cautions if count > MOST_MAXIMA else notes).append(
@@ -94,7 +93,7 @@ def _maxima(plan: Plan) -> Selection:
                 f"annual {many} need several years with at least {COMPLETE:.0%} of their values, "
                 f"and this record has {used.size}: use a threshold model"
             )
-    if several:
+    if plan.has_ranks:
         extreme = "smallest" if series.source.minima else "largest"
         what = f"the {len(plan.columns)} {extreme} values in each of {counted(used.size, 'year')}"
         return Selection(used, f"Fitted to {what}.", tuple(notes), tuple(cautions))

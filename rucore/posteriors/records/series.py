@@ -1,7 +1,6 @@
 """One quantity at one place, in order of time, with its codes for missing values left out."""
 
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
@@ -10,12 +9,12 @@ from rucore.lazy import lazy
 from rucore.posteriors.records import names
 from rucore.posteriors.records.elements import STRAY
 from rucore.posteriors.records.periods import Periods
-from rucore.posteriors.records.spacing import Spacing, find_spacing
+from rucore.posteriors.records.spacing import Spacing, assumed_spacing, find_spacing
 from rucore.posteriors.records.storms import Defaults, storm_defaults, storm_peaks
 from rucore.posteriors.records.times import Times
 from rucore.posteriors.records.units import DAYS_A_YEAR
 from rucore.tables.codes import find_codes
-from rucore.tables.record import counted, quote
+from rucore.tables.reading import counted, quote
 
 # No record of annual maxima is longer than this, so more rows with no dates are taken as days.
 MOST_MAXIMA = 500
@@ -169,11 +168,7 @@ def make_series(
         annual = names.says(names.ANNUAL, source.columns[0])
         spacing = find_spacing(days, present, periods, annual)
     else:
-        kind: Any = "annual" if per_year == 1 else "series"
-        cover = None if per_year == 1 else present / per_year
-        spacing = Spacing(
-            kind, DAYS_A_YEAR / per_year, present.sum() / per_year, cover, assumed=True
-        )
+        spacing = assumed_spacing(present, per_year)
     return Series(
         source,
         rows,

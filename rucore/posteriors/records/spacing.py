@@ -72,6 +72,14 @@ def find_spacing(days: Array, present: Mask, periods: Periods, annual_name: bool
     return _peaks(days[present], step, periods)
 
 
+def assumed_spacing(present: Mask, per_year: float) -> Spacing:
+    """For rows with no dates, of which `per_year` make a year."""
+    step, years = DAYS_A_YEAR / per_year, present.sum() / per_year
+    if per_year == 1:
+        return Spacing("annual", step, years, assumed=True)
+    return Spacing("series", step, years, present / per_year, assumed=True)
+
+
 def _annual_from(days: Array, annual_name: bool) -> int | None:
     """The month in which years begin, if the rows are one a year."""
     if days.size < 2:

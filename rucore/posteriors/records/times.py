@@ -10,7 +10,13 @@ import pandas as pd
 from rucore.arrays import Array
 from rucore.posteriors.records import names
 from rucore.posteriors.records.dates import MOSTLY, YEARS, month_number, read_clock, read_dates
-from rucore.posteriors.records.units import DAYS_A_MONTH, DAYS_A_YEAR, to_days, with_century
+from rucore.posteriors.records.units import (
+    DAYS_A_MONTH,
+    DAYS_A_YEAR,
+    MINUTES_A_DAY,
+    to_days,
+    with_century,
+)
 from rucore.progress import pulse
 
 Columns = Mapping[str, pd.Series]
@@ -135,7 +141,7 @@ def _with_time_of_day(times: Times, columns: Columns) -> Times:
             )
         if clock is not None and np.ptp(clock):
             return replace(times, days=times.days + clock, unit=0.0, columns=(*times.columns, name))
-    for pattern, high, a_day in ((names.HOUR, 24, 24), (names.MINUTE, 59, 24 * 60)):
+    for pattern, high, a_day in ((names.HOUR, 24, 24), (names.MINUTE, 59, MINUTES_A_DAY)):
         part = _part(columns, times.columns, pattern, 0, high)
         if part is None:
             break

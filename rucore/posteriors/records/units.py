@@ -7,6 +7,7 @@ from rucore.arrays import Array, Index
 
 DAYS_A_YEAR = 365.25
 DAYS_A_MONTH = DAYS_A_YEAR / 12
+MINUTES_A_DAY, SECONDS_A_DAY = 1440, 86_400
 EPOCH = 1970
 MONTHS = (
     *("January", "February", "March", "April", "May", "June"),

@@ -40,7 +40,7 @@ class TableError(ValueError):
 
 
 class TableWarning(UserWarning):
-    """Values may have been lost or misread. The table's record says the same."""
+    """Values may have been lost or misread. The table's `Reading` says the same."""
 
 
 @dataclass(frozen=True)
