@@ -46,6 +46,14 @@ def test_the_readme_lists_every_page():
     assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
 
 
+def test_the_dashboard_imports_only_documented_modules_of_the_engine():
+    reference = (ROOT / "docs/api.md").read_text("utf-8")
+    source = "\n".join(path.read_text("utf-8") for path in (ROOT / "app").rglob("*.py"))
+    modules = set(re.findall(r"^ *(?:from|import) (rucore[\w.]*)", source, re.MULTILINE))
+    assert "rucore.formula" in modules
+    assert [module for module in modules if f"`{module}`" not in reference] == []
+
+
 def test_every_exported_name_is_documented():
     reference = (ROOT / "docs/api.md").read_text("utf-8")
     assert [name for name in rucore.__all__ if name not in reference] == []
