@@ -25,6 +25,8 @@ class TableError(ValueError):
 
     Attributes
     ----------
+    cause
+        The message, without its advice on keywords.
     option
         The keyword of `read_table` that settles it, or None if none does.
     choices
@@ -34,7 +36,7 @@ class TableError(ValueError):
     def __init__(
         self, message: str, option: str | None = None, choices: Sequence[Any] = ()
     ) -> None:
-        self.option, self.choices = option, tuple(choices)
+        self.cause, self.option, self.choices = message, option, tuple(choices)
         advice = " or ".join(f"{option}={choice!r}" for choice in self.choices)
         super().__init__(f"{message}. Give {advice}" if advice else message)
 

@@ -125,6 +125,9 @@ def make_plan(
     if model is None:
         asked = excesses or any(x is not None for x in (threshold, quantile, run_length))
         model = "gp" if asked or (first_month is None and _has_storms(series)) else "gev"
+    if model in ("gev", "largest") and not (timed or source.per_year):
+        # With nothing to say otherwise, each row is a year's maximum.
+        source = replace(source, per_year=1.0)
     plan = Plan(record, source, model, columns, notes=notes)
 
     if model in ("gev", "largest"):

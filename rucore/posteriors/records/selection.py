@@ -65,7 +65,7 @@ def _maxima(plan: Plan) -> Selection:
     one, many = ("minimum", "minima") if series.source.minima else ("maximum", "maxima")
     if plan.has_ranks and series.dated and kind != "annual":
         raise ValueError("the r largest need one row for each year, and these rows are not yearly")
-    if plan.has_ranks or (not series.dated and series.source.per_year is None):
+    if plan.has_ranks or (not series.dated and kind == "annual"):
         used = np.flatnonzero(~np.isnan(series.values))
         if not series.dated:
             (cautions if count > MOST_MAXIMA else notes).append(

@@ -23,6 +23,15 @@ def test_a_trend_is_told_with_its_size(name, slope, verb):
     assert float(size) == pytest.approx(abs(10 * slope), rel=0.25)
 
 
+def test_many_undated_maxima_are_as_many_years():
+    values = np.random.default_rng(4).gumbel(0, 1, 4000) + np.arange(4000) / 2000
+    posterior = from_table({"v": values}, model="gev")
+    assert posterior.description.startswith("Fitted to 4,000 annual maxima")
+    assert posterior.prior.max_xi == np.inf
+    size = re.search(r"rise by about ([\d.]+) a decade", " ".join(posterior.cautions))[1]
+    assert float(size) == pytest.approx(10 / 2000, rel=0.25)
+
+
 @pytest.mark.parametrize(
     ("table", "given", "words"),
     [
