@@ -79,10 +79,8 @@ def read(source: Source) -> Upload | Refusal:
     except TableError as error:
         if not (error.option and error.choices):
             return Refusal(source.file, str(error))
-        # The buttons take the place of the advice on keywords, with which the message ends.
-        cause = str(error).rpartition(f". Give {error.option}=")[0]
         choices = tuple((error.option, choice) for choice in error.choices)
-        return Refusal(source.file, cause, choices, source)
+        return Refusal(source.file, error.cause, choices, source)
     announce(DATING)
     data = Dataset.of(table, file=source.file, options=source.options)
     if not data.numeric:
