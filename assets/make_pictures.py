@@ -18,6 +18,8 @@ PICTURES = {
 # λ is dragged from 1, where it does nothing, to 0, where a log-normal variable is normal.
 DRAGGED, STEPS = "target=lognormal&lam=1", 16
 FRAME_MS, PAUSE_MS = 140, 1400
+# Pillow's default gives a small mark the colour of a large area.
+KEEP_HUES = Image.Quantize.FASTOCTREE
 
 
 def main() -> None:
@@ -25,7 +27,7 @@ def main() -> None:
         browser = playwright.chromium.launch(executable_path=CHROMIUM)
         for name, query in PICTURES.items():
             with visit(browser, f"{server.url}?{query}") as page:
-                page.wait_for_timeout(500)
+                _rest(page)
                 page.screenshot(path=FOLDER / f"{name}.png")
         with visit(browser, f"{server.url}?{DRAGGED}") as page:
             first, *rest = _drag(page)
@@ -33,8 +35,15 @@ def main() -> None:
     first.save(FOLDER / "drag.gif", save_all=True, append_images=rest, duration=times, loop=0)
 
 
+def _rest(page: Page) -> None:
+    """The sliders are drawn a moment after the plots."""
+    page.get_by_role("slider", name="r", exact=True).wait_for()
+    page.wait_for_timeout(1000)
+
+
 def _drag(page: Page) -> list[Image.Image]:
     """The slider runs from −1 to 2, so this is its middle third."""
+    _rest(page)
     track = page.locator(".lam1-row .MuiSlider-root").bounding_box()
     assert track is not None
     frames = []
@@ -45,7 +54,7 @@ def _drag(page: Page) -> list[Image.Image]:
             page.mouse.down()
         settle(page)
         frame = Image.open(io.BytesIO(page.screenshot())).convert("RGB")
-        frames.append(frame.resize((1024, 576), Image.Resampling.LANCZOS).quantize(96))
+        frames.append(frame.resize((1024, 576), Image.Resampling.LANCZOS).quantize(256, KEEP_HUES))
     return frames
 
 
