@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator, Mapping
-from contextlib import AbstractContextManager
+from contextlib import contextmanager
 from typing import Any
 
 import panel as pn
@@ -35,11 +35,13 @@ class Controls(Parts):
         self.widgets = Widgets(self)
         self._values: dict[Any, Any] = {}
 
-    def showing(self) -> AbstractContextManager[None]:
+    @contextmanager
+    def showing(self) -> Iterator[None]:
         if not self.store.moving:
             # Every view runs now. A widget that none asks for has left the page, and goes stale.
             self.widgets.made = {}
-        return super().showing()
+        with super().showing():
+            yield
 
     def slider(
         self,
