@@ -18,7 +18,7 @@ RATIO = 10.0
 SHORTEST_STEP, MOST_STEPS = 1 / 16, 40
 # A ridge shows a limit if it was followed this many levels. One that ends within this log distance,
 # with probability right up to its end, has none.
-ENOUGH_LEVELS, REAL_END = 5, 20.0
+ENOUGH_LEVELS, REAL_END = 4, 20.0
 # Where every guess is outside the support, this many points are scattered around each, up to this
 # many of the ridge's widths away.
 SCATTERED, WIDEST_SCATTER = 400, 100.0

@@ -55,7 +55,14 @@ def test_a_variable_is_positive_only_if_its_ridge_stays_so():
     assert rucore.positive_variables(function("(x > 0) * (y > x) * exp(-y)")) == (True, True)
 
 
-@pytest.mark.parametrize("text", ["dcauchy(5y) * dunif(x + 0.3y)", "dt(x, 2) * dunif(y - x^2/4)"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        "dcauchy(5y) * dunif(x + 0.3y)",
+        "dt(x, 2) * dunif(y - x^2/4)",
+        "dcauchy(x/0.645) * dunif((y - 2.85*x^2)/1.04)",
+    ],
+)
 def test_a_thin_heavy_ridge_is_followed_to_its_verdict(text):
     assert rucore.diagnose(function(text)).verdict == "heavy_tail"
 
