@@ -7,7 +7,7 @@ import numpy as np
 
 from rucore.checking import checked_fit
 from rucore.derived import hold_all_of
-from rucore.fitting import Fit
+from rucore.fitting import LOW_PA, Fit
 from rucore.integration import integrate
 from rucore.integration.horizon import require_within_horizon
 from rucore.options import Options
@@ -17,7 +17,7 @@ from rucore.pieces.poles import between_poles
 from rucore.progress import announce
 from rucore.search.divergence import improper
 from rucore.search.survey import Survey, survey
-from rucore.tuning.best import CLEAR_GAIN, GOOD_SHARE, attempt, best_fit
+from rucore.tuning.best import CLEAR_GAIN, GOOD_SHARE, attempt, best_fit, pa_of
 from rucore.yardstick import normal_pa
 
 # A piece is not tuned further once its hat is under this share of the normals' for the whole.
@@ -95,7 +95,9 @@ def _log_total_hat(fits: dict[Interval, Fit]) -> float:
 def _in_space(whole: Survey, straighten: bool) -> list[Fit]:
     if "parts" not in whole.memo:
         plain = attempt(whole, Options.plain(whole.coordinates.d))
-        cut = between_poles(plain) if plain is not None and plain.verdict == "unbounded" else []
+        # A line of poles makes a box too wide as well as too low, so any failure may be one.
+        divergence = None if plain is None else plain.divergence
+        cut = between_poles(whole, divergence) if pa_of(plain) < LOW_PA else []
         cells = [survey(cell) for cell in cut] if 1 < len(cut) <= MOST_PIECES else [whole]
         whole.memo["parts"] = [
             own for cell in cells for own in [survey(part) for part in by_mode(cell)] or [cell]

@@ -8,10 +8,11 @@ import numpy as np
 
 from rucore.arrays import Array
 from rucore.derived import Evidence, quantiles
-from rucore.fitting import Fit
 from rucore.pieces.part import Part
 from rucore.search.coordinates import roundest
+from rucore.search.divergence import Divergence
 from rucore.search.paths import peaks
+from rucore.search.survey import Survey
 from rucore.sections import summit, tidy
 from rucore.target import Target
 
@@ -41,15 +42,15 @@ def poles(log_f: Callable[[Array], Array], grid: Array, heights: Array) -> Array
     return np.unique(places[steady.any(axis=0)])
 
 
-def between_poles(unbounded: Fit) -> list[Part]:
+def between_poles(survey: Survey, divergence: Divergence | None) -> list[Part]:
     """The cells between the planes that hold the poles of a density of several variables.
 
     A plane of poles is met by every line that crosses it. A pole at a point is put in a corner.
     """
-    target, evidence = unbounded.survey.coordinates.target, Evidence.of(unbounded.survey)
-    starts, summits = evidence.typical(LINES * target.d), _summits(unbounded)
+    target, evidence = survey.coordinates.target, Evidence.of(survey)
+    starts, summits = evidence.typical(LINES * target.d), _summits(survey, divergence)
     met, cuts = [], []
-    for j, axis in enumerate(unbounded.survey.coordinates.axes):
+    for j, axis in enumerate(survey.coordinates.axes):
         spread = quantiles(evidence.points[j], evidence.weight, np.linspace(0, 1, LINE_POINTS))
         grid = np.unique(np.concatenate([spread, summits[j]]))
         met.append([_on_line(target, start, j, grid) for start in starts.T])
@@ -99,12 +100,13 @@ def _side(plane: Array, theta: Array) -> Array:
     return np.where(plane[:-1] @ theta > plane[-1], 0.0, -np.inf)
 
 
-def _summits(unbounded: Fit) -> Array:
+def _summits(survey: Survey, divergence: Divergence | None) -> Array:
     """The points that the search was closing in on when it saw f grow."""
-    assert unbounded.divergence is not None
-    paths = unbounded.divergence.paths
-    rows = np.flatnonzero(unbounded.divergence.growing.any(axis=0) & paths.converges)
-    return unbounded.survey.coordinates.to_theta(paths.z[:, rows, paths.last[rows]])
+    if divergence is None:
+        return np.empty((survey.coordinates.d, 0))
+    paths = divergence.paths
+    rows = np.flatnonzero(divergence.growing.any(axis=0) & paths.converges)
+    return survey.coordinates.to_theta(paths.z[:, rows, paths.last[rows]])
 
 
 def _on_line(target: Target, start: Array, j: int, grid: Array) -> Array:
