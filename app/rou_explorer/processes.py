@@ -106,7 +106,10 @@ class _Front:
 
 
 def _receive(http: HTTPServer, channel: socket.socket) -> None:
-    _, descriptors, _, _ = socket.recv_fds(channel, 1, 1)
+    message, descriptors, _, _ = socket.recv_fds(channel, 1, 1)
+    if not message:
+        # The parent holds the other end open, so it has stopped.
+        os._exit(0)
     channel.send(b".")
     for descriptor in descriptors:
         connection = socket.socket(fileno=descriptor)

@@ -92,9 +92,11 @@ def test_a_script_opens_the_page_on_its_own_target_and_long_work_can_be_cancelle
         box = visitor.box("n")
         box.fill("1000000")
         box.press("Enter")
-        assert visitor.click("Cancel").verdict == "stopped"
+        # With threads, the question whether the server is busy can overtake a change.
+        visitor.click("Cancel").page.locator(".verdict[data-verdict=stopped]").wait_for()
         assert not visitor.page.locator(".pa-estimated").count()
-        assert visitor.type("n", 100).verdict == "ok"
+        visitor.type("n", 100).page.locator(".verdict[data-verdict=ok]").wait_for()
+        assert visitor.number(".pa-computed") == pytest.approx(0.795, abs=0.001)
         visitor.page.close()
 
 
