@@ -46,9 +46,11 @@ def divergence(survey: Survey, paths: Paths, heights: Array) -> Divergence | Non
     rows, columns = paths.tail
     growing = paths.grows(heights[:, rows, columns], survey.noise)
     # Far below the bulk, a rise may be rounding: a crest drifts, and a ray wavers about a ridge.
-    low = growing & (heights[:, rows[:, 0], paths.last] < heights[:, :, :2].max() - FAR_BELOW)
-    if survey.coordinates.d > 1:  # A line into a thin ridge rises just as one into a pole does.
-        growing &= ~(low & paths.converges)
+    ends, near = heights[:, rows[:, 0], paths.last], heights[:, :, :2]
+    low = growing & (ends < near.max() - FAR_BELOW)
+    if survey.coordinates.d > 1 and low.any():
+        # A line into a thin ridge rises as one into a pole does. The mode may be a pole itself.
+        growing &= ~(paths.converges & (ends < np.median(near[np.isfinite(near)]) - FAR_BELOW))
     for row in np.flatnonzero(low.any(axis=0) & ~paths.converges):
         theta = survey.coordinates.to_theta(paths.z[:, row, columns[row]])
         if paths.error[row] or rounding_error(survey.coordinates.target, theta).max() > MOST_NOISE:

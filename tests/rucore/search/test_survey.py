@@ -36,6 +36,7 @@ def density(text, **keywords):
         ("dunif(x/1.78) * dlnorm((y - 0.077*x^2)/1.94, 0, 1.59)", {}, "ok"),
         ("x * exp(y)", {"lower": [0, None]}, "improper"),
         ("dcauchy(x/1.4) * dlnorm((y - 0.206*x^2)/0.449, 0, 1.83)", {}, "heavy_tail"),
+        ("dnorm(x) * dgamma(abs(y - 1), 0.7)", {}, "unbounded"),
         ("exp(x)", {}, "improper"),
         ("exp(x * sqrt(x - 2))", {}, "improper"),
         ("x * y", {}, "improper"),
