@@ -15,7 +15,7 @@ def alive():
     return {id(each) for each in gc.get_objects() if type(each) in (Store, LivePlot)}
 
 
-def test_nothing_of_a_visit_is_kept_after_it():
+def test_nothing_of_a_visit_is_kept_after_it(run_async):
     async def come_and_go():
         server = Server(
             build_applications({"/": open_page}, location=False),
@@ -38,5 +38,5 @@ def test_nothing_of_a_visit_is_kept_after_it():
             server.stop()
 
     before = alive()
-    asyncio.run(come_and_go())
+    run_async(come_and_go())
     assert alive() <= before

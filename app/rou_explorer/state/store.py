@@ -136,6 +136,11 @@ class Store(param.Parameterized):
         if settings.lesson and "lesson" in url.keys(query):
             self._scroll()
 
+    def offer(self, query: str) -> Callable[[], None]:
+        """A button's action that suits the density shown. A click can come after that has gone."""
+        shown = self.scene.settings.target
+        return lambda: self.apply(query) if self.settings.target == shown else None
+
     def change(self, settings: Settings, problems: list[str], drag: bool = False) -> None:
         """Take up new settings, show the `problems` met on the way to them, and start the work."""
         if settings.tab not in TABS:

@@ -6,6 +6,7 @@ from typing import Any
 
 import panel as pn
 
+from rou_explorer import url
 from rou_explorer.compute.scene import Scene
 from rou_explorer.settings import Settings
 from rou_explorer.views import style
@@ -58,12 +59,13 @@ def readout(ui: Parts) -> Any:
         stale = found is not None and found.settings is not settings
         words = render("readout", "verdict", scene=scene, settings=settings, cost=cost, stale=stale)
         offers = [
-            ui.button(f"fix{i}", label, tip, action, primary=not i)
-            for i, (label, tip, action) in enumerate(_offers(scene, settings))
+            ui.button(f"fix{i}", label, tip, ui.store.offer(query), primary=not i)
+            for i, (label, tip, query) in enumerate(_offers(scene, settings))
         ]
         if cost and not offers:
             tip = "Apply this change, which has been checked to raise pa."
-            offers = [ui.button("mend", cost.fix.label, tip, cost.fix.query, pressed=True)]
+            mend = ui.store.offer(cost.fix.query)
+            offers = [ui.button("mend", cost.fix.label, tip, mend, pressed=True)]
         if scene.rates:
             html = render("readout", "rates", rates=scene.rates, d=len(scene.variables))
             rates = ui.text("rates", html, sheet=_RATES)
@@ -81,21 +83,25 @@ def readout(ui: Parts) -> Any:
     )
 
 
-def _offers(scene: Scene, settings: Settings) -> Iterator[tuple[str, str, Any]]:
-    """The label, tooltip and changes of each button beside the verdict."""
+def _offers(scene: Scene, settings: Settings) -> Iterator[tuple[str, str, str]]:
+    """The label, tooltip and query of each button beside the verdict."""
     for fix in scene.fixes:
         yield fix.label, "Apply this fix, which has been checked to give a box.", fix.query
     if scene.verdict == "wrong":
         tip = "Search from many starts, and check the box while sampling."
-        yield "Use global search", tip, {"search": "global"}
+        yield "Use global search", tip, "search=global"
     elif scene.verdict == "stopped" and not scene.rates:
-        yield "Try again", "Start the same work again.", {}
+        yield "Try again", "Start the same work again.", ""
     elif scene.verdict == "error" and _any_set(settings, *_PLAIN.keys() - {"gm", "init"}):
-        yield "Use plain settings", "Switch off the transformations and local search.", _PLAIN
+        yield (
+            "Use plain settings",
+            "Switch off the transformations and local search.",
+            url.query(_PLAIN),
+        )
     prior = ("prior", "min_xi", "max_xi")
     if scene.verdict in ("error", "improper") and settings.fitted and _any_set(settings, *prior):
         tip = "Go back to the prior that these data started with."
-        yield "Use the first prior", tip, dict.fromkeys(prior)
+        yield "Use the first prior", tip, url.query(dict.fromkeys(prior))
 
 
 def _any_set(settings: Settings, *keys: str) -> bool:

@@ -6,6 +6,7 @@ from typing import Any
 
 from markupsafe import Markup
 
+from rou_explorer import url
 from rou_explorer.compute.original import pairs
 from rou_explorer.compute.scene import Variable
 from rou_explorer.compute.stages import straightening
@@ -133,7 +134,7 @@ def _turning(ui: Controls) -> Iterator[Any]:
 
 def _box_cox(ui: Controls, variables: Sequence[Variable]) -> Iterator[Any]:
     settings, d = ui.store.settings, len(variables)
-    on = settings.lam is not None
+    on, target = settings.lam is not None, settings.target
     if on or any(variable.positive for variable in variables):
         # A variable takes Box-Cox or asinh, and "auto" leaves Box-Cox those that it can take.
         spared = {"asinh": "auto"} if settings.asinh else {}
@@ -143,12 +144,16 @@ def _box_cox(ui: Controls, variables: Sequence[Variable]) -> Iterator[Any]:
             "Box-Cox",
             on,
             tip,
-            lambda on: {"lam": "auto" if on else None} | spared,
+            lambda on: (
+                {"lam": "auto" if on else None} | spared
+                if ui.store.settings.target == target
+                else {}
+            ),
             also=("gm", "transform"),
             css=style.GROW,
         )
         tip = "Use the λ that brings the density closest to normal."
-        find = {"lam": "auto", "gm": None} | spared
+        find = ui.store.offer(url.query({"lam": "auto", "gm": None} | spared))
         pressed = settings.lam == "auto"
         yield ui.row(
             "box-cox", switch, ui.button("find", "Find λ", tip, find, pressed=pressed, side="right")

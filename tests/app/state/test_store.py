@@ -4,7 +4,7 @@ from rou_explorer.settings import Settings
 from rou_explorer.state.store import Store
 
 
-def test_two_downloads_at_once_both_end(monkeypatch):
+def test_two_downloads_at_once_both_end(monkeypatch, run_async):
     async def both():
         store, later = Store(Settings()), asyncio.get_running_loop().call_soon_threadsafe
         monkeypatch.setattr(type(store.loop), "served", True)
@@ -12,4 +12,15 @@ def test_two_downloads_at_once_both_end(monkeypatch):
         results = asyncio.gather(store.result(lambda: "sample"), store.result(lambda: "script"))
         return await asyncio.wait_for(results, 10)
 
-    assert asyncio.run(both()) == ["sample", "script"]
+    assert run_async(both()) == ["sample", "script"]
+
+
+def test_a_fix_for_one_density_is_not_applied_to_the_next():
+    store = Store(Settings())
+    fix = store.offer("r=2")
+    store.apply("target=normal")
+    fix()
+    assert store.settings.r == 0.5
+    store.start()
+    store.offer("r=2")()
+    assert store.settings.r == 2

@@ -64,7 +64,14 @@ def _panel(ui: Controls, panel: Panel) -> Any:
     foot = ui.row(
         f"{name}-foot",
         ui.text(f"{name}-pa", render("teaching", "panel_pa", panel=panel), style.GROW, _PA),
-        ui.button(f"{name}-use", label, tip, panel.query, pressed=panel.current, css="flex: none;"),
+        ui.button(
+            f"{name}-use",
+            label,
+            tip,
+            ui.store.offer(panel.query),
+            pressed=panel.current,
+            css="flex: none;",
+        ),
         css="flex: none; min-height: 2.4em; padding: 0 0.6em;",
     )
     return figure(
