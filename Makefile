@@ -1,13 +1,16 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint bench pictures
+.PHONY: run test test-long lint bench pictures
 
 run: .venv/.run
 	$(BIN)/rou-explorer $(ARGS)
 
 test: .venv/.dev
-	$(BIN)/pytest -n 2 --dist loadfile $(ARGS)
+	$(BIN)/pytest -n 2 --dist loadfile -m "not long" $(ARGS)
+
+test-long: .venv/.dev
+	$(BIN)/pytest -n 2 --dist loadfile -m long $(ARGS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

@@ -178,8 +178,9 @@ class Visitor:
         return self.page.locator(f".figure-{name} .bk-Figure").evaluate(script)
 
     def points(self, name):
-        """How many values a plot has in each of its layers."""
-        return self.plot(name, "plot.renderers.map((layer) => layer.data_source.length)")
+        """How many points, lines or polygons a plot has in each of its layers."""
+        rows = "[...data.x ?? data.xs].filter((x) => x.length ?? !isNaN(x)).length"
+        return self.plot(name, f"plot.renderers.map(({{data_source: {{data}}}}) => {rows})")
 
 
 @pytest.fixture(scope="session")

@@ -5,6 +5,7 @@ import socket
 import sys
 from pathlib import Path
 
+import pytest
 from playwright.sync_api import expect
 
 DOC = Path(__file__).parents[2] / "docs/notebooks.md"
@@ -12,6 +13,7 @@ BARS = """() => [...Bokeh.index.all_views()].find(({model}) => model.glyph?.type
     ?.model.data_source.data.right"""
 
 
+@pytest.mark.long
 def test_a_users_widget_and_plot_follow_the_explorer_beside_them(serve, visit, tmp_path):
     (example,) = re.findall(r"```python\n([^`]*servable[^`]*)```", DOC.read_text("utf-8"))
     assert len(example.splitlines()) < 25

@@ -31,6 +31,7 @@ def test_rotation_and_then_box_cox_lift_pa_on_the_gp_example(follow):
     assert (sigma, xi) == (pytest.approx(7.4, abs=0.1), pytest.approx(0.18, abs=0.015))
 
 
+@pytest.mark.long
 def test_every_density_draws_three_plots_that_fit_a_projector(follow):
     visitor = follow("")
     for key in [*CATALOGUE, "formula"]:
@@ -45,6 +46,7 @@ def test_every_density_draws_three_plots_that_fit_a_projector(follow):
         assert visitor.shows(".readout, .plots"), key
 
 
+@pytest.mark.long
 def test_every_released_link_shows_its_figure(follow):
     for query, (selector, pattern) in RELEASED["links"].items():
         visitor = follow(query)

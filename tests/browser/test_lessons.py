@@ -166,6 +166,7 @@ def words(text):
     return Markup(powers(text)).striptags().split()
 
 
+@pytest.mark.long
 def test_every_step_of_every_lesson_shows_the_figures_that_it_quotes(follow):
     visitor = follow("").click("Lessons").click("Why the ratio works")
     assert len(SHIPPED) >= 8
@@ -194,6 +195,7 @@ def test_the_controls_move_freely_within_a_step_and_can_be_put_back(follow):
     assert visitor.click("Start over").query["present"] == "true"
 
 
+@pytest.mark.long
 def test_a_lecturers_lesson_stays_text_stays_theirs_and_survives_a_bad_file(visit, follow):
     visitor = visit().click("Lessons")
     with visitor.page.expect_download() as download:

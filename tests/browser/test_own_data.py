@@ -68,6 +68,7 @@ def test_a_file_as_saved_gives_the_clean_summary_and_its_script_gives_the_export
     assert len(image) > 10_000
 
 
+@pytest.mark.long
 def test_an_upload_is_private_stays_text_and_survives_mistakes(visit):
     content = CLEAN.read_text().replace("sea_level_m", f"=$${MARKUP}$$") + f"1988,{MARKUP}\n"
     visitor = visit("target=data").upload(content, f"{MARKUP}.csv")
@@ -104,6 +105,7 @@ def test_an_upload_is_private_stays_text_and_survives_mistakes(visit):
     assert visitor.text(".source-name") == f"{MARKUP}.csv"
 
 
+@pytest.mark.long
 def test_long_reading_can_be_cancelled_and_data_go_with_their_visitor(serve, visit, tmp_path):
     with serve(sys.executable, "-c", WATCHED_SERVER) as server:
         visitor = visit("target=data", at=server)

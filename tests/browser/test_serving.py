@@ -17,6 +17,7 @@ APP = Path(__file__).parents[2] / "app"
 COMMAND = sys.executable, "-c", "from rou_explorer.cli import main; main()", "--no-browser"
 NOTICE_MILLISECONDS = 10_000
 CLIPBOARD = ["clipboard-read", "clipboard-write"]
+pytestmark = pytest.mark.long
 forks = pytest.mark.skipif(sys.platform == "win32", reason="Windows has one process")
 
 SCRIPT = """

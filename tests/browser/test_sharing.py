@@ -58,6 +58,7 @@ def test_presenter_enlarges_text_and_lines_and_still_fills_the_screen(follow):
         assert visitor.page.locator(".tab").bounding_box()["y"] > 0.92 * height
 
 
+@pytest.mark.long
 def test_every_control_works_from_the_keyboard_with_a_name_and_a_visible_focus(follow):
     visitor = follow("target=gamma&lam=0.3")
     page = visitor.page
