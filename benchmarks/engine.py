@@ -24,7 +24,7 @@ from rucore.rejection import BATCH
 
 # The most that a job may take, in T.
 TARGETS = {
-    "10⁶ standard normals": 0.7,
+    "10⁶ standard normals": 0.65,
     WAVES_JOB: 1,
     "Port Pirie, GEV: 10,000 draws": 2,
     "Venice, r largest: 10,000 draws": 4,

@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field, replace
 from functools import partial
+from threading import Event
 from time import monotonic
 from typing import Any
 
@@ -123,7 +124,11 @@ class Lane:
             return job.work()
 
         def so_far(result: Any) -> None:
+            # Going on at once would take half the interpreter from the loop while it shows this.
+            shown = Event()
             self._loop.post(lambda: None if job.dropped else job.done(result))
+            self._loop.post(partial(self._loop.soon, shown.set))
+            shown.wait(STALE)
 
         # A library can raise what is no Exception, as Rust's do when they panic.
         with TURNS.join() as turn, rucore.watch(partial(wait, turn)) as progress:
