@@ -15,10 +15,6 @@ from tornado.websocket import WebSocketClientConnection, websocket_connect
 
 from rou_explorer.limits import MAX_SECONDS
 
-# As in views/browser.js.
-PING_SECONDS = 2.5
-# How often a visitor who waits for the last of the work asks whether it is done.
-POLL_SECONDS = 0.5
 # The first screen and the tab may each take the longest that a job can.
 PATIENCE = 2 * MAX_SECONDS
 
@@ -26,18 +22,19 @@ PATIENCE = 2 * MAX_SECONDS
 class Client:
     """Keeps the attributes of the models that the server has sent, by id.
 
-    `silence` is the longest that a ping has gone unanswered.
+    `silence` is the longest that it has had no sign of life from the server.
     """
 
     def __init__(self, socket: WebSocketClientConnection) -> None:
         self.silence = 0.0
         self._socket, self._numbers = socket, count()
         self._models: dict[str, dict[str, Any]] = {}
-        self._pongs: dict[int, asyncio.Future[bool]] = {}
+        self._waits: dict[int, asyncio.Future[None]] = {}
         self._drawn = asyncio.Event()
         # The component of views/browser.py, and the model that holds its parameters.
         self._browser = self._parameters = ""
-        self._tasks = [asyncio.create_task(self._listen())]
+        self._heard: float | None = None
+        self._listener = asyncio.create_task(self._listen())
 
     @property
     def address(self) -> str:
@@ -52,11 +49,10 @@ class Client:
     async def arrive(self) -> None:
         """Wait for the first plots."""
         await self._until(self._drawn.wait())
-        self._tasks.append(asyncio.create_task(self._keep_in_touch()))
+        self._heard = perf_counter()
 
     def leave(self) -> None:
-        for task in self._tasks:
-            task.cancel()
+        self._listener.cancel()
         self._socket.close()
 
     async def change(self, label: str, value: float) -> float:
@@ -65,28 +61,21 @@ class Client:
         self._drawn.clear()
         change = {"kind": "ModelChanged", "model": {"id": widget}, "attr": "value", "new": value}
         await self._send("PATCH-DOC", {"events": [change]})
-        await self._tell({})
         await self._until(self._drawn.wait())
         return perf_counter() - start
 
     async def settle(self) -> None:
         """Wait for all work to end, the open tab's included."""
-        async with asyncio.timeout(PATIENCE):
-            await asyncio.sleep(POLL_SECONDS)
-            while await self._busy():
-                await asyncio.sleep(POLL_SECONDS)
+        idle = self._waits[number := next(self._numbers)] = asyncio.Future()
+        await self._tell({"wait": number})
+        await self._until(idle)
 
     async def _until(self, awaitable: Awaitable) -> Any:
         """Its result, unless the connection fails first."""
         wanted = asyncio.ensure_future(awaitable)
         async with asyncio.timeout(PATIENCE):
-            done, _ = await asyncio.wait([wanted, self._tasks[0]], return_when="FIRST_COMPLETED")
+            done, _ = await asyncio.wait([wanted, self._listener], return_when="FIRST_COMPLETED")
         return done.pop().result()
-
-    async def _keep_in_touch(self) -> None:
-        while True:
-            await asyncio.sleep(PING_SECONDS)
-            await self._busy()
 
     async def _listen(self) -> None:
         while True:
@@ -104,9 +93,12 @@ class Client:
         elif event["kind"] == "ModelChanged":
             self._models.setdefault(event["model"]["id"], {})[event["attr"]] = event["new"]
         elif event["kind"] == "MessageSent":
-            news = dict(dict(event["msg_data"]["values"]["entries"])["data"]["entries"])
-            if "pong" in news:
-                self._pongs.pop(news["pong"]).set_result(news["busy"])
+            news = dict(dict(event["msg_data"]["values"]["entries"])["data"].get("entries", ()))
+            if "idle" in news:
+                self._waits.pop(news["idle"]).set_result(None)
+            if self._heard is not None:
+                last, self._heard = self._heard, perf_counter()
+                self.silence = max(self.silence, self._heard - last)
 
     def _note(self, item: dict[str, Any]) -> dict[str, Any]:
         """Sees each object of a message as it is parsed, from the inside out."""
@@ -123,14 +115,6 @@ class Client:
         """The id of the newest model with this attribute."""
         models = reversed(self._models.items())
         return next((key for key, model in models if model.get(attribute) == value), "")
-
-    async def _busy(self) -> bool:
-        number, start = next(self._numbers), perf_counter()
-        pong = self._pongs[number] = asyncio.Future()
-        await self._tell({"ping": number})
-        busy = await self._until(pong)
-        self.silence = max(self.silence, perf_counter() - start)
-        return busy
 
     async def _tell(self, data: dict[str, Any]) -> None:
         await self._send_event("data_event", {"model": {"id": self._browser}, "data": _map(data)})

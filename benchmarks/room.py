@@ -120,7 +120,7 @@ def _rush(job: str, links: Sequence[str]) -> Timing:
         cpu = (server.cpu_seconds - before) / len(links)
     note = (
         f"median {milliseconds(median(waits))}; {milliseconds(cpu)} of the server's CPU for each; "
-        f"a ping waited {milliseconds(max(client.silence for client in clients))} at most"
+        f"silent for {milliseconds(max(client.silence for client in clients))} at most"
     )
     return Timing(job, max(waits), 200, note)
 

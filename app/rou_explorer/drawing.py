@@ -64,9 +64,7 @@ class Area(Mark):
 
 @dataclass(frozen=True, eq=False)
 class Dots(Mark):
-    """A crowd of small points. `size` is a factor on their usual size."""
-
-    size: float = 1.0
+    """A crowd of small points."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,7 +90,10 @@ class Axis:
 
 @dataclass(frozen=True, eq=False)
 class Drawing:
-    """One plot. A visitor's zoom lasts for as long as the `subject` and the axes' labels do."""
+    """One plot. A visitor's zoom lasts for as long as the `subject` and the axes' labels do.
+
+    `dot_size` is a factor on the usual size of dots.
+    """
 
     title: str
     x: Axis
@@ -100,6 +101,7 @@ class Drawing:
     marks: tuple[Mark, ...]
     caption: str = ""
     subject: Hashable = None
+    dot_size: float = 1.0
 
     def at(self, time: float) -> "Drawing":
         """The drawing as it stands at one moment."""
@@ -109,13 +111,16 @@ class Drawing:
         )
         return replace(self, marks=marks)
 
-    def thinned(self, share: float) -> "Drawing":
-        """The drawing with the first part of each crowd, for a moving frame."""
-        marks = tuple(
-            m.only(slice(round(share * len(m.points)))) if isinstance(m, Dots) else m
-            for m in self.marks
-        )
-        return replace(self, marks=marks)
+    def lightened(self, share: float) -> "Drawing":
+        """For a moving frame: the first part of each crowd, and no facts but those of pins."""
+
+        def light(mark: Mark) -> Mark:
+            if mark.facts and not isinstance(mark, Pins):
+                mark = replace(mark, facts={})
+            crowd = isinstance(mark, Dots)
+            return mark.only(slice(round(share * len(mark.points)))) if crowd else mark
+
+        return replace(self, marks=tuple(map(light, self.marks)))
 
 
 def indexed(symbol: str, j: int, d: int) -> str:

@@ -60,8 +60,8 @@ class Explorer(pn.viewable.Viewer, Keys, _Knobs):
         self._shown: Page | None = None
         self._mirrored: dict[str, Any] = {}
         self._store.param.watch(self._mirror, "settings")
-        self._store.param.watch(self._announce, "changed")
-        self._announced = self._store.scene
+        self._store.param.watch(self._announce, "changed", onlychanged=False)
+        self._announced = self._store.scene.value
         self._set(params if target is None else {"target": target, **params})
         self._store.start_from(self._store.settings)
         self.param.watch(self._edited, [*_KEYS, *_KNOBS, "values"], onlychanged=False)
@@ -162,9 +162,9 @@ class Explorer(pn.viewable.Viewer, Keys, _Knobs):
         )
 
     def _announce(self, _: Any) -> None:
-        if self._store.scene is not self._announced:
-            self._announced = self._store.scene
-            self.param.trigger("updated")
+        if self._store.scene.value is not self._announced:
+            self._announced = self._store.scene.value
+            self.updated = True
 
 
 def _differs(given: Any, known: Any) -> bool:

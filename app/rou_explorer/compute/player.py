@@ -222,9 +222,7 @@ def _arrivals(
     passing = np.column_stack([counts, counts + 1])
     points = np.where(np.isfinite(points), points, np.nan)
     return [
-        *region.by_fate(
-            Dots(points, "sample", size=DOT_SIZE, times=lasting, facts=facts), accepted
-        ),
+        *region.by_fate(Dots(points, "sample", times=lasting, facts=facts), accepted),
         *(
             replace(pins, label="")
             for pins in region.by_fate(Pins(points, "sample", times=passing, facts=facts), accepted)
@@ -247,4 +245,4 @@ def _running(settings: Settings, title: str, *marks: Mark) -> Drawing:
 
 
 def _play(settings: Settings, plot: Drawing, caption: str, *marks: Mark) -> Drawing:
-    return replace(plot, marks=marks, caption=caption, subject=settings.density)
+    return replace(plot, marks=marks, caption=caption, subject=settings.density, dot_size=DOT_SIZE)

@@ -2,6 +2,7 @@
 
 import asyncio
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import panel as pn
@@ -31,20 +32,24 @@ class Loop:
     def served(self) -> bool:
         return self._loop is not None
 
-    def post(self, step: Callable[[], None], delay: float = 0.0) -> None:
+    def post(self, step: Callable[[], None]) -> None:
         """Run a step, and send all that it changes as one message. Any thread may call this."""
-        if self._loop is None:
-            step()
-        elif delay:
-            self._loop.call_soon_threadsafe(self._loop.call_later, delay, self._schedule, step)
-        else:
-            # While the document is held, it would also hold a callback added from another thread.
-            self._loop.call_soon_threadsafe(self._schedule, step)
+        # While the document is held, it would also hold a callback added from another thread.
+        self.soon(partial(self._schedule, step) if self.served else step)
 
-    def soon(self, function: Callable[[], Any]) -> None:
-        """Call a function that leaves the document alone, once the present step is over."""
-        assert self._loop is not None
-        self._loop.call_soon_threadsafe(function)
+    def soon(self, function: Callable[[], Any], delay: float = 0.0) -> None:
+        """Call a function that leaves the document alone, which costs far less than a step."""
+
+        def call() -> None:
+            if self.document is not None:
+                function()
+
+        if self._loop is None:
+            function()
+        elif delay:
+            self._loop.call_soon_threadsafe(self._loop.call_later, delay, call)
+        else:
+            self._loop.call_soon_threadsafe(call)
 
     def close(self) -> None:
         self.document = None

@@ -23,15 +23,13 @@ from rou_explorer.state import advice
 from rou_explorer.state.course import Course
 from rou_explorer.state.intake import Intake
 from rou_explorer.state.loop import Loop
-from rou_explorer.state.worker import Lane, Stopped, explain
+from rou_explorer.state.worker import REST, Lane, Stopped, explain
 from rou_explorer.tabs import FIRST, TABS
 from rucore import Progress
 
 NO_FILE = "A link does not carry the file. Give the data again: the link's other settings are kept."
 # The controls wait this many seconds for the plots, so that the browser makes one frame of both.
 LINGER = 0.15
-# A slider that has been still for this long is at rest. A held key repeats faster.
-REST = 0.15
 # A moving frame's sample is no larger than this.
 MOVING_N = 5000
 # A first screen that takes no longer than this is built with the page, which saves a layout.
@@ -56,6 +54,7 @@ class Store(param.Parameterized):
     settings: Any = param.Parameter()
     changed = param.Event(doc="Time to show the settings, and all but the open tab, afresh.")
     tab: Any = param.Parameter(doc="The open tab's `Result`, or None if there is nothing to show.")
+    cost: Any = param.Parameter(doc="The `Result` that says what holds pa down, or None.")
     progress: Any = param.Parameter(doc="The `Progress` of long work, or None.")
     reveal = param.String(doc='Set to "top" or "tab" to scroll there.')
 
@@ -63,9 +62,9 @@ class Store(param.Parameterized):
         super().__init__(settings=start)
         self.loop, self.course = Loop(), Course()
         self.scene = Result(start, None)
-        self.cost: Result | None = None
         self.notices: list[str] = []
         self.moving = self._cost_due = False
+        self._tab_for: Settings | None = None
         self._start, self._lock, self._watched = start, RLock(), False
         self._exporting = asyncio.Lock()
         self._reports: dict[str, Progress | None] = {}
@@ -117,7 +116,7 @@ class Store(param.Parameterized):
                 self._show_scene(self.settings, advice.advised(self.settings))
         except (rucore.Cancelled, Exception):
             # The worker will try again, and report any failure.
-            self.loop.post(partial(self._compute, self.settings, False))
+            self.loop.soon(partial(self._compute, self.settings, False))
 
     def open(self, query: str) -> None:
         """Start afresh from a link. The visitor's own densities stay on offer."""
@@ -149,7 +148,7 @@ class Store(param.Parameterized):
             settings = settings.replace(tab=FIRST)
         self.notices, self.settings = problems, settings
         if self._watched:
-            self.loop.post(partial(self._restart, settings, drag and self.loop.served))
+            self.loop.soon(partial(self._restart, settings, drag and self.loop.served))
 
     def choose_tab(self, key: str) -> None:
         self.apply(url.query({"tab": key}))
@@ -169,7 +168,7 @@ class Store(param.Parameterized):
             else:
                 done(result)
 
-        self.loop.post(partial(self._lanes["action"].submit, work, finish))
+        self.loop.soon(partial(self._lanes["action"].submit, work, finish))
 
     async def result(self, work: Callable[[], Any]) -> Any:
         """What `work` gives, or None if it fails or is cancelled. No change abandons it."""
@@ -182,7 +181,7 @@ class Store(param.Parameterized):
 
         # A lane would drop the job in hand for a newer one, and its download would never end.
         async with self._exporting:
-            self.loop.post(partial(self._lanes["export"].submit, work, finish))
+            self.loop.soon(partial(self._lanes["export"].submit, work, finish))
             return await asyncio.wrap_future(future)
 
     def notify(self, messages: list[str]) -> None:
@@ -191,7 +190,7 @@ class Store(param.Parameterized):
         self.redraw()
 
     def redraw(self) -> None:
-        self.loop.post(partial(self.param.trigger, "changed"))
+        self.loop.post(self._announce)
 
     def upload(self, source: Source) -> None:
         """Read data, for the formula if one is in hand, and otherwise for a posterior."""
@@ -223,24 +222,27 @@ class Store(param.Parameterized):
         first = self.settings.tab == FIRST or self.settings.target == uploaded.KEY
         self.reveal = "top" if first or self.notices else "tab"
 
+    def _announce(self) -> None:
+        self.changed = True
+
     def _restart(self, settings: Settings, drag: bool) -> None:
         self._lanes["action"].drop()
         self._lanes["cost"].drop()
         if not drag:
             self._lanes["tab"].drop()
+            self._tab_for = None
         self._compute(settings, drag)
 
     def _compute(self, settings: Settings, drag: bool) -> None:
-        self.moving = drag
-        light = drag and settings.n > MOVING_N
-        work = partial(advice.advised, settings.replace(n=MOVING_N) if light else settings)
-        self._lanes["scene"].submit(work, partial(self._show_scene, settings), drag)
+        under_way, self.moving = drag and self.moving, drag
+        work = partial(advice.advised, _lighter(settings) if drag else settings)
+        self._lanes["scene"].submit(work, partial(self._show_scene, settings), under_way)
         if self.loop.served:
-            self.loop.post(partial(self._linger, settings), LINGER)
+            self.loop.soon(partial(self._linger, settings), LINGER)
 
     def _linger(self, settings: Settings) -> None:
         if self.behind and self.settings is settings:
-            self.param.trigger("changed")
+            self.redraw()
 
     def _show_scene(self, settings: Settings, scene: Any) -> None:
         if isinstance(scene, Exception):
@@ -248,22 +250,27 @@ class Store(param.Parameterized):
             scene = Scene(verdict, explain(scene), self.variables)
         # A cost stays in view through a drag, or the banner would flicker.
         if self.cost and _switches(self.cost.settings) != _switches(settings):
-            self.cost = None
+            with param.discard_events(self):
+                self.cost = None
         self.scene = Result(settings, scene)
-        self.param.trigger("changed")
+        self._announce()
         if not self.moving or TABS[settings.tab].live:
             self._compute_tab(settings, scene)
         if self.moving:
-            self.loop.post(partial(self._rest, settings), REST)
+            self.loop.soon(partial(self._rest, self.scene), REST)
         else:
             # It waits for the page to be built and the frame to be sent, and so slows neither.
             self._cost_due = True
-            self.loop.post(partial(self._compute_cost, self.scene), REST)
+            self.loop.soon(partial(self._compute_cost, self.scene), REST)
 
-    def _rest(self, settings: Settings) -> None:
+    def _rest(self, moving: Result) -> None:
         """The full picture follows the moving frames."""
-        if self.settings is settings:
-            self._compute(settings, drag=False)
+        settings, scene = moving.settings, moving.value
+        if settings is not self.settings:
+            return
+        self.moving, whole = False, _lighter(settings) is settings
+        work = (lambda: scene) if whole else partial(advice.advised, settings)
+        self._lanes["scene"].submit(work, partial(self._show_scene, settings), urgent=False)
 
     def _compute_tab(self, settings: Settings, scene: Scene) -> None:
         def show(result: Any) -> None:
@@ -271,9 +278,13 @@ class Store(param.Parameterized):
             known = scene.verdict == "error" and isinstance(result, ValueError)
             self.tab = None if known else Result(settings, result)
 
+        # A tab that followed the drag is not computed again at rest.
+        if settings is self._tab_for:
+            return
+        self._tab_for = settings
         if scene.drawings or scene.verdict == "error":
             work = partial(TABS[settings.tab].compute, settings)
-            self._lanes["tab"].submit(work, show, self.moving)
+            self._lanes["tab"].submit(work, show, self.moving, urgent=False)
         else:
             self._lanes["tab"].drop()
             self.tab = None
@@ -285,20 +296,18 @@ class Store(param.Parameterized):
         self._cost_due = False
 
         def show(cost: Any) -> None:
-            shown, self.cost = self.cost, Result(settings, cost) if isinstance(cost, Cost) else None
-            if shown or self.cost:
-                self.param.trigger("changed")
+            self.cost = Result(settings, cost) if isinstance(cost, Cost) else None
 
         # It would give away a lesson's answer, and pa is of no moment to one's own posterior.
         if scene.verdict == "ok" and not settings.lesson and settings.target != uploaded.KEY:
-            self._lanes["cost"].submit(partial(largest_cost, settings), show)
-        else:
-            show(None)
+            self._lanes["cost"].submit(partial(largest_cost, settings), show, urgent=False)
+        elif self.cost:
+            self.loop.post(partial(show, None))
 
     def _take(self, before: Upload | None) -> None:
         upload, settings = self.intake.upload, self.settings
         if upload is None or upload is before:
-            self.param.trigger("changed")
+            self._announce()
             return
         # The choices of a link await its file, and those for one table suit another like it.
         if settings.target == uploaded.KEY and before and before.data.names != upload.data.names:
@@ -308,8 +317,12 @@ class Store(param.Parameterized):
 
     def _report(self, lane: str, progress: Progress | None) -> None:
         self._reports[lane] = progress
-        if (shown := next(filter(None, self._reports.values()), None)) != self.progress:
-            self.progress = shown
+        if self._foremost != self.progress:
+            self.loop.post(lambda: self.param.update(progress=self._foremost))
+
+    @property
+    def _foremost(self) -> Progress | None:
+        return next(filter(None, self._reports.values()), None)
 
     def _close(self, _: Any) -> None:
         """Let go of the visitor's data."""
@@ -317,9 +330,14 @@ class Store(param.Parameterized):
         with param.discard_events(self):
             for lane in self._lanes.values():
                 lane.drop()
-            self.param.update(settings=self._start, tab=None)
-        self.scene, self.cost = Result(self._start, None), None
+            self.param.update(settings=self._start, tab=None, cost=None)
+        self.scene, self._tab_for = Result(self._start, None), None
         self.intake.upload = self.intake.refusal = self.course.own = None
+
+
+def _lighter(settings: Settings) -> Settings:
+    """Those of a moving frame."""
+    return settings.replace(n=MOVING_N) if settings.n > MOVING_N else settings
 
 
 def _switches(settings: Settings) -> tuple[Any, ...]:

@@ -25,7 +25,7 @@ BUSY_SHARE = 0.02
 class _Taker:
     """`claim` is the time until which others respect its rank."""
 
-    rank: tuple[int, float] = field(default_factory=lambda: (0, monotonic()))
+    rank: tuple[int, float]
     claim: float = math.inf
     cpu_at_start: float = field(default_factory=thread_time)
     cpu_at_turn: float = field(default_factory=thread_time)
@@ -37,12 +37,13 @@ class Turns:
         self._changed = Condition()
 
     @contextmanager
-    def join(self) -> Iterator[Callable[[], bool]]:
+    def join(self, urgent: bool = True) -> Iterator[Callable[[], bool]]:
         """Gives this thread a function to call between batches, until it says True.
 
-        The function waits a moment at most, so that a job can be cancelled while it rests.
+        The function waits a moment at most, so that a job can be cancelled while it rests. A job
+        that is not `urgent` starts one rank down.
         """
-        taker = _Taker()
+        taker = _Taker((0 if urgent else 1, monotonic()))
         with self._changed:
             self._takers.add(taker)
         try:

@@ -21,9 +21,11 @@ from rucore import Progress
 POOL = ThreadPoolExecutor(MAX_JOBS, thread_name_prefix="rou-explorer")
 TURNS = Turns()
 
+# A slider that has been still for this long is at rest. A held key repeats faster.
+REST = 0.15
 # During a drag, a job that has been overtaken still finishes, so that there are frames to paint.
 # It gives way when it has run for PATIENCE and the slider has rested for REST, or at STALE.
-PATIENCE, REST, STALE = 0.25, 0.15, 1.5
+PATIENCE, STALE = 0.25, 1.5
 PROGRESS_AFTER, PROGRESS_EVERY = 1.0, 0.25
 
 logger = logging.getLogger(__name__)
@@ -44,6 +46,7 @@ def explain(error: Exception) -> str:
 class _Job:
     work: Callable[[], Any]
     done: Callable[[Any], None]
+    urgent: bool
     asked: float = field(default_factory=monotonic)
     dropped: bool = False
 
@@ -67,14 +70,19 @@ class Lane:
         return self._waiting is not None or not (self._running is None or self._running.dropped)
 
     def submit(
-        self, work: Callable[[], Any], done: Callable[[Any], None], drag: bool = False
+        self,
+        work: Callable[[], Any],
+        done: Callable[[Any], None],
+        drag: bool = False,
+        urgent: bool = True,
     ) -> None:
+        """Work that is not `urgent` only adds to what is shown, so it lets others' frames by."""
         if not self._loop.served:
             done(_attempt(work, lambda _: None, Exception))
             return
         if not drag:
             self.drop()
-        self._waiting = _Job(work, done)
+        self._waiting = _Job(work, done, urgent)
         self._start()
 
     def drop(self) -> None:
@@ -131,7 +139,7 @@ class Lane:
             shown.wait(STALE)
 
         # A library can raise what is no Exception, as Rust's do when they panic.
-        with TURNS.join() as turn, rucore.watch(partial(wait, turn)) as progress:
+        with TURNS.join(job.urgent) as turn, rucore.watch(partial(wait, turn)) as progress:
             result = _attempt(work, so_far, BaseException)
         self._loop.post(partial(self._finish, job, result))
 

@@ -1,7 +1,7 @@
 // The few things that only the browser can do. browser.py is the other half.
 
-// The server is asked this often whether it is there, and has this long to answer.
-const PING_MS = 2500, PATIENCE_MS = 6000
+// The server sends a sign of life every few seconds. After this long without one it counts as lost.
+const PATIENCE_MS = 8000, WATCH_MS = 1000
 const STYLE = `position: fixed; z-index: 40; inset: 0 0 auto; padding: 0.7em 1em; text-align: center;
   font-size: var(--size); font-weight: 600; color: var(--card); background: var(--wrong)`
 
@@ -28,11 +28,11 @@ export function render({model, el}) {
   model.page = ["localhost", "127.0.0.1", "[::1]"].includes(location.hostname) && handout || location.origin + location.pathname
   document.querySelector(".on-its-way")?.remove()
 
-  const ask = model.served ? connection(model, el, root, stop.signal) : async () => false
+  const idle = model.served ? connection(model, el, root, stop.signal) : async () => {}
   // Resolves once all work is done and painted. Tests and benchmarks wait on it too.
   const settled = async () => {
     await frame()
-    while (await ask() && !stop.signal.aborted) await pause(15)
+    await idle()
     while ([...find(root(), ".figure")].some((figure) => find(figure, "canvas").next().done)) await frame()
     await frame()
     await frame()
@@ -55,7 +55,6 @@ export function render({model, el}) {
     if (message.save) settled().then(() => saveImage([...find(root(), message.selector)], message.save))
   })
 
-  on("rou-explorer:slid", () => model.served && model.send_msg({}))
   on("rou-explorer:share", () => {
     if (model.address !== null) copy(`${model.page}?${model.address}`).then((done) => model.copied = done)
   })
@@ -109,48 +108,48 @@ function followHistory(model, on) {
   on("popstate", () => model.send_msg({open: location.search}))
 }
 
-// Watches the connection, and returns a function that asks the server whether it is busy.
+// Watches the connection, and returns a function that resolves when the server has no more to do.
 function connection(model, el, root, signal) {
   const notice = Object.assign(document.createElement("div"), {className: "connection-lost", role: "alert"})
   notice.style.cssText = STYLE
+  const remedy = model.address === null ? "Reload the page when it is back." : "The page will recover, with its settings, when it is back."
+  notice.textContent = `The connection to the server is lost, so these results are stale. ${remedy}`
   const waiting = new Map()
-  let count = 0, silences = 0, closed = false
+  let count = 0, heard = performance.now(), closed = false
 
+  const silent = (ms) => closed || performance.now() - heard > ms
   const mark = () => {
-    const lost = closed || silences > 0
-    const remedy = model.address === null ? "Reload the page when it is back." : "The page will recover, with its settings, when it is back."
-    notice.textContent = `The connection to the server is lost, so these results are stale. ${remedy}`
+    const lost = silent(PATIENCE_MS)
+    if (lost === notice.isConnected) return
     lost ? el.append(notice) : notice.remove()
     root().style.setProperty("--lost", lost ? "0.35" : "")
     root().style.setProperty("--lost-note", lost ? '" (stale)"' : "")
   }
-  const ask = () => new Promise((resolve) => {
-    waiting.set(++count, resolve)
-    if (!closed) model.send_msg({ping: count})
-  })
-  model.on("msg:custom", ({pong, busy}) => {
-    waiting.get(pong)?.(busy)
-    waiting.delete(pong)
-    if (silences) mark(silences = 0)
+  model.on("msg:custom", ({idle}) => {
+    waiting.get(idle)?.()
+    waiting.delete(idle)
+    mark(heard = performance.now())
   })
   model.document.on_event("connection_lost", () => mark(closed = true))
 
-  // A reload loses the visitor's files, so a server that is only slow is given time, and so is a
-  // file on its way, behind which the pings wait.
-  const hopeless = () => closed || (silences > 1 && find(root(), "[role=progressbar]").next().done)
+  // A reload loses the visitor's files, so a server that is only slow is given time.
+  const hopeless = () => model.address !== null && silent(2 * PATIENCE_MS)
   const answers = () => fetch("static/js/bokeh.min.js", {method: "HEAD", cache: "no-store", signal: AbortSignal.timeout(PATIENCE_MS)})
     .then((response) => response.ok, () => false)
   const watch = async () => {
-    for (; !signal.aborted; await pause(closed ? PING_MS / 2 : PING_MS)) {
-      if (!closed && !await Promise.race([ask().then(() => true), pause(PATIENCE_MS)])) mark(silences++)
-      if (model.address === null || !hopeless() || !await answers()) continue
-      // A server that has just woken answers the pings too, a moment later.
-      if (!closed) await pause(PING_MS)
+    for (; !signal.aborted; await pause(WATCH_MS)) {
+      mark()
+      if (!hopeless() || !await answers()) continue
+      // A server that has just woken is heard again too, a moment later.
+      if (!closed) await pause(PATIENCE_MS / 2)
       if (hopeless()) return location.reload()
     }
   }
   watch()
-  return ask
+  return () => new Promise((resolve) => {
+    waiting.set(++count, resolve)
+    if (!closed) model.send_msg({wait: count})
+  })
 }
 
 // The Clipboard API is withheld from a page served over plain HTTP, as at a workshop.

@@ -1,5 +1,6 @@
 """The few things that only the browser can do. `browser.js` is the other half."""
 
+from functools import partial
 from typing import Any
 
 import param
@@ -10,6 +11,11 @@ from rou_explorer.state.intake import too_large
 from rou_explorer.url import shorten
 from rou_explorer.views.parts import Parts
 from rou_explorer.views.style import DESIGN
+
+# How often the browser is told that the server is there.
+BEAT_SECONDS = 3.0
+# How often to look whether the work is done, for a browser that waits for that.
+POLL_SECONDS = 0.02
 
 
 class Browser(JSComponent):
@@ -31,6 +37,8 @@ class Browser(JSComponent):
         self._ui = ui
         self.param.watch(lambda _: store.redraw(), ["copied"])
         store.param.watch(self._scroll, "reveal", onlychanged=False)
+        if self.served:
+            store.loop.soon(partial(store.loop.post, self._beat), BEAT_SECONDS)
 
     def save_plots(self, name: str, selector: str) -> None:
         self._send_msg({"save": name, "selector": selector})
@@ -38,11 +46,27 @@ class Browser(JSComponent):
     def _scroll(self, event: Any) -> None:
         self._ui.store.loop.post(lambda: self._send_msg({"reveal": event.new}))
 
+    def _beat(self) -> None:
+        loop = self._ui.store.loop
+        self._send_msg({})
+        loop.soon(partial(loop.post, self._beat), BEAT_SECONDS)
+
+    def _tell_when_idle(self, number: Any) -> None:
+        store = self._ui.store
+
+        def tell() -> None:
+            # A step follows all that the visitor did before, which may have started more work.
+            self._tell_when_idle(number) if store.busy else self._send_msg({"idle": number})
+
+        if store.busy:
+            store.loop.soon(partial(self._tell_when_idle, number), POLL_SECONDS)
+        else:
+            store.loop.post(tell)
+
     def _handle_msg(self, data: Any) -> None:
         store = self._ui.store
-        if "ping" in data:
-            # This follows all that the visitor did before, so `busy` speaks for that too.
-            store.loop.post(lambda: self._send_msg({"pong": data["ping"], "busy": store.busy}))
+        if "wait" in data:
+            self._tell_when_idle(data["wait"])
         elif "open" in data:
             store.open(str(data["open"]))
         elif "close" in data:

@@ -15,13 +15,12 @@ from rou_explorer.state.store import Store
 from rou_explorer.views import style
 from rou_explorer.views.material import pmui
 from rou_explorer.views.parts import Parts, tooltip
+from rou_explorer.views.sliding import Sliding
 
 # From a widget's value to the changes that it makes.
 Sets = Callable[[Any], Mapping[str, Any]]
 # A label longer than this goes above its slider.
 SHORT_LABEL = 9
-# Panel holds a widget's value back for 50 ms, unless an event follows. `browser.js` sends one.
-_NUDGE = "dispatchEvent(new Event('rou-explorer:slid'))"
 
 
 class Controls(Parts):
@@ -34,13 +33,14 @@ class Controls(Parts):
         super().__init__(store, whole_window)
         self.widgets = Widgets(self)
         self._values: dict[Any, Any] = {}
+        self._sliding = Sliding(store.loop, self._take)
 
     @contextmanager
-    def showing(self) -> Iterator[None]:
-        if not self.store.moving:
+    def showing(self, whole: bool = True) -> Iterator[None]:
+        if whole and not self.store.moving:
             # Every view runs now. A widget that none asks for has left the page, and goes stale.
             self.widgets.made = {}
-        with super().showing():
+        with super().showing(whole):
             yield
 
     def slider(
@@ -69,6 +69,7 @@ class Controls(Parts):
             description=tip or _doc(name),
             step=span[2],
             show_value=False,
+            tags=[self._sliding.tag(name)],
             css_classes=["stacked"] * stacked,
             stylesheets=[style.BASE + style.MATERIAL + style.host(style.GROW)],
             **({} if fixed else {"start": low, "end": high}),
@@ -229,23 +230,22 @@ class Controls(Parts):
         """A widget that calls `act` with each new value but those that this method gives it."""
         by = "active" if kind is pmui.TabMenu else "value"
 
-        def changed(event: Any) -> None:
-            if not _equal(event.new, self._values[name]):
-                self._values[name] = event.new
-                self._actions[name](event.new)
-
         def setup(widget: Any) -> None:
-            widget.param.watch(changed, by)
-            if kind is pmui.FloatSlider:
-                widget.jscallback(value=_NUDGE)
+            widget.param.watch(lambda event: self._take(name, event.new), by)
 
         # An echo of its own value, rounded, would jog a slider that has since moved on.
         if not _equal(value, self._values.get(name, ...)):
-            self._values[name] = value
+            self._values[name] = params[by] = value
+        elif not (self.store.moving and name in self.widgets.made):
+            params[by] = self._values[name]
         self._actions[name] = act
-        widget = self.keep(name, kind, setup, **params, **{by: self._values[name]})
-        self.widgets.made[name] = widget
+        widget = self.widgets.made[name] = self.keep(name, kind, setup, **params)
         return widget
+
+    def _take(self, name: str, value: Any) -> None:
+        if not _equal(value, self._values[name]):
+            self._values[name] = value
+            self._actions[name](value)
 
 
 class Widgets(Mapping):

@@ -1,6 +1,6 @@
 """A plot in a card, with its title, legend and caption."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import replace
 from typing import Any
 
@@ -52,6 +52,7 @@ def figure(
     title: Markup | None = None,
     on_tap: Callable[[float], None] | None = None,
     thin: bool = True,
+    subject: Hashable = None,
     blank: str = "",
     css: str = "",
     **widths: str,
@@ -71,7 +72,8 @@ def figure(
         return ui.column(f"blank-{name}", empty, css=css, phone="display: none;")
     if kept.shown != (drawing, moving, look):
         kept.shown = drawing, moving, look
-        kept.plot.show(drawing.thinned(MOVING_SHARE) if moving else drawing, look, hover=not moving)
+        shown = drawing.lightened(MOVING_SHARE) if moving else drawing
+        kept.plot.show(replace(shown, subject=subject or shown.subject), look)
     inset = "flex: none; padding: 0 0.6em;"
     return ui.column(
         f"figure-{name}",

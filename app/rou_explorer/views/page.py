@@ -1,6 +1,7 @@
 """The whole explorer, put together from the other views."""
 
 import logging
+from collections.abc import Callable
 from itertools import zip_longest
 from typing import Any
 
@@ -64,15 +65,18 @@ class Page:
         self._plotting = not store.loop.served
         self.layout = self._show()
         self._plotting = True
-        store.param.watch(self._follow, ["changed", "tab"])
+        store.param.watch(lambda _: self._follow(), "changed", onlychanged=False)
+        store.param.watch(lambda _: self._follow(tabs.body), "tab")
+        store.param.watch(lambda _: self._follow(readout.readout), "cost")
         store.param.watch(lambda _: readout.progress(self.ui), "progress")
         if store.loop.served:
             store.redraw()
 
-    def _follow(self, *_: Any) -> None:
+    def _follow(self, view: Callable[[Controls], Any] | None = None) -> None:
+        """Run one view, or all. An open menu may list the tab's plots."""
         try:
-            with self.ui.showing():
-                self._show()
+            with self.ui.showing(whole := view is None or bool(self.ui.opened)):
+                self._show() if whole or view is None else view(self.ui)
         except Exception as error:
             logger.exception("A view failed")
             store = self.ui.store

@@ -47,9 +47,10 @@ class Parts:
         self._run: ExitStack | None = None
 
     @contextmanager
-    def showing(self) -> Iterator[None]:
-        """One run of the views."""
-        self.figures = {}
+    def showing(self, whole: bool = True) -> Iterator[None]:
+        """One run of the views, or of some if not `whole`."""
+        if whole:
+            self.figures = {}
         with ExitStack() as self._run:
             try:
                 yield
@@ -80,12 +81,12 @@ class Parts:
             self._kept[name, None] = make()
         return self._kept[name, None]
 
-    def still(self, view: Callable[[Any], Any]) -> Any:
-        """What a view gives, which is not run again while a slider is moving."""
+    def still(self, view: Callable[[Any], Any], *follows: object) -> Any:
+        """What a view gives. While a slider moves, it runs only if what it `follows` is new."""
         key = "still", view
-        if key not in self._kept or not self.store.moving:
-            self._kept[key] = view(self)
-        return self._kept[key]
+        if key not in self._kept or not self.store.moving or self._kept[key][0] != follows:
+            self._kept[key] = follows, view(self)
+        return self._kept[key][1]
 
     def column(self, name: str, *children: Any, css: str = "", **more: Any) -> Any:
         """A layout of those children that are not None. `narrow` and `phone` are more `css`."""

@@ -42,13 +42,14 @@ ROW = "align-items: center; gap: 0.35em 0.5em;"
 WRAP = f"{ROW} flex-wrap: wrap;"
 GROW = "flex: 1 1 0;"
 ALERT = f"{CARD} border-color: var(--wrong); border-left-width: 0.4em; padding: 0.4em 0.8em;"
-# Results fade if their successors are slow to come, or if the connection is lost.
-FADES = "opacity: var(--lost, var(--stale, 1)); transition: opacity 0.2s var(--wait, 0s);"
+# Results fade if the connection is lost.
+FADES = "opacity: var(--lost, 1); transition: opacity 0.2s;"
 
 
 def faded(stale: bool) -> dict[str, str]:
-    """The `styles` of a layout that `FADES`."""
-    return {"--stale": "0.45" if stale else "1", "--wait": "0.5s" if stale else "0s"}
+    """The `styles` of a layout that `FADES`, and does so too if its successor is slow to come."""
+    # A variable would be inherited, and the browser would restyle all that is inside.
+    return {"opacity": "var(--lost, 0.45)", "transition-delay": "0.5s"} if stale else {}
 
 
 def grid(least: str = "21em") -> str:

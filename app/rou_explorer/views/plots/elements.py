@@ -104,7 +104,8 @@ def _element(layer: Layer, drawing: Drawing, look: Look, whole: bool) -> hv.Elem
     label = layer.marks[0].label if legend else ""
     if layer.kind in (Dots, Pins):
         element = hv.Points(table, kdims, vdims, label=label)
-        faint = {"fill_alpha": 0.55, "line_color": None}
+        size = palette.DOT_PX * drawing.dot_size * look.scale
+        faint = {"fill_alpha": 0.55, "line_color": None, "size": size}
         style |= faint if layer.kind is Dots else {"line_color": look.colour("card")}
     else:
         rows = [dict(zip(table, row, strict=True)) for row in zip(*table.values(), strict=True)]

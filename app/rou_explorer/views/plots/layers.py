@@ -19,7 +19,7 @@ from rucore.arrays import Array
 # From the bottom up, each with the styles that are its columns, under Bokeh's names.
 KINDS: dict[type, tuple[str, ...]] = {
     Area: ("fill_color", "fill_alpha"),
-    Dots: ("fill_color", "size"),
+    Dots: ("fill_color",),
     Line: ("line_color", "line_width", "line_dash"),
     Pins: ("fill_color", "size", "marker"),
 }
@@ -56,11 +56,12 @@ class Layer:
             ):
                 column.extend(values)
         if self.kind in (Dots, Pins):
-            table |= {name: np.array(table[name], float) for name in ("x", "y", "size")}
+            table |= {name: np.array(table[name], float) for name in "xy"}
         return table
 
-    def for_glyph(self, drawing: Drawing, look: Look, hover: bool) -> dict[str, Any]:
+    def for_glyph(self, drawing: Drawing, look: Look) -> dict[str, Any]:
         """The table as a data source holds it, in as few bytes as will do."""
+        hover = self.kind is not Dots or any(mark.facts for mark in self.marks)
         table = self.table(drawing, look, hover)
         for name, axis in (("x", drawing.x), ("y", drawing.y)):
             key = name if self.kind in (Dots, Pins) else f"{name}s"
@@ -69,7 +70,11 @@ class Layer:
             spare = POLYGONS - len(table["xs"]) % POLYGONS
             blanks: dict = {"xs": [], "ys": [], "fill_color": None, "fill_alpha": 0}
             return {name: column + [blanks[name]] * spare for name, column in table.items()}
-        return table | ({"size": _packed(table["size"], np.float32)} if "size" in table else {})
+        if self.kind is Dots:
+            # Bokeh encodes and parses each item of a list by itself, and takes 0xRRGGBBAA too.
+            codes = {colour: int(f"{colour[1:]}ff", 16) for colour in set(table["fill_color"])}
+            table["fill_color"] = np.array([codes[each] for each in table["fill_color"]], np.uint32)
+        return table
 
     def or_placeholder(self, drawing: Drawing) -> "Layer":
         """HoloViews maps no column of an empty element to a style, so this has an unseen row."""
@@ -100,16 +105,15 @@ def _places(mark: Mark, drawing: Drawing) -> tuple[Any, Any, Any]:
     if isinstance(mark, Dots | Pins):
         return x.tolist(), y.tolist(), np.arange(len(x))
     # Each run of points of one piece, with the same facts, is drawn apart.
-    keys = (np.asarray(key) for key in (mark.piece, *mark.facts.values()))
-    cuts = {0, len(x)}.union(*(np.flatnonzero(key[1:] != key[:-1]) + 1 for key in keys if key.ndim))
-    runs = [(a, b) for a, b in pairwise(sorted(cuts)) if not np.isnan(x[a:b] + y[a:b]).all()]
+    keys = (key for key in (mark.piece, *mark.facts.values()) if isinstance(key, np.ndarray))
+    cuts = {0, len(x)}.union(*(np.flatnonzero(key[1:] != key[:-1]) + 1 for key in keys))
+    gaps = np.isnan(x + y)
+    runs = [(a, b) for a, b in pairwise(sorted(cuts)) if not gaps[a:b].all()]
     if isinstance(mark, Line):
-        return [x[a:b] for a, b in runs], [y[a:b] for a, b in runs], np.array(runs, int).flat[::2]
-    found = [
-        (a, [outer, *holes])
-        for a, b in runs
-        for outer, holes in polygons(np.column_stack([x[a:b], y[a:b]]))
-    ]
+        firsts = np.array([a for a, _ in runs], int)
+        return [x[a:b] for a, b in runs], [y[a:b] for a, b in runs], firsts
+    points = np.array([x, y]).T
+    found = [(a, [outer, *holes]) for a, b in runs for outer, holes in polygons(points[a:b])]
     xs, ys = ([[[ring[:, j] for ring in rings]] for _, rings in found] for j in (0, 1))
     return xs, ys, np.array([a for a, _ in found], int)
 
@@ -128,8 +132,7 @@ def _styles(mark: Mark, look: Look) -> tuple[Any, ...]:
         return mark.width * look.scale, "dashed" if mark.dashed else "solid"
     if isinstance(mark, Pins):
         return palette.PIN_PX * look.scale, mark.shape
-    assert isinstance(mark, Dots)
-    return (palette.DOT_PX * mark.size * look.scale,)
+    return ()
 
 
 def _about(mark: Mark, rows: Any, drawing: Drawing) -> Iterator[str]:
@@ -141,9 +144,12 @@ def _about(mark: Mark, rows: Any, drawing: Drawing) -> Iterator[str]:
                 facts.setdefault(axis.label, real(values, axis))
     told = [[mark.label] * len(rows)] if mark.label and not isinstance(mark, Dots) else []
     for name, fact in facts.items():
-        values = np.broadcast_to(fact, len(mark.points))[rows].tolist()
-        numeric = np.asarray(fact).dtype.kind == "f"
-        told.append([f"{name} = {v:z.4g}" if numeric else f"{name}: {v}" for v in values])
+        if isinstance(fact, str):
+            told.append([f"{name}: {fact}"] * len(rows))
+        elif (values := np.asarray(fact)[rows]).dtype.kind == "f":
+            told.append([f"{name} = {v:z.4g}" for v in values.tolist()])
+        else:
+            told.append([f"{name}: {v}" for v in values.tolist()])
     return map(" · ".join, zip(*told, strict=True)) if told else iter([""] * len(rows))
 
 
@@ -156,7 +162,7 @@ def _packed(column: Any, dtype: type) -> Any:
 
 def _near(values: Array, axis: Axis) -> Array:
     reach = FAR * (axis.high - axis.low)
-    return real(np.clip(values, axis.low - reach, axis.high + reach), axis)
+    return real(np.minimum(np.maximum(values, axis.low - reach), axis.high + reach), axis)
 
 
 def _precision(axis: Axis) -> type:

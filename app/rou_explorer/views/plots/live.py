@@ -28,7 +28,9 @@ SLACK = 0.08
 
 @dataclass(eq=False)
 class _Rendering:
-    """The Bokeh models of one showing of the plot, and the columns last given to each source."""
+    """The Bokeh models of one showing of the plot, and the layer and columns last given to each
+    source.
+    """
 
     plot: Any
     figure: Any
@@ -56,8 +58,7 @@ class LivePlot:
         if (document := pn.state.curdoc) is not None and document.session_context:
             document.on_session_destroyed(self._close)
 
-    def show(self, drawing: Drawing, look: Look, hover: bool = True) -> None:
-        """Without `hover`, what it would tell is left out of a frame, which halves its arrays."""
+    def show(self, drawing: Drawing, look: Look) -> None:
         drawing, last = elements.drawable(drawing), self._drawing
         fresh = last is None or _subject(last) != _subject(drawing)
         if last is not None and not fresh:
@@ -73,7 +74,7 @@ class LivePlot:
             self._build(drawing)
             return
         for rendering in self._renderings:
-            self._assign(rendering, last, fresh, hover)
+            self._assign(rendering, last, fresh)
         if pn.state.curdoc is None or pn.state.curdoc.session_context is None:
             pn.io.push_notebook(self.pane)
 
@@ -109,9 +110,7 @@ class LivePlot:
             for document in documents
         )
 
-    def _assign(
-        self, rendering: _Rendering, last: Drawing, fresh: bool, hover: bool = True
-    ) -> None:
+    def _assign(self, rendering: _Rendering, last: Drawing, fresh: bool) -> None:
         drawing = self._drawing
         assert drawing is not None
         _frame(rendering.figure.x_range, last.x, drawing.x, fresh)
@@ -120,13 +119,18 @@ class LivePlot:
             elements.label_axes(rendering.figure, drawing)
         pairs = zip(rendering.sources, layers.by_kind(drawing, self._kinds), strict=True)
         for i, (source, layer) in enumerate(pairs):
-            data = layer.for_glyph(drawing, self._look, hover)
-            if not _same(rendering.given.get(i), list(data.values())):
-                rendering.given[i], source.data = list(data.values()), data
+            before, given = rendering.given.get(i, (None, {}))
+            if layer == before and not fresh and (last.x, last.y) == (drawing.x, drawing.y):
+                continue
+            rendering.given[i] = layer, (data := layer.for_glyph(drawing, self._look))
+            if data.keys() != given.keys():
+                source.data = dict(data)
+            elif changed := {k: new for k, new in data.items() if not _same(given[k], new)}:
+                source.data.update(changed)
 
 
 def _scales(drawing: Drawing) -> Hashable:
-    return drawing.x.log, drawing.x.bare, drawing.y.log, drawing.y.bare
+    return drawing.x.log, drawing.x.bare, drawing.y.log, drawing.y.bare, drawing.dot_size
 
 
 def _weakly(method: Callable) -> Callable:

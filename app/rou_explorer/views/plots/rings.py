@@ -1,5 +1,7 @@
 """The rings of a shaded set, sorted into polygons and their holes."""
 
+from itertools import pairwise
+
 import numpy as np
 
 from rucore.arrays import Array
@@ -10,8 +12,10 @@ PROBES = 12
 
 def polygons(points: Array) -> list[tuple[Array, list[Array]]]:
     """Rings, parted by NaN, as outer edges with their holes. A ring in a hole is an island."""
-    pieces = np.split(points, np.flatnonzero(np.isnan(points).any(axis=1)))
-    rings = [ring for ring in (pieces[0], *(rest[1:] for rest in pieces[1:])) if len(ring) > 2]
+    gaps = [-1, *np.flatnonzero(np.isnan(points).any(axis=1)), len(points)]
+    rings = [points[a + 1 : b] for a, b in pairwise(gaps) if b - a > 3]
+    if len(rings) == 1:
+        return [(rings[0], [])]
     found: list[tuple[Array, list[Array]]] = []
     for ring in sorted(rings, key=_area, reverse=True):
         probes = ring[:: 1 + len(ring) // PROBES]

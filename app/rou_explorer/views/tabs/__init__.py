@@ -28,7 +28,8 @@ def strip(ui: Controls) -> Any:
 def body(ui: Controls) -> Any:
     store = ui.store
     live = TABS[store.settings.tab].live
-    rows = _rows(ui) if live else ui.still(_rows)
+    # A curve's marker does not wait for a result.
+    rows = ui.still(_rows, store.tab, store.settings.tab == "curves" and store.settings)
     stale = store.tab is not None and store.tab.settings is not store.settings
     return ui.column(
         "open-tab",

@@ -1,7 +1,6 @@
 """The "Posterior" tab."""
 
 from collections.abc import Iterator
-from dataclasses import replace
 from typing import Any
 
 from rou_explorer.compute.posterior import Posterior
@@ -24,7 +23,7 @@ th, td { padding-block: 0.1em; }
 
 def show(ui: Controls, settings: Settings, result: Posterior) -> Iterator[Any]:
     def plot(name: str, drawing: Drawing, **params: Any) -> Any:
-        return figure(ui, name, replace(drawing, subject=settings.density), thin=False, **params)
+        return figure(ui, name, drawing, subject=settings.density, thin=False, **params)
 
     def words(part: str, css: str = "", sheet: str = "") -> Any:
         html = render("posterior", part, result=result, settings=settings)
