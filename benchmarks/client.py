@@ -62,13 +62,18 @@ class Client:
         change = {"kind": "ModelChanged", "model": {"id": widget}, "attr": "value", "new": value}
         await self._send("PATCH-DOC", {"events": [change]})
         await self._until(self._drawn.wait())
+        # The full picture for the last value may have been on its way.
+        box = self._models.get(self._find("title", f"Typed value of {label}"))
+        while box and box["value"] != f"{value:.4g}":
+            self._drawn.clear()
+            await self._until(self._drawn.wait())
         return perf_counter() - start
 
     async def settle(self) -> None:
         """Wait for all work to end, the open tab's included."""
         idle = self._waits[number := next(self._numbers)] = asyncio.Future()
         await self._tell({"wait": number})
-        await self._until(idle)
+        await self._until(asyncio.shield(idle))
 
     async def _until(self, awaitable: Awaitable) -> Any:
         """Its result, unless the connection fails first."""

@@ -1,11 +1,12 @@
 """`rou-explorer --workshop` on loopback: a rush, a full room, and many short visits."""
 
 import asyncio
+import math
 import re
 import time
 from collections.abc import AsyncIterator, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import AsyncExitStack, ExitStack, contextmanager
+from contextlib import AsyncExitStack, ExitStack, contextmanager, suppress
 from dataclasses import dataclass
 from statistics import median
 
@@ -42,12 +43,13 @@ LINKS = (
 
 @dataclass(frozen=True)
 class Update:
-    """What a visitor asked for, and what they were shown."""
+    """What a visitor asked for, what they were shown, and their wait for the plots and for all."""
 
     asked: str
-    address: str
+    address: str | None
     rates: str
     seconds: float
+    settled: float
 
     @property
     def crossed(self) -> bool:
@@ -57,7 +59,7 @@ class Update:
         assert rates is not None and rates.estimated is not None
         shown = re.findall(r'class="pa-\w+">([^<]+)', self.rates)
         right = [probability(rates.estimated), probability(rates.computed)]
-        return shown != right or self.address != url.write(settings)
+        return shown != right or self.address not in (None, url.write(settings))
 
 
 def crowd() -> Iterator[Timing]:
@@ -128,7 +130,10 @@ def _rush(job: str, links: Sequence[str]) -> Timing:
 def _latency(job: str, updates: Sequence[Update], more: str) -> Timing:
     times = [update.seconds for update in updates]
     spread = f"median {milliseconds(median(times))}, worst {milliseconds(max(times))}"
-    note = f"{len(times):,} updates, no errors, none crossed; {spread}; {more}"
+    settled = [update.settled for update in updates if update.settled < PAUSE]
+    rest = f"{len(settled) / len(times):.0%} were complete before the next"
+    rest += f", in a median {milliseconds(median(settled))}" if settled else ""
+    note = f"{len(times):,} updates, no errors, none crossed; {spread}; {rest}; {more}"
     return Timing(job, float(np.quantile(times, 0.95)), 20, note)
 
 
@@ -166,20 +171,27 @@ async def _full_room(server: Server) -> tuple[list[Update], list[Update], list[f
     return calm, loaded, [seconds for times in heavy_times for seconds in times], cpu
 
 
-async def _on_the_beat(seed: int, steps: range) -> AsyncIterator[int]:
+async def _on_the_beat(seed: int, steps: range) -> AsyncIterator[tuple[int, float]]:
+    """Each step, and when it is due. A wait is counted from then, even if it began late."""
     start = time.monotonic() + np.random.default_rng(seed).uniform(0, PAUSE)
     for step in steps:
-        await asyncio.sleep(start + (step - steps.start) * PAUSE - time.monotonic())
-        yield step
+        due = start + (step - steps.start) * PAUSE
+        await asyncio.sleep(due - time.monotonic())
+        yield step, due
 
 
 async def _slide(client: Client, seed: int, steps: range) -> list[Update]:
     updates = []
-    async for step in _on_the_beat(seed, steps):
+    async for step, due in _on_the_beat(seed, steps):
         r = round(np.random.default_rng([seed, step]).uniform(0.55, 1.5), 6)
-        seconds = await client.change("r", r)
-        await client.settle()
-        updates.append(Update(f"{_link(seed)}&r={r}", client.address, client.rates, seconds))
+        await client.change("r", r)
+        seconds = time.monotonic() - due
+        rates, address, settled = client.rates, None, math.inf
+        # A visitor moves on after the pause, whether or not all the rest has come.
+        with suppress(TimeoutError):
+            await asyncio.wait_for(client.settle(), due + PAUSE - time.monotonic())
+            address, settled = client.address, time.monotonic() - due
+        updates.append(Update(f"{_link(seed)}&r={r}", address, rates, seconds, settled))
     return updates
 
 
@@ -198,8 +210,8 @@ class _Chromium:
 
     async def slide(self, steps: range) -> list[Update]:
         return [
-            await asyncio.wrap_future(self._thread.submit(self._press, step))
-            async for step in _on_the_beat(self._seed, steps)
+            await asyncio.wrap_future(self._thread.submit(self._press, step, due))
+            async for step, due in _on_the_beat(self._seed, steps)
         ]
 
     def _open(self) -> None:
@@ -207,12 +219,13 @@ class _Chromium:
         browser = playwright.chromium.launch(executable_path=CHROMIUM)
         self._tab = self._stack.enter_context(page.visit(browser, self._address))
 
-    def _press(self, step: int) -> Update:
-        seconds = page.slide(self._tab, "r")
-        self._tab.evaluate("rouExplorer.settled()")
+    def _press(self, step: int, due: float) -> Update:
+        seconds = time.monotonic() - due + page.slide(self._tab, "r")
+        settled = time.monotonic() - due
         address = self._tab.evaluate("location.search.slice(1)")
         rates = self._tab.locator(".rates .figures").inner_html()
-        return Update(f"{_link(self._seed)}&r={0.51 + step / 100:.2f}", address, rates, seconds)
+        asked = f"{_link(self._seed)}&r={0.51 + step / 100:.2f}"
+        return Update(asked, address, rates, seconds, settled)
 
 
 async def _ask_much(client: Client, number: int) -> list[float]:

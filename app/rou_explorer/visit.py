@@ -13,6 +13,7 @@ from rou_explorer.compute import scene
 from rou_explorer.explorer import Explorer
 from rou_explorer.palette import FONT, Look
 from rou_explorer.settings import Settings
+from rou_explorer.views.parts import unchecked
 from rou_explorer.views.style import DESIGN
 from rucore.tables import TableWarning
 
@@ -69,7 +70,8 @@ def open_page(target: rucore.Target | None = None, handout: str = "") -> pn.Temp
             await asyncio.sleep(PAUSE_SECONDS)
             # One who tired of waiting, and reloaded, is further back in the queue as well.
             if document.session_context.session.connection_count:
-                place.append(Explorer(target).window(urlencode(arguments)))
+                with unchecked():
+                    place.append(Explorer(target).window(urlencode(arguments)))
 
     pn.state.onload(build)
     look = Look(dark=arguments.get("theme") == "dark")

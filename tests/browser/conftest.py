@@ -125,7 +125,7 @@ class Visitor:
         box.press("Enter")
         return self.settle()
 
-    def upload(self, source, name="data.csv", into=".dropped-data"):
+    def upload(self, source, name="data.csv", into=".dropped"):
         """Give the page a file, by its path or by its content."""
         if not isinstance(source, Path):
             content = source.encode() if isinstance(source, str) else source

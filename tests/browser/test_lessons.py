@@ -212,7 +212,7 @@ def test_a_lecturers_lesson_stays_text_stays_theirs_and_survives_a_bad_file(visi
 
     link, panel = visitor.type("r", 2).query, visitor.text(".lesson")
     for bad, cause in ((b"format = 1\ntitle = Mine", "line 2"), (b"#" * 300_000, "100 kB")):
-        refused = visitor.upload(bad, "<i>.toml", ".dropped-lesson").text(".notice")
+        refused = visitor.upload(bad, "<i>.toml").text(".notice")
         assert re.search(f"<i>.toml: .*{cause}", refused)
         assert (visitor.click("Dismiss").query, visitor.text(".lesson")) == (link, panel)
     assert "does not carry your lesson" in visitor.click("Share").text(".share-menu")

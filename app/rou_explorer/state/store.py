@@ -23,6 +23,7 @@ from rou_explorer.state import advice
 from rou_explorer.state.course import Course
 from rou_explorer.state.intake import Intake
 from rou_explorer.state.loop import Loop
+from rou_explorer.state.turns import Rank
 from rou_explorer.state.worker import REST, Lane, Stopped, explain
 from rou_explorer.tabs import FIRST, TABS
 from rucore import Progress
@@ -65,6 +66,7 @@ class Store(param.Parameterized):
         self.notices: list[str] = []
         self.moving = self._cost_due = False
         self._tab_for: Settings | None = None
+        self._waiters: list[Callable[[], None]] = []
         self._start, self._lock, self._watched = start, RLock(), False
         self._exporting = asyncio.Lock()
         self._reports: dict[str, Progress | None] = {}
@@ -73,7 +75,7 @@ class Store(param.Parameterized):
             for name in ("intake", "scene", "tab", "action", "export")
         }
         # Nobody asked for this work, so it shows no progress.
-        self._lanes["cost"] = Lane(self.loop, lambda _: None)
+        self._lanes["cost"] = Lane(self.loop, lambda _: self._report("cost", None))
         self.intake = Intake(self._lanes["intake"], partial(self._report, "intake"), self._take)
         if self.loop.served:
             pn.state.on_session_destroyed(self._close)
@@ -217,6 +219,19 @@ class Store(param.Parameterized):
         for lane in self._lanes.values():
             self.loop.post(lane.cancel)
 
+    def when_idle(self, step: Callable[[], None]) -> None:
+        """Run a step once all that has been asked for so far is shown."""
+        self._waiters.append(step)
+        self.loop.soon(self._check_idle)
+
+    def _check_idle(self) -> None:
+        def release() -> None:
+            while self._waiters and not self.busy:
+                self._waiters.pop(0)()
+
+        if self._waiters and not self.busy:
+            self.loop.post(release)
+
     def _scroll(self) -> None:
         """Go to the open tab, unless there is something to see first at the top."""
         first = self.settings.tab == FIRST or self.settings.target == uploaded.KEY
@@ -270,7 +285,7 @@ class Store(param.Parameterized):
             return
         self.moving, whole = False, _lighter(settings) is settings
         work = (lambda: scene) if whole else partial(advice.advised, settings)
-        self._lanes["scene"].submit(work, partial(self._show_scene, settings), urgent=False)
+        self._lanes["scene"].submit(work, partial(self._show_scene, settings), rank=Rank.FULL_PICTURE)
 
     def _compute_tab(self, settings: Settings, scene: Scene) -> None:
         def show(result: Any) -> None:
@@ -284,7 +299,7 @@ class Store(param.Parameterized):
         self._tab_for = settings
         if scene.drawings or scene.verdict == "error":
             work = partial(TABS[settings.tab].compute, settings)
-            self._lanes["tab"].submit(work, show, self.moving, urgent=False)
+            self._lanes["tab"].submit(work, show, self.moving, Rank.TAB)
         else:
             self._lanes["tab"].drop()
             self.tab = None
@@ -300,9 +315,10 @@ class Store(param.Parameterized):
 
         # It would give away a lesson's answer, and pa is of no moment to one's own posterior.
         if scene.verdict == "ok" and not settings.lesson and settings.target != uploaded.KEY:
-            self._lanes["cost"].submit(partial(largest_cost, settings), show, urgent=False)
+            self._lanes["cost"].submit(partial(largest_cost, settings), show, rank=Rank.ADVICE)
         elif self.cost:
             self.loop.post(partial(show, None))
+        self._check_idle()
 
     def _take(self, before: Upload | None) -> None:
         upload, settings = self.intake.upload, self.settings
@@ -316,7 +332,10 @@ class Store(param.Parameterized):
         self.change(settings.replace(own=(*others, upload.density)), [])
 
     def _report(self, lane: str, progress: Progress | None) -> None:
+        """A lane also reports when its work ends."""
         self._reports[lane] = progress
+        if self._waiters:
+            self.loop.soon(self._check_idle)
         if self._foremost != self.progress:
             self.loop.post(lambda: self.param.update(progress=self._foremost))
 

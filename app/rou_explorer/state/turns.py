@@ -1,24 +1,36 @@
 """Jobs take turns, and those that have used least time go first.
 
 Python's threads share one interpreter, and a short job among several long ones would wait for each
-of them at every NumPy call. So one job computes at a time, and the others rest between batches.
+of them at every NumPy call. So one job computes at a time, and the others sleep between batches.
 """
 
 import math
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from enum import IntEnum
 from functools import partial
-from threading import Condition
+from threading import Event, Lock
 from time import monotonic, thread_time
 
-# A job falls one rank when it has used this much processor time, which a frame seldom needs, and
-# another each time that doubles. Jobs of one rank go in the order in which they came.
+# A job falls to rank 1 when it has used this much processor time, which a frame seldom needs, and
+# one more each time that doubles. Jobs of one rank go in the order in which they came.
 FIRST_SECONDS = 0.06
 # A job that has not ended a batch for this long may be blocked, so no other waits for it.
 SILENCE = 0.05
+# One that is not next in line looks up only this often, since each look stops the job in hand.
+DOZE = 0.25
 # A job that computes for less than this share of the time is itself waiting, and needs no turn.
 BUSY_SHARE = 0.02
+
+
+class Rank(IntEnum):
+    """Where a job starts. A busy server gives everyone a frame before it finishes anyone's page."""
+
+    FRAME = 0
+    TAB = 1
+    FULL_PICTURE = 2
+    ADVICE = 3
 
 
 @dataclass(eq=False)
@@ -26,6 +38,7 @@ class _Taker:
     """`claim` is the time until which others respect its rank."""
 
     rank: tuple[int, float]
+    wake: Event
     claim: float = math.inf
     cpu_at_start: float = field(default_factory=thread_time)
     cpu_at_turn: float = field(default_factory=thread_time)
@@ -34,24 +47,23 @@ class _Taker:
 class Turns:
     def __init__(self) -> None:
         self._takers: set[_Taker] = set()
-        self._changed = Condition()
+        self._lock = Lock()
 
     @contextmanager
-    def join(self, urgent: bool = True) -> Iterator[Callable[[], bool]]:
+    def join(self, rank: Rank, wake: Event) -> Iterator[Callable[[], bool]]:
         """Gives this thread a function to call between batches, until it says True.
 
-        The function waits a moment at most, so that a job can be cancelled while it rests. A job
-        that is not `urgent` starts one rank down.
+        The function returns early if `wake` is set, so that a job can be cancelled in its sleep.
         """
-        taker = _Taker((0 if urgent else 1, monotonic()))
-        with self._changed:
+        taker = _Taker((rank, monotonic()), wake)
+        with self._lock:
             self._takers.add(taker)
         try:
             yield partial(self._take, taker)
         finally:
-            with self._changed:
+            with self._lock:
                 self._takers.remove(taker)
-                self._changed.notify_all()
+                self._wake_next()
 
     def _take(self, taker: _Taker) -> bool:
         now, cpu = monotonic(), thread_time()
@@ -60,13 +72,19 @@ class Turns:
         taker.cpu_at_turn = cpu
         if waited:
             return True
-        with self._changed:
-            if level > taker.rank[0]:
-                taker.rank = level, taker.rank[1]
-                self._changed.notify_all()
-            if any(other.rank < taker.rank and other.claim > now for other in self._takers):
-                taker.claim = math.inf
-                self._changed.wait(SILENCE)
-                return False
-            taker.claim = now + SILENCE
-            return True
+        with self._lock:
+            taker.rank = max(level, taker.rank[0]), taker.rank[1]
+            ahead = [o.claim for o in self._takers if o.rank < taker.rank and o.claim > now]
+            if not ahead:
+                taker.claim = now + SILENCE
+                return True
+            if taker.claim < math.inf:
+                self._wake_next()
+            taker.claim = math.inf
+        taker.wake.wait(DOZE if math.inf in ahead else SILENCE)
+        taker.wake.clear()
+        return False
+
+    def _wake_next(self) -> None:
+        if waiting := [taker for taker in self._takers if taker.claim == math.inf]:
+            min(waiting, key=lambda taker: taker.rank).wake.set()

@@ -14,11 +14,12 @@ import numpy as np
 import rucore
 from rou_explorer.limits import MAX_JOBS, MAX_SECONDS
 from rou_explorer.state.loop import Loop
-from rou_explorer.state.turns import Turns
+from rou_explorer.state.turns import SILENCE, Rank, Turns
 from rucore import Progress
 
 # A job has a thread even while it waits for its turn, so that long jobs cannot fill the pool.
-POOL = ThreadPoolExecutor(MAX_JOBS, thread_name_prefix="rou-explorer")
+# Nor can those of a lower rank, since each rank has its own.
+POOLS = {rank: ThreadPoolExecutor(MAX_JOBS, "rou-explorer") for rank in Rank}
 TURNS = Turns()
 
 # A slider that has been still for this long is at rest. A held key repeats faster.
@@ -46,9 +47,10 @@ def explain(error: Exception) -> str:
 class _Job:
     work: Callable[[], Any]
     done: Callable[[Any], None]
-    urgent: bool
+    rank: Rank
     asked: float = field(default_factory=monotonic)
     dropped: bool = False
+    wake: Event = field(default_factory=Event)
 
 
 class Lane:
@@ -74,15 +76,14 @@ class Lane:
         work: Callable[[], Any],
         done: Callable[[Any], None],
         drag: bool = False,
-        urgent: bool = True,
+        rank: Rank = Rank.FRAME,
     ) -> None:
-        """Work that is not `urgent` only adds to what is shown, so it lets others' frames by."""
         if not self._loop.served:
             done(_attempt(work, lambda _: None, Exception))
             return
         if not drag:
             self.drop()
-        self._waiting = _Job(work, done, urgent)
+        self._waiting = _Job(work, done, rank)
         self._start()
 
     def drop(self) -> None:
@@ -90,6 +91,7 @@ class Lane:
         self._waiting = None
         if self._running is not None:
             self._running.dropped = True
+            self._running.wake.set()
         self._progress(None)
 
     def cancel(self) -> None:
@@ -103,7 +105,7 @@ class Lane:
         if self._running is None and self._waiting is not None:
             self._running, self._waiting = self._waiting, None
             # A job that began during this step would slow the sending of the last one's frame.
-            self._loop.soon(partial(POOL.submit, self._run, self._running))
+            self._loop.soon(partial(POOLS[self._running.rank].submit, self._run, self._running))
 
     def _run(self, job: _Job) -> None:
         started = monotonic()
@@ -123,25 +125,37 @@ class Lane:
                 self._loop.post(partial(self._report, job, replace(progress)))
 
         def wait(turn: Callable[[], bool], progress: Progress) -> None:
+            nonlocal next_report
             check(progress)
+            slept = monotonic()
             while not turn():
+                # A progress bar is work for the server too, and would be for all who are waiting.
+                next_report, slept = next_report + (now := monotonic()) - slept, now
                 check(progress)
 
         def work() -> Any:
             wait(turn, progress)
             return job.work()
 
-        def so_far(result: Any) -> None:
-            # Going on at once would take half the interpreter from the loop while it shows this.
+        def hand_over(show: Callable[[], None], patience: float) -> None:
+            """Other work meanwhile would slow the showing, and pile up results behind it."""
             shown = Event()
-            self._loop.post(lambda: None if job.dropped else job.done(result))
-            self._loop.post(partial(self._loop.soon, shown.set))
-            shown.wait(STALE)
+
+            def step() -> None:
+                self._loop.soon(shown.set)
+                show()
+
+            self._loop.post(step)
+            shown.wait(patience)
+
+        def so_far(result: Any) -> None:
+            hand_over(lambda: None if job.dropped else job.done(result), STALE)
 
         # A library can raise what is no Exception, as Rust's do when they panic.
-        with TURNS.join(job.urgent) as turn, rucore.watch(partial(wait, turn)) as progress:
-            result = _attempt(work, so_far, BaseException)
-        self._loop.post(partial(self._finish, job, result))
+        with TURNS.join(job.rank, job.wake) as turn:
+            with rucore.watch(partial(wait, turn)) as progress:
+                result = _attempt(work, so_far, BaseException)
+            hand_over(partial(self._finish, job, result), SILENCE)
 
     def _report(self, job: _Job, progress: Progress) -> None:
         if job is self._running and not job.dropped:

@@ -1,7 +1,7 @@
 // The few things that only the browser can do. browser.py is the other half.
 
 // The server sends a sign of life every few seconds. After this long without one it counts as lost.
-const PATIENCE_MS = 8000, WATCH_MS = 1000
+const PATIENCE_MS = 9000, WATCH_MS = 500
 const STYLE = `position: fixed; z-index: 40; inset: 0 0 auto; padding: 0.7em 1em; text-align: center;
   font-size: var(--size); font-weight: 600; color: var(--card); background: var(--wrong)`
 
@@ -165,12 +165,12 @@ async function copy(text) {
   return done
 }
 
-// Hands a file that was dropped anywhere to the button that takes its kind.
+// Hands a file that was dropped anywhere to the unseen button for it.
 function drop(event, root) {
   const {files} = event.dataTransfer
   if (!files.length) return
   event.preventDefault()
-  const [button] = find(root, files[0].name.endsWith(".toml") ? ".dropped-lesson" : ".dropped-data")
+  const [button] = find(root, ".dropped")
   const [input] = find(button, "input")
   input.files = files
   for (const type of ["input", "change"]) input.dispatchEvent(new Event(type, {bubbles: true, composed: true}))

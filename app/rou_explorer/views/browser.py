@@ -13,9 +13,7 @@ from rou_explorer.views.parts import Parts
 from rou_explorer.views.style import DESIGN
 
 # How often the browser is told that the server is there.
-BEAT_SECONDS = 3.0
-# How often to look whether the work is done, for a browser that waits for that.
-POLL_SECONDS = 0.02
+BEAT_SECONDS = 4.0
 
 
 class Browser(JSComponent):
@@ -51,22 +49,10 @@ class Browser(JSComponent):
         self._send_msg({})
         loop.soon(partial(loop.post, self._beat), BEAT_SECONDS)
 
-    def _tell_when_idle(self, number: Any) -> None:
-        store = self._ui.store
-
-        def tell() -> None:
-            # A step follows all that the visitor did before, which may have started more work.
-            self._tell_when_idle(number) if store.busy else self._send_msg({"idle": number})
-
-        if store.busy:
-            store.loop.soon(partial(self._tell_when_idle, number), POLL_SECONDS)
-        else:
-            store.loop.post(tell)
-
     def _handle_msg(self, data: Any) -> None:
         store = self._ui.store
         if "wait" in data:
-            self._tell_when_idle(data["wait"])
+            store.when_idle(partial(self._send_msg, {"idle": data["wait"]}))
         elif "open" in data:
             store.open(str(data["open"]))
         elif "close" in data:

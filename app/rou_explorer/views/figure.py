@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Hashable
 from dataclasses import replace
+from functools import lru_cache
 from typing import Any
 
 from markupsafe import Markup
@@ -31,6 +32,8 @@ i { flex: none; background: linear-gradient(90deg, currentColor 50%, var(--secon
 _CARD = f"{style.CARD} gap: 0; padding: 0.5em 0.2em 0.4em;"
 # The card sizes the plot. A nominal size stops Panel from stretching every layout around it too.
 _CANVAS = "flex: 1 1 0; contain: strict;"
+# A legend's entry: its label, its CSS classes and its colours.
+_Key = tuple[str, str, tuple[str, ...]]
 
 
 class Figure:
@@ -95,4 +98,16 @@ def figure(
 
 
 def legend(ui: Parts, name: str, drawing: Drawing, css: str = "") -> Any:
-    return ui.text(f"{name}-legend", render("figure", "legend", drawing=drawing), css, LEGEND)
+    keys: dict[str, _Key] = {}
+    for mark in drawing.marks:
+        if mark.label and mark.points.size:
+            dashed = "dashed" * getattr(mark, "dashed", False)
+            look = f"{type(mark).__name__.lower()} {getattr(mark, 'shape', dashed)}"
+            keys.setdefault(mark.label, (mark.label, look, mark.colours[:2]))
+    return ui.text(f"{name}-legend", _legend(tuple(keys.values()), drawing.caption), css, LEGEND)
+
+
+# A drag seldom changes a legend.
+@lru_cache(maxsize=256)
+def _legend(keys: tuple[_Key, ...], caption: str) -> Markup:
+    return render("figure", "legend", keys=keys, caption=caption)

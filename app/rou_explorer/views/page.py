@@ -116,7 +116,7 @@ class Page:
             ui.still(header.header),
             body,
             client,
-            *ui.still(source.drop_targets),
+            ui.still(source.drop_target),
             css="gap: 0; width: 100%; background: var(--page);"
             + ("min-height: 100vh;" if ui.whole_window else "container-type: inline-size;"),
             sizing_mode="stretch_width",

@@ -11,6 +11,7 @@ from functools import partial
 from typing import Any
 
 import panel as pn
+from bokeh.core.properties import validate
 from bokeh.models.ui.tooltips import Tooltip
 from markupsafe import escape
 from panel.custom import Child, JSComponent, ReactComponent
@@ -52,6 +53,8 @@ class Parts:
         if whole:
             self.figures = {}
         with ExitStack() as self._run:
+            if self.whole_window:
+                self._run.enter_context(unchecked())
             try:
                 yield
             finally:
@@ -217,6 +220,15 @@ class Parts:
         objects = [child for child in children if child is not None]
         sheets = [style.BASE + style.host(css, narrow, phone)]
         return self.keep(name, kind, objects=objects, stylesheets=sheets, **params)
+
+
+def unchecked() -> Any:
+    """Build Bokeh's models without validating them, which takes a sixth of the time.
+
+    That also skips its conversions, as of a list to a ticker. So it is only for a page that holds
+    no one else's components, and a test compares such a page with a validated one.
+    """
+    return validate(False)
 
 
 def tooltip(tip: str) -> str:

@@ -88,13 +88,13 @@ def _invitation(ui: Controls) -> Iterator[Any]:
     )
 
 
-def picker(ui: Controls, name: str, label: str, **params: Any) -> Any:
+def picker(ui: Controls, name: str, label: str) -> Any:
     """A button that uploads data."""
 
     def take(file: str, content: bytes) -> None:
         ui.store.upload(Source(content, file))
 
-    return ui.file(name, label, take, **params)
+    return ui.file(name, label, take)
 
 
 def _paste(ui: Controls) -> Iterator[Any]:
@@ -133,7 +133,13 @@ def _label(option: str, choice: Any) -> str:
     return _LABELS.get((option, choice)) or _PATTERNS[option].format(choice)
 
 
-def drop_targets(ui: Controls) -> tuple[Any, Any]:
-    """Unseen buttons, to which `browser.js` hands a file that is dropped anywhere on the page."""
-    data = picker(ui, "dropped-data", "File of data", visible=False)
-    return data, ui.file("dropped-lesson", "Lesson file", ui.store.load_lesson, visible=False)
+def drop_target(ui: Controls) -> Any:
+    """An unseen button, to which `browser.js` hands a file that is dropped anywhere on the page."""
+
+    def take(file: str, content: bytes) -> None:
+        if file.endswith(".toml"):
+            ui.store.load_lesson(file, content)
+        else:
+            ui.store.upload(Source(content, file))
+
+    return ui.file("dropped", "Dropped file", take, visible=False)

@@ -13,6 +13,7 @@ import numpy as np
 from bokeh.models import (
     CustomJS,
     CustomJSTickFormatter,
+    FixedTicker,
     HoverTool,
     MultiPolygons,
     NoOverlap,
@@ -46,7 +47,9 @@ def framed(drawing: Drawing, look: Look, layers: Sequence[Layer], bind: Callable
     """A plot that fills its place. The hook `bind` gives it the columns of style and hover."""
     parts = [_element(layer, drawing, look, whole=False) for layer in layers]
     bare = {"show_legend": False, "show_title": False, "default_tools": [], "toolbar": "above"}
-    options = _options(drawing, look, bind) | bare
+    # Given the limits, HoloViews need not work out each layer's.
+    limits = {"xlim": _limits(drawing.x), "ylim": _limits(drawing.y)}
+    options = _options(drawing, look, bind) | bare | limits
     return hv.Overlay(parts).opts(backend="bokeh", responsive=True, **options)
 
 
@@ -86,7 +89,7 @@ def _element(layer: Layer, drawing: Drawing, look: Look, whole: bool) -> hv.Elem
     """A layer's shapes and, if `whole`, its label, colours and hover text, which take long."""
     kdims = [
         # With a range, HoloViews does not search the data for one.
-        hv.Dimension(name, label=_plain(axis.label), range=tuple(real([axis.low, axis.high], axis)))
+        hv.Dimension(name, label=_plain(axis.label), range=_limits(axis))
         for name, axis in (("x", drawing.x), ("y", drawing.y))
     ]
     table = layer.or_placeholder(drawing).table(drawing, look, hover=whole)
@@ -118,9 +121,13 @@ def _element(layer: Layer, drawing: Drawing, look: Look, whole: bool) -> hv.Elem
                 row["holes"] = [[np.column_stack(hole) for hole in zip(xs, ys, strict=True)]]
             element = hv.Polygons(rows, kdims, vdims, label=label)
             style |= {"line_color": None}
-    style |= {} if whole else {"default_tools": []}
-    hover = [] if layer.kind is Area else [_hover()]
+    style |= {} if whole else {"default_tools": [], "apply_ranges": False}
+    hover = [_hover()] if whole and layer.kind is not Area else []
     return element.opts(backend="bokeh", tools=hover, show_legend=bool(label), **style)
+
+
+def _limits(axis: Axis) -> tuple[float, ...]:
+    return tuple(real([axis.low, axis.high], axis))
 
 
 def _hover() -> HoverTool:
@@ -154,8 +161,8 @@ def _dress(drawing: Drawing, look: Look, plot: Any, _: hv.Element) -> None:
         figure.title = None
     if not any(isinstance(tool, WheelZoomTool) for tool in figure.tools):
         # No drag tool is active, so that the wheel and one finger scroll the page. Two zoom.
-        zoom = WheelZoomTool(modifiers="ctrl", visible=False)
-        figure.add_tools("box_zoom", "pan", zoom, "reset", "save")
+        zoom = WheelZoomTool(modifiers={"ctrl": True}, visible=False)
+        figure.add_tools(_hover(), "box_zoom", "pan", zoom, "reset", "save")
         figure.toolbar.update(active_drag=None, active_scroll=zoom, autohide=True, logo=None)
     for tool in figure.tools:
         if isinstance(tool, HoverTool) and tool.tooltips == _TOOLTIP:
@@ -184,7 +191,7 @@ def _dress(drawing: Drawing, look: Look, plot: Any, _: hv.Element) -> None:
             axis_label_text_font_style="normal",
         )
         if axis.bare:
-            model.ticker = []
+            model.ticker = FixedTicker(ticks=[])
     figure.xaxis.major_label_policy = NoOverlap(min_distance=8)
     label_axes(figure, drawing)
     for layer in figure.renderers:

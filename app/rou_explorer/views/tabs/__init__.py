@@ -45,6 +45,9 @@ def body(ui: Controls) -> Any:
 def _rows(ui: Controls) -> list[Any]:
     result, key = ui.store.tab, ui.store.settings.tab
     if result is None or result.settings.tab != key:
+        if key == FIRST:
+            # Every arrival would pay for a change of layout, where new text will do.
+            return [ui.column(f"tab-{key}", summary.cards(ui, "Working…" * ui.store.busy))]
         return [ui.hint("working", "Working…")] if ui.store.busy else []
     if isinstance(result.value, Exception):
         why = render("readout", "notices", messages=[explain(result.value)])

@@ -12,8 +12,11 @@ from rou_explorer.views.text import render
 
 
 def show(ui: Controls, settings: Settings, summary: Summary) -> Iterator[Any]:
-    cards = render("summary", "cards", summary=summary, n=settings.n)
-    yield ui.text("summary", cards, sheet=style.TABLES)
+    yield cards(ui, render("summary", "cards", summary=summary, n=settings.n))
     if summary.pairs:
         pairs = (figure(ui, f"pair{i}", each, thin=False) for i, each in enumerate(summary.pairs))
         yield ui.row("pairs", *pairs, css=style.grid())
+
+
+def cards(ui: Controls, html: str) -> Any:
+    return ui.text("summary", html, sheet=style.TABLES)
