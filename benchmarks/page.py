@@ -27,7 +27,8 @@ SLID = (
 )
 TUNED = ("lognormal", "gp", "mixture", "spike", "islands", "banana", "funnel")
 
-# Runs before the page's scripts. It notes each act, and the end of each frame that paints a plot.
+# Runs before the page's scripts. It notes each act, and the end of each frame that paints a plot,
+# whose canvases share a shadow root.
 STOPWATCH = """
 window.stopwatch = {act: 0, paints: []}
 for (const type of ["keydown", "click"]) addEventListener(type, (event) => {
@@ -37,7 +38,7 @@ const {stroke} = CanvasRenderingContext2D.prototype, afterFrame = new MessageCha
 let painted = new Set()
 CanvasRenderingContext2D.prototype.stroke = function (...args) {
   if (!painted.size) afterFrame.port1.postMessage(0)
-  painted.add(this.canvas)
+  painted.add(this.canvas.getRootNode())
   return stroke.apply(this, args)
 }
 afterFrame.port2.onmessage = () => {

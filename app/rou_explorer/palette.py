@@ -24,7 +24,6 @@ COLOURS = {
     "text": ("#1f2a37", "#e8edf3"),
     "muted": ("#55616f", "#a5b0bd"),
     "rule": ("#d5dbe2", "#39434f"),
-    "grid": ("#edf0f4", "#262e39"),
 }
 # The pieces of a split density take these in turn. More could not be told apart by everyone.
 PIECES = ("piece1", "piece2", "piece3", "piece4")

@@ -17,6 +17,8 @@ from tornado.iostream import IOStream
 from tornado.netutil import add_accept_handler
 from tornado.process import cpu_count, fork_processes
 
+from rou_explorer.stream import BatchedStream
+
 CAN_FORK = hasattr(os, "fork")
 # How often a forked process looks to see whether its parent has stopped.
 PARENT_MILLISECONDS = 250
@@ -57,10 +59,8 @@ class Processes:
 
     def connect(self, http: HTTPServer, sockets: Sequence[socket.socket]) -> None:
         """Give this process's server its part of the connections."""
-        if not self._channels:
-            http.add_sockets(sockets)
-            return
-        stop_with(self._parent)
+        if self._channels:
+            stop_with(self._parent)
         if self.front:
             front = _Front(http, [near for near, _ in self._channels])
             for listening in sockets:
@@ -72,7 +72,7 @@ class Processes:
 
 class _Front:
     def __init__(self, http: HTTPServer, workers: Sequence[socket.socket]) -> None:
-        self._http = http
+        self._http, self._alone = http, not workers
         self._free: asyncio.Queue[socket.socket] = asyncio.Queue()
         for worker in workers:
             worker.setblocking(False)
@@ -87,10 +87,12 @@ class _Front:
                 start = connection.recv(len(_WEBSOCKET), socket.MSG_PEEK)
             except OSError:
                 start = b""
-            if start == _WEBSOCKET:
-                loop.add_callback(self._hand_over, connection)
-            else:
+            if start != _WEBSOCKET:
                 self._http.handle_stream(IOStream(connection), address)
+            elif self._alone:
+                self._http.handle_stream(BatchedStream(connection), address)
+            else:
+                loop.add_callback(self._hand_over, connection)
 
         loop.add_handler(connection, route, IOLoop.READ)
 
@@ -119,4 +121,4 @@ def _receive(http: HTTPServer, channel: socket.socket) -> None:
             # The visitor has already gone.
             connection.close()
         else:
-            http.handle_stream(IOStream(connection), address)
+            http.handle_stream(BatchedStream(connection), address)

@@ -130,11 +130,13 @@ def _slices(
     """Level sets of f_ρ, which are the contours of ρ and, scaled by uʳ, the slices of C(r)."""
     box, chain, u = part.piece.box, part.piece.chain, settings.u
     surface, levels, rings = _rings(settings, part.report)
-    proposed = frames.rectangle(*box.slice(u), steps=32)
+    proposed = frames.rectangle(*box.slice(u))
+    # Box-Cox bends its sides.
+    bent = chain.to_theta(frames.rectangle(*box.slice(u), steps=32))
     kept_label, proposed_label = "C(r) at height u", "box at height u"
     on_theta: list[Mark] = [
         Area(chain.to_theta(kept), "box", kept_label),
-        Line(chain.to_theta(proposed), "box", proposed_label),
+        Line(bent, "box", proposed_label),
     ]
     on_rho: list[Mark] = [
         contour_line(rings, 2),

@@ -173,11 +173,14 @@ def _dress(drawing: Drawing, look: Look, plot: Any, _: hv.Element) -> None:
         legend.update(
             border_line_color=None, label_text_font_size="12px", location="top_left", margin=0
         )
-    figure.grid.grid_line_color = look.colour("grid")
+    # On the overlay's canvas, the axes and the grid need no painting when only the marks change.
+    for grid in figure.grid:
+        grid.update(level="overlay", grid_line_color=look.colour("text"), grid_line_alpha=0.07)
     for model, axis in ((figure.xaxis[0], drawing.x), (figure.yaxis[0], drawing.y)):
         model.ticker.update(desired_num_ticks=5, num_minor_ticks=0)
         model.update(
             formatter=CustomJSTickFormatter(code=_TICK_LABEL, args={"log": axis.log}),
+            level="overlay",
             axis_line_color=None,
             axis_label_standoff=2,
             minor_tick_line_color=None,

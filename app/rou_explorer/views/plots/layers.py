@@ -70,8 +70,9 @@ class Layer:
             spare = POLYGONS - len(table["xs"]) % POLYGONS
             blanks: dict = {"xs": [], "ys": [], "fill_color": None, "fill_alpha": 0}
             return {name: column + [blanks[name]] * spare for name, column in table.items()}
+        # Bokeh encodes and parses each item of a list by itself, and an array in one go.
         if self.kind is Dots:
-            # Bokeh encodes and parses each item of a list by itself, and takes 0xRRGGBBAA too.
+            table |= {"about": np.array(table["about"], str)} if hover else {}
             codes = {colour: int(f"{colour[1:]}ff", 16) for colour in set(table["fill_color"])}
             table["fill_color"] = np.array([codes[each] for each in table["fill_color"]], np.uint32)
         return table
