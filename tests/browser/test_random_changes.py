@@ -113,8 +113,6 @@ def engine(query):
         return error.report.verdict, None, None
     except rucore.BudgetError:
         return "stopped", None, None
-    except ValueError:
-        return "error", None, None
     return "ok", sampler, sample
 
 

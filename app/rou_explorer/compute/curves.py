@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ import rucore
 from rou_explorer.compute import frames, stages
 from rou_explorer.compute.compare import NO_BOX_COX
 from rou_explorer.compute.original import whole
-from rou_explorer.compute.sweep import DECIMALS, DRAWN_NODES, Sweep, sweep
+from rou_explorer.compute.sweep import DECIMALS, DRAWN_NODES, Sweep, sketch, sweep
 from rou_explorer.drawing import Area, Axis, Drawing, Line, Mark, Pins, indexed
 from rou_explorer.settings import Settings
 from rucore.progress import announce
@@ -27,6 +28,8 @@ DIMENSIONS = range(1, 9)
 CORRELATION = 0.9
 # A frame reaches no further beyond the range with a box than this many times its width.
 CLOSE_UP = 1.5
+# The room in a cache that one value of pa takes.
+NUMBER = 0.01
 
 Sets = Callable[[Any], dict[str, Any]]
 
@@ -45,6 +48,8 @@ class Curve:
         From a value to the changes of settings that give it.
     value, pa
         Where the setting is now: None if it is not in use, and a pa of NaN with no box.
+    cholesky
+        The pa that an angle is tried against.
     """
 
     key: str
@@ -55,20 +60,17 @@ class Curve:
     value: float | None
     pa: float
     drawing: Drawing
+    cholesky: float = math.nan
 
 
 @dataclass(frozen=True, eq=False)
 class Curves:
-    """The curves so far, of as many as are `expected`.
-
-    `notes` say why a curve is missing. `cholesky` is the pa that the angle is tried against.
-    """
+    """The curves so far, of as many as are `expected`. `notes` say why one is missing."""
 
     curves: tuple[Curve, ...]
     dimension: Drawing
     notes: tuple[str, ...]
     expected: int = 0
-    cholesky: float = math.nan
 
 
 def compute(settings: Settings) -> Iterator[Curves]:
@@ -84,12 +86,10 @@ def compute(settings: Settings) -> Iterator[Curves]:
         return
 
     options = stages.boxed(settings).report.settings
-    along_r = _sweep(settings, "r", R_NODES, options | {"r": 0.5}, settings.r)
-    caption = "Heavier tails need a larger r. For normals the best is 1/2."
-    first = _curve(settings, "r", "r", lambda r: {"r": r}, along_r, settings.r, caption)
     scales = [j for j, s in enumerate(options.get("asinh") or ()) if s is not None]
     expected = 1 + len(_powered(target, options)) + len(scales) + (target.d == 2)
-    yield (found := replace(found, curves=(first,), expected=expected))
+    for curve in _r_curves(settings, options):
+        yield (found := replace(found, curves=(curve,), expected=expected))
     for j in scales:
         yield (found := replace(found, curves=(*found.curves, _asinh_curve(settings, options, j))))
     try:
@@ -100,8 +100,8 @@ def compute(settings: Settings) -> Iterator[Curves]:
         yield (found := replace(found, notes=notes, expected=len(found.curves) + (target.d == 2)))
     if target.d == 2:
         cholesky = _pa(settings.replace(rotate=True, angle=None))
-        curve = _angle_curve(settings, options, cholesky)
-        yield replace(found, curves=(*found.curves, curve), cholesky=cholesky)
+        curve = replace(_angle_curve(settings, options, cholesky), cholesky=cholesky)
+        yield replace(found, curves=(*found.curves, curve))
 
 
 def _pa(settings: Settings) -> float:
@@ -117,6 +117,28 @@ def _reaching(nodes: Sequence[float], value: float | None) -> tuple[float, ...]:
     return tuple(sorted({*nodes, far / 2, far}))
 
 
+def _pa_at(settings: Settings, along: Any, fixed: dict[str, Any], value: float) -> float:
+    def search() -> float:
+        announce(f"Tracing pa against {along if isinstance(along, str) else 'λ'}")
+        return float(rucore.pa_curve(stages.target(settings), along, [value], **fixed)[0])
+
+    return stages.cached(settings, ("pa", along, value, *sorted(fixed.items())), search, NUMBER)
+
+
+def _r_curves(settings: Settings, options: dict[str, Any]) -> Iterator[Curve]:
+    """A sketch, and then the curve. The sketch skips the boxes near r = 0, which take longest."""
+    fixed = options | {"r": 0.5}
+    caption = "Heavier tails need a larger r. For normals the best is 1/2."
+
+    def curve(found: Sweep) -> Curve:
+        return _curve(settings, "r", "r", lambda r: {"r": r}, found, settings.r, caption)
+
+    nodes = _reaching(R_NODES, settings.r)
+    known = {r: _pa_at(settings, "r", fixed, r) if r in nodes[2:] else math.nan for r in nodes}
+    yield curve(sketch(known))
+    yield curve(_sweep(settings, "r", R_NODES, fixed, settings.r))
+
+
 def _sweep(
     settings: Settings,
     along: Any,
@@ -125,11 +147,7 @@ def _sweep(
     value: float | None = None,
 ) -> Sweep:
     """`fixed` must not follow the swept setting, so that a drag of it finds the curve cached."""
-    target = stages.target(settings)
-
-    def pa_at(value: float) -> float:
-        announce(f"Tracing pa against {along if isinstance(along, str) else 'λ'}")
-        return float(rucore.pa_curve(target, along, [value], **fixed)[0])
+    pa_at = partial(_pa_at, settings, along, fixed)
 
     def through(points: Sequence[float]) -> Sweep:
         key = "sweep", along, points, tuple(sorted(fixed.items()))
@@ -243,7 +261,7 @@ def _curve(
     marks = [
         Area(frames.joined(shades), "wrong", "no box"),
         *others,
-        Line(found.points, "density", width=2.5),
+        Line(found.points, "density", width=2.5, dashed=found.rough),
         Pins(np.reshape(found.best or (), (-1, 2)), "mode", "best", "triangle"),
     ]
     pa = math.nan if value is None else _pa(settings)
@@ -279,7 +297,7 @@ def _wide(low: float, high: float) -> bool:
 def _marker(found: Sweep, span: tuple[float, float], value: float, pa: float) -> Pins:
     """The current point, at every place on the curve, with the setting as its time."""
     grid = np.linspace(*span, DRAWN_NODES)
-    points = found.points if found.best else np.column_stack([grid, np.zeros_like(grid)])
+    points = found.points if found.points.size else np.column_stack([grid, np.zeros_like(grid)])
     points = np.nan_to_num(np.vstack([[value, pa], points]))
     points = points[np.unique(points[:, 0], return_index=True)[1]]
     walls = np.concatenate([[-np.inf], (points[1:, 0] + points[:-1, 0]) / 2, [np.inf]])

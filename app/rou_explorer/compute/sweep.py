@@ -39,11 +39,22 @@ class Sweep:
     best: tuple[float, float] | None
     gaps: tuple[tuple[float, float], ...]
 
+    @property
+    def rough(self) -> bool:
+        """Whether it is only a `sketch`."""
+        return self.best is None and not self.gaps
+
     def scaled(self, unit: float) -> "Sweep":
         """The same, for a setting that was counted in this unit."""
         best = self.best and (unit * self.best[0], self.best[1])
         gaps = tuple((unit * low, unit * high) for low, high in self.gaps)
         return Sweep(self.points * [unit, 1], best, gaps)
+
+
+def sketch(known: dict[float, float]) -> Sweep:
+    """The curve through these values, with no word on its peak or on where the box is lost."""
+    drawn = np.union1d(np.linspace(min(known), max(known), DRAWN_NODES).round(DECIMALS), [*known])
+    return Sweep(np.column_stack([drawn, _smooth(known, drawn)]), None, ())
 
 
 def sweep(pa_at: Callable[[float], float], nodes: Sequence[float]) -> Sweep:
@@ -84,8 +95,7 @@ def sweep(pa_at: Callable[[float], float], nodes: Sequence[float]) -> Sweep:
         options={"xatol": PEAK_SHARE * (x[-1] - x[0])},
     )
     best = max((item for item in known.items() if not np.isnan(item[1])), key=lambda item: item[1])
-    drawn = np.union1d(np.linspace(x[0], x[-1], DRAWN_NODES).round(DECIMALS), list(known))
-    return Sweep(np.column_stack([drawn, _smooth(known, drawn)]), best, _gaps(known))
+    return Sweep(sketch(known).points, best, _gaps(known))
 
 
 def _find_edges(pa: Callable[[float], float], known: dict[float, float]) -> None:

@@ -128,19 +128,16 @@ class Store(param.Parameterized):
         if "tab" in url.keys(query) or settings.lesson:
             self._scroll()
 
-    def apply(self, query: str, drag: bool = False) -> None:
-        """Change the keys in a query, and keep the rest."""
+    def apply(self, query: str, drag: bool = False, meant_for: str | None = None) -> None:
+        """Change the keys in a query, and keep the rest, unless it is meant for another density."""
         with self._lock:
+            if meant_for not in (None, self.settings.target):
+                return
             settings, problems = self.course.read(query, self.settings)
             # A slider can be a moment behind a change of density, which is no fault of its user's.
             self.change(settings, [] if drag else problems, drag)
         if settings.lesson and "lesson" in url.keys(query):
             self._scroll()
-
-    def offer(self, query: str) -> Callable[[], None]:
-        """A button's action that suits the density shown. A click can come after that has gone."""
-        shown = self.scene.settings.target
-        return lambda: self.apply(query) if self.settings.target == shown else None
 
     def change(self, settings: Settings, problems: list[str], drag: bool = False) -> None:
         """Take up new settings, show the `problems` met on the way to them, and start the work."""
@@ -285,7 +282,9 @@ class Store(param.Parameterized):
             return
         self.moving, whole = False, _lighter(settings) is settings
         work = (lambda: scene) if whole else partial(advice.advised, settings)
-        self._lanes["scene"].submit(work, partial(self._show_scene, settings), rank=Rank.FULL_PICTURE)
+        self._lanes["scene"].submit(
+            work, partial(self._show_scene, settings), rank=Rank.FULL_PICTURE
+        )
 
     def _compute_tab(self, settings: Settings, scene: Scene) -> None:
         def show(result: Any) -> None:
@@ -337,7 +336,7 @@ class Store(param.Parameterized):
         if self._waiters:
             self.loop.soon(self._check_idle)
         if self._foremost != self.progress:
-            self.loop.post(lambda: self.param.update(progress=self._foremost))
+            self.loop.post(lambda: setattr(self, "progress", self._foremost))
 
     @property
     def _foremost(self) -> Progress | None:

@@ -2,6 +2,7 @@
 
 // The server sends a sign of life every few seconds. After this long without one it counts as lost.
 const PATIENCE_MS = 9000, WATCH_MS = 500
+const REVEAL_MS = 350
 const STYLE = `position: fixed; z-index: 40; inset: 0 0 auto; padding: 0.7em 1em; text-align: center;
   font-size: var(--size); font-weight: 600; color: var(--card); background: var(--wrong)`
 
@@ -40,14 +41,23 @@ export function render({model, el}) {
   window.rouExplorer = {settled}
 
   if (model.address !== null) followHistory(model, on)
-  const reveal = async (place) => {
-    await settled()
+  const scrollToward = (place) => {
     const [tabs] = find(root(), ".tab"), [lesson] = find(root(), ".lesson")
     const cover = lesson && getComputedStyle(lesson).position === "sticky" ? lesson.offsetHeight : 0
-    const top = place === "tab" ? tabs.getBoundingClientRect().top - cover : root().getBoundingClientRect().top
-    // The keyboard goes with the lesson, when the button that was pressed has gone.
-    if (lesson && document.activeElement === document.body) [...find(lesson, "button")].at(-1)?.focus({preventScroll: true})
+    const top = tabs && place === "tab" ? tabs.getBoundingClientRect().top - cover : root().getBoundingClientRect().top
     if (model.address !== null && (place === "tab" || top < 0)) scrollBy(0, top)
+  }
+  const reveal = async (place) => {
+    // A slow tab fills in view. What is above it may yet move, but so may the visitor.
+    const done = settled()
+    await Promise.race([done, pause(REVEAL_MS)])
+    scrollToward(place)
+    const left = scrollY
+    await done
+    if (Math.abs(scrollY - left) < innerHeight / 2) scrollToward(place)
+    // The keyboard goes with the lesson, when the button that was pressed has gone.
+    const [lesson] = find(root(), ".lesson")
+    if (lesson && document.activeElement === document.body) [...find(lesson, "button")].at(-1)?.focus({preventScroll: true})
   }
   if (model.reveal) reveal(model.reveal)
   model.on("msg:custom", async (message) => {

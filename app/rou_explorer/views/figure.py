@@ -58,7 +58,7 @@ def figure(
     subject: Hashable = None,
     blank: str = "",
     css: str = "",
-    **widths: str,
+    **more: Any,
 ) -> Any:
     """`caption` is the height kept for the legend and caption, or None to leave them out."""
     kept: Figure = ui.own(f"figure-{name}", lambda: Figure(on_tap))
@@ -93,7 +93,7 @@ def figure(
         *below,
         css=f"{_CARD} height: {height}; {css}",
         css_classes=["figure", f"figure-{name}"],
-        **widths,
+        **more,
     )
 
 

@@ -17,6 +17,7 @@ from markupsafe import escape
 from panel.custom import Child, JSComponent, ReactComponent
 
 from rou_explorer import url
+from rou_explorer.settings import Settings
 from rou_explorer.state.store import Store
 from rou_explorer.views import style
 
@@ -46,6 +47,8 @@ class Parts:
         self._kept: dict[tuple[str, Any], Any] = {}
         self._actions: dict[str, Callable] = {}
         self._run: ExitStack | None = None
+        # What the controls that are made now will call with their queries.
+        self.apply: Callable[..., None] = store.apply
 
     @contextmanager
     def showing(self, whole: bool = True) -> Iterator[None]:
@@ -59,6 +62,15 @@ class Parts:
                 yield
             finally:
                 self._run = None
+
+    @contextmanager
+    def suiting(self, settings: Settings) -> Iterator[None]:
+        """The controls made here suit only this density. A click can come after it has gone."""
+        before, self.apply = self.apply, partial(self.store.apply, meant_for=settings.target)
+        try:
+            yield
+        finally:
+            self.apply = before
 
     def keep(self, name: str, kind: Any, setup: Callable | None = None, **params: Any) -> Any:
         """The component of this name and kind, with these parameters. `setup` sees a new one."""
@@ -146,7 +158,7 @@ class Parts:
         """
         if not callable(action):
             query = action if isinstance(action, str) else url.query(action)
-            action = partial(self.store.apply, query)
+            action = partial(self.apply, query)
         self._actions[name] = action
 
         def setup(button: Any) -> None:

@@ -58,14 +58,14 @@ def readout(ui: Parts) -> Any:
     if scene is not None:
         stale = found is not None and found.settings is not settings
         words = render("readout", "verdict", scene=scene, settings=settings, cost=cost, stale=stale)
-        offers = [
-            ui.button(f"fix{i}", label, tip, ui.store.offer(query), primary=not i)
-            for i, (label, tip, query) in enumerate(_offers(scene, settings))
-        ]
-        if cost and not offers:
-            tip = "Apply this change, which has been checked to raise pa."
-            mend = ui.store.offer(cost.fix.query)
-            offers = [ui.button("mend", cost.fix.label, tip, mend, pressed=True)]
+        with ui.suiting(settings):
+            offers = [
+                ui.button(f"fix{i}", label, tip, query, primary=not i)
+                for i, (label, tip, query) in enumerate(_offers(scene, settings))
+            ]
+            if cost and not offers:
+                tip = "Apply this change, which has been checked to raise pa."
+                offers = [ui.button("mend", cost.fix.label, tip, cost.fix.query, pressed=True)]
         if scene.rates:
             html = render("readout", "rates", rates=scene.rates, d=len(scene.variables))
             rates = ui.text("rates", html, sheet=_RATES)

@@ -6,7 +6,6 @@ from typing import Any
 
 from markupsafe import Markup
 
-from rou_explorer import url
 from rou_explorer.compute.original import pairs
 from rou_explorer.compute.scene import Variable
 from rou_explorer.compute.stages import straightening
@@ -94,7 +93,9 @@ def _transform(ui: Controls) -> Iterator[Any]:
     if variables and scene.split:
         yield ui.group("powers", ui.hint("chosen", "Each piece chooses its own transformations."))
     else:
-        yield ui.group("powers", *_box_cox(ui, variables), *_asinh(ui, variables))
+        with ui.suiting(ui.store.settings):
+            powers = *_box_cox(ui, variables), *_asinh(ui, variables)
+        yield ui.group("powers", *powers)
     yield ui.slider("r", "r", ui.store.settings.r, (0, 3, 0.01), phone=_PINNED)
     tip = "Search for the transformations and r with the highest pa."
     yield ui.button("tune", "Best settings", tip, ui.store.tune, primary=True, side="right")
@@ -134,7 +135,7 @@ def _turning(ui: Controls) -> Iterator[Any]:
 
 def _box_cox(ui: Controls, variables: Sequence[Variable]) -> Iterator[Any]:
     settings, d = ui.store.settings, len(variables)
-    on, target = settings.lam is not None, settings.target
+    on = settings.lam is not None
     if on or any(variable.positive for variable in variables):
         # A variable takes Box-Cox or asinh, and "auto" leaves Box-Cox those that it can take.
         spared = {"asinh": "auto"} if settings.asinh else {}
@@ -144,16 +145,12 @@ def _box_cox(ui: Controls, variables: Sequence[Variable]) -> Iterator[Any]:
             "Box-Cox",
             on,
             tip,
-            lambda on: (
-                {"lam": "auto" if on else None} | spared
-                if ui.store.settings.target == target
-                else {}
-            ),
+            lambda on: {"lam": "auto" if on else None} | spared,
             also=("gm", "transform"),
             css=style.GROW,
         )
         tip = "Use the λ that brings the density closest to normal."
-        find = ui.store.offer(url.query({"lam": "auto", "gm": None} | spared))
+        find = {"lam": "auto", "gm": None} | spared
         pressed = settings.lam == "auto"
         yield ui.row(
             "box-cox", switch, ui.button("find", "Find λ", tip, find, pressed=pressed, side="right")
@@ -163,7 +160,7 @@ def _box_cox(ui: Controls, variables: Sequence[Variable]) -> Iterator[Any]:
     for j, variable in enumerate(variables):
         if on and variable.positive and lam[j] is not None:
             tip = PARAMETERS["lam"].doc + f" This one is for {variable.name}." * (d > 1)
-            sets = item(ui.store, "lam", lam, j, gm)
+            sets = _item(ui.store, "lam", lam, j, gm)
             yield ui.slider(f"lam{j + 1}", indexed("λ", j, d), lam[j], (-1, 2, 0.01), tip, sets)
     maps = _each(settings.transform, [None] * d)
     for j, variable in enumerate(variables):
@@ -175,7 +172,7 @@ def _box_cox(ui: Controls, variables: Sequence[Variable]) -> Iterator[Any]:
                 maps[j],
                 {name: MAP_LABELS[name] for name in names},
                 PARAMETERS["transform"].doc,
-                item(ui.store, "transform", maps, j, {"gm": None}),
+                _item(ui.store, "transform", maps, j, {"gm": None}),
             )
 
 
@@ -193,7 +190,7 @@ def _asinh(ui: Controls, variables: Sequence[Variable]) -> Iterator[Any]:
         if s is not None:
             tip = PARAMETERS["asinh"].doc + f" This one is for {variable.name}." * (d > 1)
             _, high, step = notches(Axis("", 0, (variable.axis.high - variable.axis.low) / 4))
-            label, sets = indexed("s", j, d), item(ui.store, "asinh", scales, j, {})
+            label, sets = indexed("s", j, d), _item(ui.store, "asinh", scales, j, {})
             yield ui.slider(f"asinh{j + 1}", label, s, (step, high, step), tip, sets)
 
 
@@ -208,9 +205,15 @@ def _sample(ui: Controls) -> Iterator[Any]:
         local,
         sets=lambda on: {"search": "local" if on else "global"},
     )
-    init = _each(settings.init, [variable.start for variable in variables])
-    for j, variable in enumerate(variables if local else ()):
-        tip, sets = PARAMETERS["init"].doc, item(ui.store, "init", init, j, {})
+    with ui.suiting(settings):
+        starts = [*_starts(ui, variables if local else ())]
+    yield from starts
+
+
+def _starts(ui: Controls, variables: Sequence[Variable]) -> Iterator[Any]:
+    init = _each(ui.store.settings.init, [variable.start for variable in variables])
+    for j, variable in enumerate(variables):
+        tip, sets = PARAMETERS["init"].doc, _item(ui.store, "init", init, j, {})
         label, span = f"Start {variable.name}", notches(variable.axis)
         yield ui.slider(f"init{j + 1}", label, init[j] or 0, span, tip, sets)
 
@@ -237,17 +240,12 @@ def _view(ui: Controls) -> Iterator[Any]:
         yield ui.select("pair", "Plot", settings.pair, {settings.pair: settings.pair} | choices)
 
 
-def item(store: Store, key: str, values: list, j: int, also: dict[str, Any]) -> Sets:
-    """What the control of one variable sets. It can be a moment behind a change of density."""
-    target = store.settings.target
+def _item(store: Store, key: str, values: list, j: int, also: dict[str, Any]) -> Sets:
+    """What the control of one variable sets."""
 
     def sets(value: Any) -> dict[str, Any]:
         now = _each(getattr(store.settings, key), values)
-        return (
-            {key: [*now[:j], value, *now[j + 1 :]], **also}
-            if store.settings.target == target
-            else {}
-        )
+        return {key: [*now[:j], value, *now[j + 1 :]], **also}
 
     return sets
 

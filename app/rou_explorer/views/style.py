@@ -49,7 +49,8 @@ FADES = "opacity: var(--lost, 1); transition: opacity 0.2s;"
 def faded(stale: bool) -> dict[str, str]:
     """The `styles` of a layout that `FADES`, and does so too if its successor is slow to come."""
     # A variable would be inherited, and the browser would restyle all that is inside.
-    return {"opacity": "var(--lost, 0.45)", "transition-delay": "0.5s"} if stale else {}
+    opacity, delay = (0.45, 0.5) if stale else (1, 0)
+    return {"opacity": f"var(--lost, {opacity})", "transition-delay": f"{delay}s"}
 
 
 def grid(least: str = "21em") -> str:

@@ -58,7 +58,7 @@ def test_the_regions_fill_the_share_pa_of_all_the_boxes(settings_for):
 def test_a_piece_keeps_its_colour_on_all_three_plots_whatever_its_share(w, settings_for):
     result = scene.compute(settings_for(f"target=islands&split=true&w={w}"))
     assert [piece.share for piece in result.pieces] == pytest.approx([w, 1 - w], abs=0.002)
-    theta, rho, region = (drawing.thinned(0.5) for drawing in result.drawings)
+    theta, rho, region = (drawing.lightened(0.5) for drawing in result.drawings)
     dots = mark(theta, "sample")
     assert (dots.piece == (dots.points @ [9, -7] > 65)).all()
     for dots in (mark(theta, "sample"), mark(rho, "sample"), mark(region, "accepted")):

@@ -70,7 +70,7 @@ def test_for_equal_variances_45_degrees_does_as_well_as_cholesky():
     result = traced(read("target=normal2&corr=0.9"))
     angle, pa = result.curves[-1].sweep.best
     assert angle == pytest.approx(45, abs=0.2)
-    assert (pa, result.cholesky) == pytest.approx((0.534, 0.534), abs=0.001)
+    assert (pa, result.curves[-1].cholesky) == pytest.approx((0.534, 0.534), abs=0.001)
 
 
 @pytest.mark.parametrize("query", ["target=gp", "target=gp&angle=30&lam=0.2,0.5"])

@@ -17,10 +17,8 @@ def test_two_downloads_at_once_both_end(monkeypatch, run_async):
 
 def test_a_fix_for_one_density_is_not_applied_to_the_next():
     store = Store(Settings())
-    fix = store.offer("r=2")
     store.apply("target=normal")
-    fix()
+    store.apply("r=2", meant_for="gp")
     assert store.settings.r == 0.5
-    store.start()
-    store.offer("r=2")()
+    store.apply("r=2", meant_for="normal")
     assert store.settings.r == 2

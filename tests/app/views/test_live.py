@@ -127,5 +127,6 @@ def test_one_layer_gives_any_number_of_pieces_their_colours(kind, first):
     assert show(drawing(5)) is figure
     (layer,) = figure.renderers
     paint = layer.glyph.line_color if kind is Line else layer.glyph.fill_color
-    colours = [colour for colour, _ in groupby(layer.data_source.data[paint["field"]])]
+    column = layer.data_source.data[paint["field"]]
+    colours = [f"#{each >> 8:06x}" if kind is Dots else each for each, _ in groupby(column)]
     assert colours == [Look().colour(f"piece{k}") for k in (1, 2, 3, 4, 1)]

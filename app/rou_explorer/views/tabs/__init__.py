@@ -45,12 +45,11 @@ def body(ui: Controls) -> Any:
 def _rows(ui: Controls) -> list[Any]:
     result, key = ui.store.tab, ui.store.settings.tab
     if result is None or result.settings.tab != key:
-        if key == FIRST:
-            # Every arrival would pay for a change of layout, where new text will do.
-            return [ui.column(f"tab-{key}", summary.cards(ui, "Working…" * ui.store.busy))]
-        return [ui.hint("working", "Working…")] if ui.store.busy else []
+        # In the summary's own pane, since new text costs far less than a new layout.
+        return [ui.column(f"tab-{FIRST}", summary.cards(ui, "Working…" * ui.store.busy))]
     if isinstance(result.value, Exception):
         why = render("readout", "notices", messages=[explain(result.value)])
         return [ui.text("tab-refused", why, style.ALERT)]
-    # See `Parts.group` for why these go in one layout of their own.
-    return [ui.column(f"tab-{key}", *VIEWS[key](ui, result.settings, result.value))]
+    with ui.suiting(result.settings):
+        # See `Parts.group` for why these go in one layout of their own.
+        return [ui.column(f"tab-{key}", *VIEWS[key](ui, result.settings, result.value))]

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from rou_explorer.compute.compare import Comparison, Panel
@@ -61,6 +62,7 @@ def _panel(ui: Controls, panel: Panel) -> Any:
         why = render("teaching", "absent", panel=panel)
         return ui.text(f"absent-{panel.key}", why, f"{css} color: var(--muted);")
     label, tip = "In use" if panel.current else "Use", f"Set the controls as in “{panel.title}”."
+    use = partial(ui.apply, panel.query)
     foot = ui.row(
         f"{name}-foot",
         ui.text(f"{name}-pa", render("teaching", "panel_pa", panel=panel), style.GROW, _PA),
@@ -68,7 +70,7 @@ def _panel(ui: Controls, panel: Panel) -> Any:
             f"{name}-use",
             label,
             tip,
-            ui.store.offer(panel.query),
+            use,
             pressed=panel.current,
             css="flex: none;",
         ),
@@ -82,6 +84,6 @@ def _panel(ui: Controls, panel: Panel) -> Any:
         height=_HEIGHT,
         caption=None,
         title=render("teaching", "panel_title", panel=panel),
-        on_tap=lambda _: ui.store.apply(panel.query),
+        on_tap=lambda _: use(),
         css="border-color: var(--sample); box-shadow: 0 0 0 2px var(--sample);" * panel.current,
     )

@@ -16,12 +16,35 @@ from rou_explorer.views.text import number, probability, render
 USUAL_CURVES = 5
 
 
+class _Shown:
+    """A curve stays, faded, until its successor comes, since its slider may be in use."""
+
+    def __init__(self) -> None:
+        self._density: Any = None
+        self._curves: dict[str, Curve] = {}
+
+    def take(self, settings: Settings, result: Curves) -> list[Curve]:
+        done = len(result.curves) >= result.expected and not any(
+            curve.sweep.rough for curve in result.curves
+        )
+        if done or settings.density is not self._density:
+            self._density, self._curves = settings.density, {}
+        for curve in result.curves:
+            if not (curve.sweep.rough and curve.key in self._curves):
+                self._curves[curve.key] = curve
+        return list(self._curves.values())
+
+
 def show(ui: Controls, settings: Settings, result: Curves) -> Iterator[Any]:
     yield ui.text("curves-lead", render("teaching", "curves_lead", notes=result.notes))
     # The layout is that of the finished tab, so that curves do not move as more arrive.
     wide, tall = result.expected in (0, 1, 3), result.expected < 3
     height = "clamp(30em, var(--screen) - var(--lesson) - 14em, 42em)" if tall else "26em"
-    curves = [_curve(ui, curve, result, height) for curve in result.curves]
+    shown = ui.own("curves-shown", _Shown).take(settings, result)
+    curves = [_curve(ui, curve, result, height) for curve in shown]
+    # The first plot comes alone, and so comes sooner.
+    sketching = any(curve.sweep.rough for curve in shown)
+    dimension = None if sketching else figure(ui, "curve-d", result.dimension, height=height)
     waiting = (
         ui.hint(f"tracing{i}", "Tracing…", css=f"{style.CARD} padding: 0.8em; height: {height};")
         for i in range(len(curves), result.expected)
@@ -31,22 +54,50 @@ def show(ui: Controls, settings: Settings, result: Curves) -> Iterator[Any]:
     yield ui.row(
         "curves",
         *(ui.group(f"curve-place{i}", each) for i, each in enumerate(places)),
-        figure(ui, "curve-d", result.dimension, height=height),
+        ui.group("curve-d-place", dimension),
         css=f"{style.grid()} grid-template-columns: repeat({3 - wide}, minmax(0, 1fr));",
         narrow=style.grid(),
     )
 
 
 def _curve(ui: Controls, curve: Curve, result: Curves, height: str) -> Any:
-    name, angle, now = f"curve-{curve.key}", curve.key == "angle", ui.store.settings
-    step, decimals = (1, 1) if angle else (0.01, 2)
+    name, value = f"curve-{curve.key}", _value(curve, ui.store.settings)
+    (step, decimals), apply = _notch(curve), ui.apply
+    under = ui.column(
+        f"{name}-under",
+        *() if curve.sweep.rough else _controls(ui, curve, value),
+        css="flex: none; gap: 0.2em; padding: 0.2em 0.6em 0; min-height: 4.3em;",
+    )
+
+    def choose(x: float) -> None:
+        chosen = round(min(max(x, curve.span[0]), curve.span[1]) / step) * step
+        apply(url.query(curve.sets(round(chosen, decimals))))
+
+    return figure(
+        ui,
+        name,
+        curve.drawing.at(value),
+        under,
+        height=height,
+        on_tap=choose,
+        css=style.FADES,
+        styles=style.faded(not curve.sweep.rough and curve not in result.curves),
+    )
+
+
+def _notch(curve: Curve) -> tuple[float, int]:
+    """The step of its slider, and the decimals of a setting."""
     if curve.key.startswith("asinh"):
         decimals = 2 - math.floor(math.log10(curve.span[1]))
-        step = 10.0**-decimals
-    value = _value(curve, now)
+        return 10.0**-decimals, decimals
+    return (1, 1) if curve.key == "angle" else (0.01, 2)
+
+
+def _controls(ui: Controls, curve: Curve, value: float) -> Iterator[Any]:
+    name, angle, now = f"curve-{curve.key}", curve.key == "angle", ui.store.settings
+    step, decimals = _notch(curve)
     label, tip = "Angle" if angle else f"Along {curve.symbol}", f"Set {curve.symbol}."
-    span = (*curve.span, step)
-    slider = ui.slider("angle" if angle else name, label, value, span, tip, curve.sets)
+    yield ui.slider("angle" if angle else name, label, value, (*curve.span, step), tip, curve.sets)
     choices = []
     if curve.sweep.best:
         at, top = curve.sweep.best
@@ -56,24 +107,12 @@ def _curve(ui: Controls, curve: Curve, result: Curves, height: str) -> Any:
         choices.append(ui.button(f"{name}-best", best, tip, curve.sets(at)))
     if angle:
         tip = "Drop the angle, and rotate by the Cholesky factor of the Hessian."
-        label, pressed = f"Cholesky: {_pa(result.cholesky)}", now.rotate and now.angle is None
+        label, pressed = f"Cholesky: {_pa(curve.cholesky)}", now.rotate and now.angle is None
         changes = {"angle": None, "rotate": True}
         choices.append(ui.button("cholesky", label, tip, changes, pressed=pressed))
-    facts = ui.text(
-        f"{name}-facts", render("teaching", "curve_facts", curve=curve), "flex: 1 1 auto;"
-    )
-    under = ui.column(
-        f"{name}-under",
-        slider,
-        ui.row(f"{name}-choices", facts, *choices, css=style.WRAP),
-        css="flex: none; gap: 0.2em; padding: 0.2em 0.6em 0;",
-    )
-
-    def choose(x: float) -> None:
-        chosen = round(min(max(x, curve.span[0]), curve.span[1]) / step) * step
-        ui.store.apply(url.query(curve.sets(round(chosen, decimals))))
-
-    return figure(ui, name, curve.drawing.at(value), under, height=height, on_tap=choose)
+    facts = render("teaching", "curve_facts", curve=curve)
+    words = ui.text(f"{name}-facts", facts, "flex: 1 1 auto;")
+    yield ui.row(f"{name}-choices", words, *choices, css=style.WRAP)
 
 
 def _value(curve: Curve, now: Settings) -> float:
