@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 import pytest
+from playwright.sync_api import expect
 
 from rou_explorer.densities import CATALOGUE
 
@@ -111,6 +112,7 @@ def test_a_drag_is_followed_live_keeps_a_zoom_and_is_one_step_of_history(visit, 
     assert visitor.settle().query["r"] == "3"
     assert visitor.plot("rho", "[plot.x_range.start, plot.x_range.end]") == [-0.5, 0.5]
     assert page.evaluate("history.length") == steps + 1
+    expect(page.locator(".open-tab")).to_have_css("opacity", "1")
     assert other.text(".pa-computed") == before
     assert other.type("r", 3).text(".readout") == visitor.text(".readout")
 

@@ -1,8 +1,7 @@
 // The few things that only the browser can do. browser.py is the other half.
 
 // The server sends a sign of life every few seconds. After this long without one it counts as lost.
-const PATIENCE_MS = 9000, WATCH_MS = 500
-const REVEAL_MS = 350
+const PATIENCE_MS = 9000, WATCH_MS = 500, REVEAL_MS = 350
 const STYLE = `position: fixed; z-index: 40; inset: 0 0 auto; padding: 0.7em 1em; text-align: center;
   font-size: var(--size); font-weight: 600; color: var(--card); background: var(--wrong)`
 
@@ -38,7 +37,7 @@ export function render({model, el}) {
     await frame()
     await frame()
   }
-  window.rouExplorer = {settled}
+  window.rouExplorer = {settled: () => settled().then(() => revealing)}
 
   if (model.address !== null) followHistory(model, on)
   const scrollToward = (place) => {
@@ -59,9 +58,9 @@ export function render({model, el}) {
     const [lesson] = find(root(), ".lesson")
     if (lesson && document.activeElement === document.body) [...find(lesson, "button")].at(-1)?.focus({preventScroll: true})
   }
-  if (model.reveal) reveal(model.reveal)
+  let revealing = model.reveal && reveal(model.reveal)
   model.on("msg:custom", async (message) => {
-    if (message.reveal) reveal(message.reveal)
+    if (message.reveal) revealing = reveal(message.reveal)
     if (message.save) settled().then(() => saveImage([...find(root(), message.selector)], message.save))
   })
 

@@ -184,3 +184,12 @@ def test_every_kind_of_density_gets_frames_with_something_in_them(query):
         x = np.concatenate([mark.points[:, 0] for mark in drawing.marks if isinstance(mark, Line)])
         assert ((x >= drawing.x.low) & (x <= drawing.x.high)).any(), drawing.title
         assert -np.inf < drawing.y.low < drawing.y.high < np.inf, drawing.title
+
+
+def test_the_first_curve_is_a_sketch_that_claims_no_peak_and_no_edge(settings_for):
+    first, second, *_ = curves.compute(settings_for("target=cauchy&r=1.2"))
+    sketch, curve = first.curves[0].sweep, second.curves[0].sweep
+    assert (sketch.rough, sketch.best, sketch.gaps, curve.rough) == (True, None, (), False)
+    r, pa = sketch.points.T
+    assert np.isnan(pa[r < 1]).all()
+    assert pa[r == 1] == pytest.approx(np.pi / 4, abs=1e-3)

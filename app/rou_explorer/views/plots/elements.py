@@ -13,10 +13,10 @@ import numpy as np
 from bokeh.models import (
     CustomJS,
     CustomJSTickFormatter,
+    CustomLabelingPolicy,
     FixedTicker,
     HoverTool,
     MultiPolygons,
-    NoOverlap,
     WheelZoomTool,
 )
 
@@ -26,6 +26,7 @@ from rou_explorer.palette import Look
 from rou_explorer.views.plots.layers import DECADES, KINDS, Layer, one_each, real
 
 _TICK_LABEL = (files(__package__) / "ticks.js").read_text("utf-8")
+_EVEN_LABELS = (files(__package__) / "labels.js").read_text("utf-8")
 # Bokeh escapes a column's text as it fills this in.
 _TOOLTIP = "@about"
 # Not a module: Bokeh would wait for its import, and might measure a half-built plot meanwhile.
@@ -195,7 +196,7 @@ def _dress(drawing: Drawing, look: Look, plot: Any, _: hv.Element) -> None:
         )
         if axis.bare:
             model.ticker = FixedTicker(ticks=[])
-    figure.xaxis.major_label_policy = NoOverlap(min_distance=8)
+    figure.xaxis.major_label_policy = CustomLabelingPolicy(code=_EVEN_LABELS)
     label_axes(figure, drawing)
     for layer in figure.renderers:
         layer.update(selection_glyph=None, nonselection_glyph=None, hover_glyph=None)
