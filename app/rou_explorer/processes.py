@@ -5,10 +5,12 @@ scripts would wait behind other people's plots. So one process, the front, answe
 request, and hands each websocket to one of the workers in turn. A visit lives with its websocket.
 """
 
-import asyncio
 import os
 import socket
+from collections import deque
 from collections.abc import Sequence
+from contextlib import suppress
+from time import monotonic
 from typing import Any
 
 from tornado.httpserver import HTTPServer
@@ -22,6 +24,8 @@ from rou_explorer.stream import BatchedStream
 CAN_FORK = hasattr(os, "fork")
 # How often a forked process looks to see whether its parent has stopped.
 PARENT_MILLISECONDS = 250
+# A worker that has taken no connection for this long is passed over.
+STUCK_SECONDS = 5.0
 _WEBSOCKET = b"GET /ws"
 
 
@@ -72,11 +76,12 @@ class Processes:
 
 class _Front:
     def __init__(self, http: HTTPServer, workers: Sequence[socket.socket]) -> None:
-        self._http, self._alone = http, not workers
-        self._free: asyncio.Queue[socket.socket] = asyncio.Queue()
+        self._http, self._workers = http, deque(workers)
+        # When each worker was first sent a connection since it last took one.
+        self._asked: dict[socket.socket, float] = {}
         for worker in workers:
             worker.setblocking(False)
-            self._free.put_nowait(worker)
+            IOLoop.current().add_handler(worker, self._hear, IOLoop.READ)
 
     def accept(self, connection: socket.socket, address: Any) -> None:
         loop = IOLoop.current()
@@ -89,22 +94,25 @@ class _Front:
                 start = b""
             if start != _WEBSOCKET:
                 self._http.handle_stream(IOStream(connection), address)
-            elif self._alone:
-                self._http.handle_stream(BatchedStream(connection), address)
+            elif self._workers:
+                self._hand_over(connection)
             else:
-                loop.add_callback(self._hand_over, connection)
+                self._http.handle_stream(BatchedStream(connection), address)
 
         loop.add_handler(connection, route, IOLoop.READ)
 
-    async def _hand_over(self, connection: socket.socket) -> None:
-        """A worker gets no other until it has taken this one, so one that is stuck holds up one."""
-        worker = await self._free.get()
-        try:
-            with connection:
-                socket.send_fds(worker, [b"."], [connection.fileno()])
-                await asyncio.get_running_loop().sock_recv(worker, 1)
-        finally:
-            self._free.put_nowait(worker)
+    def _hand_over(self, connection: socket.socket) -> None:
+        """In turn, and not to the first that is free, which can be the busier time after time."""
+        for _ in self._workers:
+            self._workers.rotate()
+            if monotonic() - self._asked.setdefault(self._workers[0], monotonic()) < STUCK_SECONDS:
+                break
+        with connection, suppress(BlockingIOError):
+            socket.send_fds(self._workers[0], [b"."], [connection.fileno()])
+
+    def _hear(self, worker: socket.socket, _: int) -> None:
+        worker.recv(1)
+        self._asked.pop(worker, None)
 
 
 def _receive(http: HTTPServer, channel: socket.socket) -> None:

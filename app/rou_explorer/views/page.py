@@ -124,7 +124,7 @@ class Page:
         )
 
     def _plots(self, own_data: bool) -> Any:
-        scene = self.ui.store.scene.value if self._plotting else None
+        scene = self.ui.store.scene.value
         figures = (
             figure(
                 self.ui,
@@ -139,7 +139,7 @@ class Page:
                 phone=f"height: 26em; order: {4 if own_data else 1 if name == 'region' else 2};",
             )
             for name, drawing in zip_longest(PLOTS, scene.drawings if scene else ())
-            if drawing is not None or not own_data
+            if self._plotting and (drawing is not None or not own_data)
         )
         return self.ui.row(
             "plots",
