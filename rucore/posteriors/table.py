@@ -1,6 +1,7 @@
 """`from_table`, the way in to `records`."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 from rucore.posteriors.extremes import PriorLike
@@ -93,4 +94,16 @@ def from_table(
         years=years,
         exact_rate=exact_rate,
     )
-    return fit(plan, prior)
+    choices = {
+        "threshold": (threshold, plan.threshold),
+        "quantile": (quantile, plan.threshold if threshold is None else None),
+        "run_length": (run_length, plan.run_length),
+        "first_month": (first_month, plan.first_month),
+        "group": (group, plan.group),
+    }
+    unused = tuple(
+        f"Ignored {name}={given!r}, which has no part in this fit."
+        for name, (given, used) in choices.items()
+        if given is not None and used is None
+    )
+    return fit(replace(plan, notes=plan.notes + unused), prior)

@@ -209,3 +209,18 @@ def test_any_table_gives_a_posterior_or_a_value_error():
         with suppress(ValueError):
             posterior = from_table(table, model=[None, None, *MODELS][random.integers(7)])
             assert posterior.notes[0].startswith("Fitted to")
+
+
+@pytest.mark.parametrize(
+    ("choices", "ignored"),
+    [
+        ({"model": "gev", "threshold": 3}, ["threshold=3"]),
+        ({"model": "gev", "first_month": 10}, ["first_month=10"]),
+        ({"model": "gp", "threshold": 1, "quantile": 0.9, "per_year": 10}, ["quantile=0.9"]),
+        ({"model": "gp", "quantile": 0.5, "per_year": 10}, []),
+    ],
+)
+def test_a_choice_that_the_fit_has_no_use_for_is_named(choices, ignored):
+    table = {"flow": np.random.default_rng(1).gumbel(2, size=100)}
+    notes = from_table(table, **choices).notes
+    assert [note.split()[1][:-1] for note in notes if note.startswith("Ignored")] == ignored
