@@ -87,7 +87,9 @@ def jobs() -> Iterator[Timing]:
         for key in TUNED:
             time = _click(browser, f"{url}?target={key}", "button", "Best settings", plots=3)
             yield Timing(f"Best settings: {key}", time, 20 if key in TUNED[:2] else 40)
-        time = _click(browser, f"{url}?{GP}&seed=2", "tab", "pa curves", plots=1)
+        # Each has another λ, so that no curve is in the server's cache.
+        links = (f"{url}?{GP}&lam=0.16,0.3{k}" for k in range(VISITS))
+        time = median(_click(browser, link, "tab", "pa curves", plots=1) for link in links)
         yield Timing("The first pa curve: GP posterior", time, 15)
         if servers[0].errors:
             raise RuntimeError("\n".join(servers[0].errors))

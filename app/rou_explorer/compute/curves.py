@@ -134,7 +134,7 @@ def _r_curves(settings: Settings, options: dict[str, Any]) -> Iterator[Curve]:
         return _curve(settings, "r", "r", lambda r: {"r": r}, found, settings.r, caption)
 
     nodes = _reaching(R_NODES, settings.r)
-    known = {r: _pa_at(settings, "r", fixed, r) if r in nodes[2:] else math.nan for r in nodes}
+    known = {r: _pa_at(settings, "r", fixed, r) if r in nodes[3:] else math.nan for r in nodes}
     yield curve(sketch(known))
     yield curve(_sweep(settings, "r", R_NODES, fixed, settings.r))
 

@@ -64,9 +64,10 @@ export function render({model, el}) {
     if (message.save) settled().then(() => saveImage([...find(root(), message.selector)], message.save))
   })
 
-  on("rou-explorer:share", () => {
-    if (model.address !== null) copy(`${model.page}?${model.address}`).then((done) => model.copied = done)
-  })
+  on("click", (event) => {
+    const share = mine(event) && event.composedPath().some((node) => node.matches?.(".share-menu-button"))
+    if (share && model.address !== null) copy(`${model.page}?${model.address}`).then((done) => model.copied = done)
+  }, true)
   on("pointerdown", (event) => {
     const [open] = find(root(), ".menu.open")
     if (open && !event.composedPath().includes(open)) model.send_msg({close: true})

@@ -3,6 +3,8 @@
 A view is a function from the state to components, which runs again at each change. It asks for
 each component by name: the first call makes it, and later ones set only the parameters that differ.
 So nothing is built before it is first shown, and a drag sends only what has changed.
+
+None has a `jscallback`: with even one, Panel searches the whole page at each change of layout.
 """
 
 from collections.abc import Callable, Iterator, Sequence
@@ -148,7 +150,6 @@ class Parts:
         pressed: bool = False,
         css: str = "",
         sheet: str = "",
-        js: str = "",
         side: str = "left",
         **params: Any,
     ) -> Any:
@@ -163,8 +164,6 @@ class Parts:
 
         def setup(button: Any) -> None:
             button.on_click(lambda _: self._actions[name]())
-            if js:
-                button.js_on_click(code=js)
 
         return self.keep(
             name,
@@ -177,9 +176,7 @@ class Parts:
             **params,
         )
 
-    def menu(
-        self, name: str, label: str, tip: str, items: Callable, js: str = "", width: str = "24em"
-    ) -> Any:
+    def menu(self, name: str, label: str, tip: str, items: Callable, width: str = "24em") -> Any:
         """A button, and while it is open a card of what `items` yields."""
         name, card = f"{name}-menu", None
         if name in self.opened:
@@ -189,7 +186,7 @@ class Parts:
                 css=f"{_MENU} width: {width};",
                 phone="left: 0; width: auto;",
             )
-        button = self.button(f"{name}-button", f"{label} ▾", tip, partial(self.toggle, name), js=js)
+        button = self.button(f"{name}-button", f"{label} ▾", tip, partial(self.toggle, name))
         classes = ["menu", name, *["open"] * (card is not None)]
         return self.column(
             name, button, card, css="gap: 0;", phone="position: static;", css_classes=classes

@@ -18,8 +18,6 @@ from rou_explorer.views.controls import Controls
 
 # This many characters make 117 squares a side, each four pixels wide on a 768-line projector.
 MAX_CODE_LENGTH = 1273
-# A browser lets a page copy only during the click itself.
-_COPY = "dispatchEvent(new Event('rou-explorer:share'))"
 # The code is as large as the screen allows, below the header and above the link.
 _CODE_WIDTH = "clamp(24em, 100vh - 10em, 55vw)"
 _CODE = Markup('<img alt="QR code of the link to this view" src="{}">')
@@ -28,8 +26,9 @@ _CODE_STYLE = "img { display: block; width: 100%; aspect-ratio: 1; image-renderi
 
 def menu(ui: Controls) -> Any:
     tip = "Copy a link that restores this view."
+    # `browser.js` copies it, since a browser allows that only during the click itself.
     width = _CODE_WIDTH if _has_code(ui) else "24em"
-    return ui.menu("share", "Share", tip, _items, _COPY, width)
+    return ui.menu("share", "Share", tip, _items, width)
 
 
 def _items(ui: Controls) -> Iterator[Any]:
