@@ -5,7 +5,7 @@ from rucore import tables
 MAX_N = 1_000_000
 MAX_PROPOSALS = 30_000_000
 MAX_SECONDS = 60
-# Jobs under way in one process, for all visitors together. Any more wait for one to end.
+# Jobs of each rank under way in one process, for all visitors together. Any more wait.
 MAX_JOBS = 64
 MAX_TYPED_VARIABLES = 3
 # Longer than any formula that the parser takes, so that the parser gives the reason.

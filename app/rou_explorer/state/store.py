@@ -53,7 +53,7 @@ class Store(param.Parameterized):
     """
 
     settings: Any = param.Parameter()
-    changed = param.Event(doc="Time to show the settings, and all but the open tab, afresh.")
+    changed = param.Event(doc="Time to show everything afresh.")
     tab: Any = param.Parameter(doc="The open tab's `Result`, or None if there is nothing to show.")
     cost: Any = param.Parameter(doc="The `Result` that says what holds pa down, or None.")
     progress: Any = param.Parameter(doc="The `Progress` of long work, or None.")

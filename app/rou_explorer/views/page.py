@@ -74,9 +74,13 @@ class Page:
 
     def _follow(self, view: Callable[[Controls], Any] | None = None) -> None:
         """Run one view, or all. An open menu may list the tab's plots."""
+        part = None if self.ui.opened else view
         try:
-            with self.ui.showing(whole := view is None or bool(self.ui.opened)):
-                self._show() if whole or view is None else view(self.ui)
+            with self.ui.showing(whole=part is None):
+                if part is None:
+                    self._show()
+                else:
+                    part(self.ui)
         except Exception as error:
             logger.exception("A view failed")
             store = self.ui.store

@@ -8,8 +8,9 @@ None has a `jscallback`: with even one, Panel searches the whole page at each ch
 """
 
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, nullcontext
 from functools import partial
+from threading import current_thread, main_thread
 from typing import Any
 
 import panel as pn
@@ -232,12 +233,12 @@ class Parts:
 
 
 def unchecked() -> Any:
-    """Build Bokeh's models without validating them, which takes a sixth of the time.
+    """Build Bokeh's models without validating them, which saves a sixth of the time.
 
-    That also skips its conversions, as of a list to a ticker. So it is only for a page that holds
-    no one else's components, and a test compares such a page with a validated one.
+    That also skips its conversions, as of a list to a ticker, in every thread. So it is not for a
+    page with others' components, or one served in the background of a notebook.
     """
-    return validate(False)
+    return validate(False) if current_thread() is main_thread() else nullcontext()
 
 
 def tooltip(tip: str) -> str:
