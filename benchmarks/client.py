@@ -31,6 +31,9 @@ class Client:
         self._models: dict[str, dict[str, Any]] = {}
         self._waits: dict[int, asyncio.Future[None]] = {}
         self._drawn = asyncio.Event()
+        # The ids of data sources: those since the last plot, that plot's, and the region plot's.
+        self._sources: set[str] = set()
+        self._figure = self._region = self._sources
         # The component of views/browser.py, and the model that holds its parameters.
         self._browser = self._parameters = ""
         self._heard: float | None = None
@@ -56,7 +59,7 @@ class Client:
         self._socket.close()
 
     async def change(self, label: str, value: float) -> float:
-        """Move a slider or fill a box, and return the seconds until new plots came."""
+        """Move a slider or fill a box, and return the seconds until the region plot changed."""
         widget, start = self._find("label", label) or self._find("title", label), perf_counter()
         self._drawn.clear()
         change = {"kind": "ModelChanged", "model": {"id": widget}, "attr": "value", "new": value}
@@ -93,7 +96,7 @@ class Client:
                 self._take(event)
 
     def _take(self, event: dict[str, Any]) -> None:
-        if event["kind"] == "ColumnDataChanged":
+        if event["kind"] == "ColumnDataChanged" and event["model"]["id"] in self._region:
             self._drawn.set()
         elif event["kind"] == "ModelChanged":
             self._models.setdefault(event["model"]["id"], {})[event["attr"]] = event["new"]
@@ -110,7 +113,12 @@ class Client:
         if item.get("type") != "object" or "id" not in item:
             return item
         attributes = self._models[item["id"]] = item.get("attributes", {})
-        if item["name"] == "Figure":
+        if item["name"] == "ColumnDataSource":
+            self._sources.add(item["id"])
+        elif item["name"] == "Figure":
+            self._figure, self._sources = self._sources, set()
+        elif "figure-region" in attributes.get("css_classes", ()):
+            self._region = self._figure
             self._drawn.set()
         elif attributes.get("class_name") == "Browser":
             self._browser, self._parameters = item["id"], attributes["data"]["id"]
