@@ -58,19 +58,22 @@ class Client:
         self._listener.cancel()
         self._socket.close()
 
-    async def change(self, label: str, value: float) -> float:
-        """Move a slider or fill a box, and return the seconds until the region plot changed."""
-        widget, start = self._find("label", label) or self._find("title", label), perf_counter()
-        self._drawn.clear()
+    async def fill(self, label: str, value: float) -> None:
+        """Give a slider or a box this value."""
+        widget = self._find("label", label) or self._find("title", label)
         change = {"kind": "ModelChanged", "model": {"id": widget}, "attr": "value", "new": value}
         await self._send("PATCH-DOC", {"events": [change]})
+
+    async def slide(self, label: str, value: float) -> None:
+        """Move a slider, and wait until the region plot has followed."""
+        box = self._models[self._find("title", f"Typed value of {label}")]
+        self._drawn.clear()
+        await self.fill(label, value)
         await self._until(self._drawn.wait())
         # The full picture for the last value may have been on its way.
-        box = self._models.get(self._find("title", f"Typed value of {label}"))
-        while box and box["value"] != f"{value:.4g}":
+        while box["value"] != f"{value:.4g}":
             self._drawn.clear()
             await self._until(self._drawn.wait())
-        return perf_counter() - start
 
     async def settle(self) -> None:
         """Wait for all work to end, the open tab's included."""

@@ -184,7 +184,7 @@ async def _slide(client: Client, seed: int, steps: range) -> list[Update]:
     updates = []
     async for step, due in _on_the_beat(seed, steps):
         r = round(np.random.default_rng([seed, step]).uniform(0.55, 1.5), 6)
-        await client.change("r", r)
+        await client.slide("r", r)
         seconds = time.monotonic() - due
         rates, address, settled = client.rates, None, math.inf
         # A visitor moves on after the pause, whether or not all the rest has come.
@@ -233,8 +233,10 @@ async def _ask_much(client: Client, number: int) -> list[float]:
     times, until = [], time.monotonic() + PAUSE * CHANGES_BESIDE_HEAVY
     seeds = range(number * HEAVY_REQUESTS + 2, (number + 1) * HEAVY_REQUESTS + 2)
     for change in [("n", MAX_N), *(("Seed", seed) for seed in seeds)]:
-        times.append(await client.change(*change))
+        start = time.monotonic()
+        await client.fill(*change)
         await client.settle()
+        times.append(time.monotonic() - start)
         if time.monotonic() > until:
             break
     return times
@@ -248,7 +250,7 @@ async def _short_visits(server: Server) -> list[int]:
         async with door, connected(server.url, _link(seed)) as client:
             for r in np.random.default_rng(seed).uniform(0.55, 1.5, 3):
                 await client.settle()
-                await client.change("r", r)
+                await client.slide("r", r)
             await client.settle()
 
     readings = []

@@ -73,7 +73,8 @@ def figure(
         empty = ui.hint(f"{name}-empty", blank)
         css = f"{_CARD} padding: 0.8em;"
         return ui.column(f"blank-{name}", empty, css=css, phone="display: none;")
-    if kept.shown != (drawing, moving, look):
+    # A full picture stays as it is until there is a new one.
+    if kept.shown not in ((drawing, moving, look), (drawing, False, look)):
         kept.shown = drawing, moving, look
         shown = drawing.lightened(MOVING_SHARE) if moving else drawing
         kept.plot.show(replace(shown, subject=subject or shown.subject), look)
