@@ -40,7 +40,8 @@ def _log_tail(
     tail: Callable[..., Any], other: Callable[..., Any], far: Callable[..., Any], args: Any
 ) -> Any:
     args = np.broadcast_arrays(*args)
-    probability = tail(*args)
+    # At the ends of the support, SciPy 1.15 overlooks a shape that is NaN.
+    probability = np.where(np.isnan(args[0]), np.nan, tail(*args))
     log = np.array(np.log(probability))
     if (large := probability > 0.5).any():
         log[large] = np.log1p(-other(*(arg[large] for arg in args)))

@@ -4,6 +4,7 @@ import asyncio
 from collections.abc import Callable
 from functools import partial
 from typing import Any
+from weakref import WeakSet
 
 import panel as pn
 from bokeh.document import Document
@@ -17,6 +18,7 @@ class Loop:
 
     def __init__(self) -> None:
         self.document: Document | None = pn.state.curdoc
+        self._timers: WeakSet[asyncio.TimerHandle] = WeakSet()
         context = self.document.session_context if self.document else None
         try:
             self._loop = asyncio.get_running_loop() if context and context.server_context else None
@@ -41,18 +43,22 @@ class Loop:
         """Call a function that leaves the document alone, which costs far less than a step."""
 
         def call() -> None:
-            if self.document is not None:
+            if self.document is None:
+                return
+            if delay:
+                self._timers.add(asyncio.get_running_loop().call_later(delay, function))
+            else:
                 function()
 
         if self._loop is None:
             function()
-        elif delay:
-            self._loop.call_soon_threadsafe(self._loop.call_later, delay, call)
         else:
             self._loop.call_soon_threadsafe(call)
 
     def close(self) -> None:
         self.document = None
+        for timer in self._timers:
+            timer.cancel()
 
     def _open(self) -> None:
         early, self._early = self._early or [], None

@@ -164,18 +164,21 @@ class Controls(Parts):
 
     def tabs(self, labels: Mapping[str, str]) -> Any:
         keys = list(labels)
-        return self._tied(
-            "tab",
+        # A widget for each set of tabs, since a click gives a place, and can come after a change.
+        self.widgets.made["tab"] = strip = self._tied(
+            " ".join(keys),
             pmui.TabMenu,
             lambda index: self.store.choose_tab(keys[index]),
             keys.index(self.store.settings.tab),
             items=list(labels.values()),
+            css_classes=["tab"],
             stylesheets=[
                 style.BASE
                 + style.MATERIAL
                 + style.host("flex: none; min-height: 2.3em;", phone="order: 3;")
             ],
         )
+        return self.group("strip", strip)
 
     def file(self, name: str, label: str, take: Callable[[str, bytes], None], **params: Any) -> Any:
         """A button that uploads a file in chunks, and on which one can be dropped."""

@@ -55,6 +55,7 @@ class LivePlot:
         self._kinds: tuple[type, ...] = ()
         self._renderings: list[_Rendering] = []
         self._on_tap = on_tap
+        self._tap: hv.streams.Tap | None = None
         if (document := pn.state.curdoc) is not None and document.session_context:
             document.on_session_destroyed(self._close)
 
@@ -100,6 +101,8 @@ class LivePlot:
         """Panel misses a pane inside a custom component, and a stream would keep its visit."""
         for rendering in self._renderings:
             rendering.plot.cleanup()
+        if self._tap is not None:
+            self._tap.clear()
 
     def _reachable(self) -> bool:
         """Whether the plot is shown, and only where this thread may change Bokeh's models."""
