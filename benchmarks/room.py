@@ -26,7 +26,7 @@ from rou_explorer.views.text import probability
 RUSH, VISITORS, PAUSE = 30, 100, 5.0
 CHANGES, CHANGES_BESIDE_HEAVY = 12, 6
 HEAVY_VISITORS, HEAVY_REQUESTS = 5, 20
-SHORT_VISITS, SHORT_READINGS = 200, 5
+SHORT_VISITS, SHORT_READINGS = 400, 8
 # How many visitors are let in at a time, where their wait is not what is measured.
 ABREAST = 4
 LINKS = (
