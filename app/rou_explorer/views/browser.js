@@ -1,7 +1,7 @@
 // The few things that only the browser can do. browser.py is the other half.
 
 // The server sends a sign of life every few seconds. After this long without one it counts as lost.
-const PATIENCE_MS = 9000, WATCH_MS = 500, REVEAL_MS = 350
+const PATIENCE_MS = 8000, WATCH_MS = 500, REVEAL_MS = 350
 const STYLE = `position: fixed; z-index: 40; inset: 0 0 auto; padding: 0.7em 1em; text-align: center;
   font-size: var(--size); font-weight: 600; color: var(--card); background: var(--wrong)`
 
