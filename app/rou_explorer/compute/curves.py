@@ -19,6 +19,8 @@ from rucore.progress import announce
 
 # Most densities have no box at r = 0 and have one just above, which saves a bisection.
 R_NODES = (0, 10.0**-DECIMALS, 0.1, 0.3, 0.6, 1, 1.8, 3)
+# Boxes nearer to r = 0 take longest to find, so a sketch skips them.
+SKETCH_FROM = 0.3
 LAM_NODES = (-1, -0.4, 0, 0.4, 1, 2)
 S_NODES = (0.05, 0.2, 0.5, 1, 2, 4)
 # A quarter turn only swaps the box's sides, so pa repeats.
@@ -99,9 +101,7 @@ def compute(settings: Settings) -> Iterator[Curves]:
         notes = (*notes, f"There is no curve against λ. {error}")
         yield (found := replace(found, notes=notes, expected=len(found.curves) + (target.d == 2)))
     if target.d == 2:
-        cholesky = _pa(settings.replace(rotate=True, angle=None))
-        curve = replace(_angle_curve(settings, options, cholesky), cholesky=cholesky)
-        yield replace(found, curves=(*found.curves, curve))
+        yield replace(found, curves=(*found.curves, _angle_curve(settings, options)))
 
 
 def _pa(settings: Settings) -> float:
@@ -126,7 +126,7 @@ def _pa_at(settings: Settings, along: Any, fixed: dict[str, Any], value: float) 
 
 
 def _r_curves(settings: Settings, options: dict[str, Any]) -> Iterator[Curve]:
-    """A sketch, and then the curve. The sketch skips the boxes near r = 0, which take longest."""
+    """A sketch, and then the curve."""
     fixed = options | {"r": 0.5}
     caption = "Heavier tails need a larger r. For normals the best is 1/2."
 
@@ -134,7 +134,7 @@ def _r_curves(settings: Settings, options: dict[str, Any]) -> Iterator[Curve]:
         return _curve(settings, "r", "r", lambda r: {"r": r}, found, settings.r, caption)
 
     nodes = _reaching(R_NODES, settings.r)
-    known = {r: _pa_at(settings, "r", fixed, r) if r in nodes[3:] else math.nan for r in nodes}
+    known = {r: _pa_at(settings, "r", fixed, r) if r >= SKETCH_FROM else math.nan for r in nodes}
     yield curve(sketch(known))
     yield curve(_sweep(settings, "r", R_NODES, fixed, settings.r))
 
@@ -224,7 +224,8 @@ def _lambda_curves(settings: Settings) -> Iterator[Curve]:
         yield _curve(settings, f"lam{j + 1}", symbol, sets, found, value, caption)
 
 
-def _angle_curve(settings: Settings, options: dict[str, Any], cholesky: float) -> Curve:
+def _angle_curve(settings: Settings, options: dict[str, Any]) -> Curve:
+    cholesky = _pa(settings.replace(rotate=True, angle=None))
     quarter = _sweep(settings, "angle", ANGLE_NODES, options | {"angle": 0.0, "rotate": False})
     reach = PERIOD if abs(settings.angle or 0) <= PERIOD else 2 * PERIOD
     shifts = range(-reach, reach, PERIOD)
@@ -239,7 +240,8 @@ def _angle_curve(settings: Settings, options: dict[str, Any], cholesky: float) -
     level = np.array([[-reach, cholesky], [reach, cholesky]])
     rival = Line(level[np.isfinite(level[:, 1])], "density", "Cholesky", width=1.5, dashed=True)
     caption = "An angle only turns the axes. The Rotation switch (Cholesky) also shears them."
-    return _curve(settings, "angle", "angle", lambda x: {"angle": x}, turn, value, caption, rival)
+    curve = _curve(settings, "angle", "angle", lambda x: {"angle": x}, turn, value, caption, rival)
+    return replace(curve, cholesky=cholesky)
 
 
 def _curve(

@@ -36,7 +36,7 @@ class Browser(JSComponent):
         self.param.watch(lambda _: store.redraw(), ["copied"])
         store.param.watch(self._scroll, "reveal", onlychanged=False)
         if self.served:
-            store.loop.soon(partial(store.loop.post, self._beat), BEAT_SECONDS)
+            self._beat_later()
 
     def save_plots(self, name: str, selector: str) -> None:
         self._send_msg({"save": name, "selector": selector})
@@ -45,8 +45,11 @@ class Browser(JSComponent):
         self._ui.store.loop.post(lambda: self._send_msg({"reveal": event.new}))
 
     def _beat(self) -> None:
-        loop = self._ui.store.loop
         self._send_msg({})
+        self._beat_later()
+
+    def _beat_later(self) -> None:
+        loop = self._ui.store.loop
         loop.soon(partial(loop.post, self._beat), BEAT_SECONDS)
 
     def _handle_msg(self, data: Any) -> None:

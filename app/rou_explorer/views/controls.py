@@ -55,7 +55,7 @@ class Controls(Parts):
         phone: str = "",
     ) -> Any:
         """A slider with a box for typed values, which may lie beyond its ends and steps."""
-        sets, apply = _setter(name, sets, also), self.apply
+        sets = _setter(name, sets, also)
         low, high = _stretched(*span[:2], value)
         # Ends that moved during a drag would take the thumb from under the pointer.
         fixed = self.store.moving and name in self.widgets.made
@@ -63,7 +63,7 @@ class Controls(Parts):
         slider = self._tied(
             name,
             pmui.FloatSlider,
-            lambda new: apply(url.query(sets(float(f"{new:.12g}"))), drag=True),
+            self._applies(lambda new: sets(float(f"{new:.12g}")), drag=True),
             float(value),
             label=label,
             description=tip or _doc(name),
@@ -226,9 +226,9 @@ class Controls(Parts):
             **params,
         )
 
-    def _applies(self, sets: Sets) -> Callable[[Any], None]:
+    def _applies(self, sets: Sets, drag: bool = False) -> Callable[[Any], None]:
         apply = self.apply
-        return lambda new: apply(url.query(sets(new)))
+        return lambda new: apply(url.query(sets(new)), drag)
 
     def _tied(self, name: str, kind: Any, act: Callable, value: Any, **params: Any) -> Any:
         """A widget that calls `act` with each new value but those that this method gives it."""
