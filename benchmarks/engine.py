@@ -20,7 +20,7 @@ from benchmarks.engine_jobs import WAVES_JOB, Build
 from benchmarks.tables import Timing, milliseconds, table
 from benchmarks.unit import seconds
 from rucore import RatioOfUniforms, Target
-from rucore.rejection import BATCH
+from rucore.sampling.rejection import BATCH
 
 # The most that a job may take, in T.
 TARGETS = {

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-COMMIT = "34f7d73"
+COMMIT = "4f041df"
 ROOT = Path(__file__).parent.parent
 
 

@@ -2,29 +2,29 @@
 
 from rucore import posteriors, priors
 from rucore.adaptive import AdaptiveRejection
-from rucore.audit import AuditError
-from rucore.box import Box
-from rucore.curves import pa_curve
+from rucore.box.box import Box
+from rucore.box.options import MAP_NAMES
+from rucore.box.transforms.chain import Chain
+from rucore.box.transforms.user import Transform
+from rucore.box.yardstick import normal_pa
+from rucore.density.target import Target
 from rucore.diagnosis.basins import Mode
 from rucore.diagnosis.costs import Cost
 from rucore.diagnosis.fixes import Fix
 from rucore.diagnosis.report import Cloud, ImproperError, NoBoxError, Report, diagnose
 from rucore.diagnosis.trouble import Trouble
-from rucore.metropolis import Metropolis, MetropolisSample
-from rucore.options import MAP_NAMES
-from rucore.piece import Piece
 from rucore.progress import Cancelled, Progress, watch
-from rucore.rejection import BudgetError, LowAcceptanceWarning
-from rucore.sample import Proposals, Sample
-from rucore.sampler import RatioOfUniforms, tune
-from rucore.search.resolution import PrecisionError
-from rucore.search.starts import ZeroDensityError
+from rucore.remedies.curves import pa_curve
+from rucore.remedies.tuning.normality import find_lambda, positive_variables
+from rucore.sampling.audit import AuditError
+from rucore.sampling.metropolis import Metropolis, MetropolisSample
+from rucore.sampling.piece import Piece
+from rucore.sampling.rejection import BudgetError, LowAcceptanceWarning
+from rucore.sampling.sample import Proposals, Sample
+from rucore.sampling.sampler import RatioOfUniforms, tune
+from rucore.survey.search.resolution import PrecisionError
+from rucore.survey.search.starts import ZeroDensityError
 from rucore.tables import read_table
-from rucore.target import Target
-from rucore.transforms.chain import Chain
-from rucore.transforms.user import Transform
-from rucore.tuning.normality import find_lambda, positive_variables
-from rucore.yardstick import normal_pa
 
 __all__ = [
     "MAP_NAMES",

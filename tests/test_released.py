@@ -10,6 +10,7 @@ import pytest
 
 import rou_explorer
 import rucore
+import rucore.posteriors.records  # Loaded only on request, because it needs pandas.
 
 API = json.loads((Path(__file__).parent / "reference/released.json").read_text("utf-8"))["api"]
 

@@ -9,10 +9,10 @@ from numpy.typing import ArrayLike
 from rucore.adaptive.hull import Envelope, Hull
 from rucore.adaptive.start import coarse, explore
 from rucore.arrays import Array, Mask
+from rucore.density.target import Target
 from rucore.memory import require_room
 from rucore.progress import announce, watch
-from rucore.sample import count, generator
-from rucore.target import Target
+from rucore.sampling.sample import count, generator
 
 # Small enough to stay in cache.
 MAX_BATCH = 16_384

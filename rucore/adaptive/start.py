@@ -7,8 +7,8 @@ import numpy as np
 from rucore.adaptive.hull import Hull
 from rucore.adaptive.nodes import LOWEST_LOG, Nodes
 from rucore.arrays import Array
-from rucore.search.starts import hints
-from rucore.target import Target
+from rucore.density.target import Target
+from rucore.survey.search.starts import hints
 
 # Distances from 0, the bounds and `init` at which to look for the support, coarsest first. They
 # are not round numbers, since a formula such as sin(x)/x may be undefined at just such a point.

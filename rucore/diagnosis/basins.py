@@ -7,11 +7,11 @@ from itertools import chain
 import numpy as np
 
 from rucore.arrays import Array
-from rucore.integration import integrate
-from rucore.search.climb import climb
-from rucore.search.coordinates import FARTHEST_LOG, roundest
-from rucore.search.paths import NEGLIGIBLE, peaks
-from rucore.search.survey import Survey
+from rucore.survey.integration import integrate
+from rucore.survey.search.climb import climb
+from rucore.survey.search.coordinates import FARTHEST_LOG, roundest
+from rucore.survey.search.paths import NEGLIGIBLE, peaks
+from rucore.survey.search.survey import Survey
 
 # A dip of less than this, in log, does not separate two modes.
 SHALLOWEST_VALLEY = 1e-6

@@ -5,16 +5,16 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from rucore.boxes import Boxes, attempt, in_variables
+from rucore.box.fitting import LOW_PA
+from rucore.box.options import Options
+from rucore.box.yardstick import normal_pa
 from rucore.diagnosis.fixes import Fix
 from rucore.diagnosis.trouble import number
-from rucore.fitting import LOW_PA
-from rucore.options import Options
-from rucore.straightening import maps_of
-from rucore.straightening.bend import Bend
-from rucore.tuning.best import CLEAR_GAIN
-from rucore.tuning.normality import map_under_boxcox, with_auto
-from rucore.yardstick import normal_pa
+from rucore.remedies.boxes import Boxes, attempt, in_variables
+from rucore.remedies.straightening import maps_of
+from rucore.remedies.straightening.bend import Bend
+from rucore.remedies.tuning.best import CLEAR_GAIN
+from rucore.remedies.tuning.normality import map_under_boxcox, with_auto
 
 Cause = Literal["modes", "correlation", "skew", "tails", "bend", "slant"]
 

@@ -5,13 +5,13 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
-from rucore.boxes import Boxes, attempt, best_boxes, in_variables
+from rucore.box.fitting import LOW_PA
+from rucore.box.options import Options
 from rucore.diagnosis.trouble import number
-from rucore.fitting import LOW_PA
-from rucore.options import Options
-from rucore.tuning.best import confirmed
-from rucore.tuning.estimate import estimate_pa
-from rucore.tuning.normality import map_under_boxcox, with_auto
+from rucore.remedies.boxes import Boxes, attempt, best_boxes, in_variables
+from rucore.remedies.tuning.best import confirmed
+from rucore.remedies.tuning.estimate import estimate_pa
+from rucore.remedies.tuning.normality import map_under_boxcox, with_auto
 
 MOST_FIXES = 3
 # A box that accepts less than this is no fix,

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from dataclasses import replace
 
-from rucore.boxes import Boxes
+from rucore.box.fitting import LOW_PA
 from rucore.diagnosis.basins import Mode
 from rucore.diagnosis.notes import notes, on_box
 from rucore.diagnosis.trouble import number
-from rucore.fitting import LOW_PA
+from rucore.remedies.boxes import Boxes
 
 
 def remarks(found: Boxes, modes: tuple[Mode, ...]) -> Iterator[str]:

@@ -7,20 +7,20 @@ from typing import Any
 import numpy as np
 
 from rucore.arrays import Array, Index
-from rucore.boxes import Boxes, find_boxes, resolve
-from rucore.derived import to_original
+from rucore.box.fitting import Verdict
+from rucore.box.transforms.chain import Chain
+from rucore.density.target import Target
 from rucore.diagnosis import basins, costs, display, fixes, remarks, trouble, wording
 from rucore.diagnosis.basins import Mode
 from rucore.diagnosis.costs import Cost
 from rucore.diagnosis.fixes import Fix
 from rucore.diagnosis.trouble import Trouble
-from rucore.fitting import Verdict
-from rucore.integration import integrate
-from rucore.integration.nodes import THIN_SIZE, Nodes
 from rucore.lazy import lazy
-from rucore.search.survey import Searched, Survey
-from rucore.target import Target
-from rucore.transforms.chain import Chain
+from rucore.remedies.boxes import Boxes, find_boxes, resolve
+from rucore.survey.derived import to_original
+from rucore.survey.integration import integrate
+from rucore.survey.integration.nodes import THIN_SIZE, Nodes
+from rucore.survey.search.survey import Searched, Survey
 
 # An improper target is shown this many of its own widths either side of a central point.
 WINDOW = 4.0

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from rucore.arrays import Array
-from rucore.fitting import Fit
-from rucore.search.coordinates import roundest
-from rucore.search.divergence import Divergence
+from rucore.box.fitting import Fit
+from rucore.survey.search.coordinates import roundest
+from rucore.survey.search.divergence import Divergence
 
 # A trace shows this many powers of e, if its growth is plain by then.
 TRACE_DEPTH = 30.0

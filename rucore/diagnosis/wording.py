@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from rucore.arrays import Array
+from rucore.box.fitting import Fit
+from rucore.box.options import LARGEST_R, Options
 from rucore.diagnosis.trouble import Trouble, number
-from rucore.fitting import Fit
-from rucore.options import LARGEST_R, Options
 
 # A tail that falls faster than this power is light, and no power law describes it.
 LIGHT_TAIL = 50.0

@@ -7,12 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rucore.arrays import Array, Index
+from rucore.box.transforms.user import Transform
+from rucore.density.target import Target
 from rucore.posteriors.data import Counts, column, draws, is_missing, numbers, require_some
 from rucore.posteriors.sums import CHUNK
 from rucore.progress import pulse
-from rucore.sample import generator
-from rucore.target import Target
-from rucore.transforms.user import Transform
+from rucore.sampling.sample import generator
 
 # With I groups the tail in σ_α falls like σ_α^(1 − I), which is integrable from here on.
 MIN_GROUPS = 3

@@ -10,16 +10,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rucore.arrays import Array
-from rucore.gumbel import from_gumbel, gumbel_level, off_zero
+from rucore.box.transforms.user import Transform
+from rucore.density.target import Target
 from rucore.posteriors.data import Counts, draws, numbers
 from rucore.posteriors.likelihood import Likelihood
 from rucore.posteriors.propriety import remote_corners, require_enough
 from rucore.posteriors.start import find_start
 from rucore.priors import Prior, custom, mdi
+from rucore.priors.gumbel import from_gumbel, gumbel_level, off_zero
 from rucore.priors.prior import NAMES
 from rucore.progress import pulse
-from rucore.target import Target
-from rucore.transforms.user import Transform
 
 PriorLike = Prior | Callable[..., Any] | None
 

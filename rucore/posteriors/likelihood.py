@@ -5,8 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from rucore.arrays import Array
-from rucore.gumbel import from_gumbel, off_zero
 from rucore.posteriors.sums import Sums
+from rucore.priors.gumbel import from_gumbel, off_zero
 
 
 class Likelihood:

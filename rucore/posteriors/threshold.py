@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rucore.arrays import Array
-from rucore.gumbel import from_gumbel, off_zero
+from rucore.box.transforms.user import Transform
 from rucore.posteriors.data import Counts, observed
 from rucore.posteriors.extremes import (
     ExtremeValuePosterior,
@@ -13,8 +13,8 @@ from rucore.posteriors.extremes import (
     require_variety,
 )
 from rucore.posteriors.likelihood import Likelihood
+from rucore.priors.gumbel import from_gumbel, off_zero
 from rucore.priors.prior import hyperparameter
-from rucore.transforms.user import Transform
 
 
 class GPPosterior(ExtremeValuePosterior):

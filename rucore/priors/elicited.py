@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rucore.arrays import Array
-from rucore.gumbel import from_gumbel, gumbel_level, off_zero, to_gumbel
+from rucore.priors.gumbel import from_gumbel, gumbel_level, off_zero, to_gumbel
 from rucore.priors.prior import Prior, build, hyperparameter, xi_limits
 
 # A covariance computed in floating point is symmetric to rounding; a slip in typing is far larger.

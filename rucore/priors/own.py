@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from rucore.arrays import Array
-from rucore.calling import LogDensity
+from rucore.density.calling import LogDensity
 from rucore.formula import Formula
 from rucore.priors.prior import NAMES, Prior, build, xi_limits
 

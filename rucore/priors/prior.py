@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rucore.arrays import Array
-from rucore.target import per_variable
+from rucore.density.target import per_variable
 
 NAMES = {2: ("σ", "ξ"), 3: ("μ", "σ", "ξ")}
 

@@ -6,13 +6,13 @@ import numpy as np
 from scipy import stats
 
 from rucore.arrays import Array
-from rucore.gumbel import off_zero, to_gumbel
 from rucore.posteriors.extremes import ExtremeValuePosterior, ReturnLevels
 from rucore.posteriors.records.plan import Plan
 from rucore.posteriors.records.selection import annual_maxima
 from rucore.posteriors.records.series import Series
 from rucore.posteriors.records.storms import resolution
 from rucore.posteriors.records.units import DAYS_A_YEAR
+from rucore.priors.gumbel import off_zero, to_gumbel
 from rucore.tables.reading import counted
 
 # One steady record in a hundred is said to have a trend.

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rucore.arrays import Array
+from rucore.box.transforms.user import Transform
 from rucore.posteriors.anova import AnovaPosterior, one_way_anova
 from rucore.posteriors.data import Counts
 from rucore.posteriors.extremes import ExtremeValuePosterior, PriorLike, ReturnLevels
@@ -17,7 +18,6 @@ from rucore.posteriors.records.selection import Selection, select
 from rucore.posteriors.records.units import DAYS_A_YEAR, MINUTES_A_DAY
 from rucore.posteriors.threshold import GPPosterior, PointProcessPosterior, point_process
 from rucore.priors import mdi
-from rucore.transforms.user import Transform
 
 # A listed peak could have come in any minute. So many trials make their number a Poisson one.
 MINUTES_A_YEAR = DAYS_A_YEAR * MINUTES_A_DAY

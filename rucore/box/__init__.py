@@ -1,0 +1,1 @@
+"""Step 3: transform the variables and find the bounding box, for one choice of settings."""

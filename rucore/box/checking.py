@@ -1,0 +1,92 @@
+"""Test a box against points that took no part in making it, and widen it if one lies outside."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from rucore.arrays import Array, Index
+from rucore.box.fitting import Fit, fit
+from rucore.box.fitting.maximiser import is_remote
+from rucore.box.options import Options
+from rucore.survey.derived import Derived
+from rucore.survey.search.cells import witnesses
+from rucore.survey.search.survey import Survey
+
+# A point may lie this far outside the box, in log, before it counts: the search is good to 1e-8.
+TOLERANCE = 1e-6
+# New searches that a box may need to take in all the points that are known.
+MOST_SEARCHES = 6
+
+
+@np.errstate(all="ignore")
+def checked_fit(survey: Survey, options: Options) -> Fit:
+    """`fit`, with a box that also holds each point known from a formula's cells or a parent."""
+    found, target = fit(survey, options), survey.coordinates.target
+    points = target.evidence.points if isinstance(target, Derived) else witnesses(target)
+    if not points.size or options.search == "local":
+        return found
+    for searches in range(MOST_SEARCHES):
+        if found.box is None:
+            return found
+        if "evidence" not in found.survey.memo:
+            found.survey.memo["evidence"] = _evaluated(found.survey, points)
+        if not (missed := missed_by(found, points, found.survey.memo["evidence"])).size:
+            return found
+        found = widen(found, missed, searches)
+    raise ValueError("a box kept missing points of the density, which has too many narrow peaks")
+
+
+def outside(found: Fit, theta: Array, reach: Array, log_f: Array) -> Array:
+    """The worst of the points θ whose (f^(1/k), ρ f^(r/k)), on the edge of C(r), leave the box."""
+    assert found.box is not None
+    box, slack = found.box, TOLERANCE + 10 * found.survey.noise
+    room = slack * (box.b_plus - box.b_minus)
+    low, high = box.b_minus - room, box.b_plus + room
+    if not log_f.size or (
+        log_f.max() <= slack
+        and (reach.min(axis=1) >= low).all()
+        and (reach.max(axis=1) <= high).all()
+    ):
+        return theta[:, :0]
+    # An infinite ρ times a zero density is NaN, and no excess.
+    excess = np.fmax(np.vstack([log_f - slack, low[:, None] - reach, reach - high[:, None]]), 0)
+    worst: Index = np.unique(excess.argmax(axis=1)[excess.max(axis=1) > 0])
+    if worst.size:
+        z = found.survey.coordinates.to_free(theta[:, worst])
+        worst = worst[~is_remote(found.survey, found.chain.scale, z)]
+    return theta[:, worst]
+
+
+@np.errstate(all="ignore")
+def widen(found: Fit, missed: Array, restarts: int) -> Fit:
+    """Search again, from points that were found outside the box as well."""
+    wider = fit(found.survey.including(missed), found.options)
+    if wider.box is None or restarts < 2:
+        return wider
+    # Repeated misses mean that logf is noisy, or has more peaks than can be climbed: add a margin.
+    margin = min(TOLERANCE * 8.0**restarts, 0.1)
+    box = replace(
+        wider.box,
+        b_minus=wider.box.b_minus * np.exp(margin),
+        b_plus=wider.box.b_plus * np.exp(margin),
+    )
+    return replace(wider, box=box, chain=replace(wider.chain, log_top=wider.chain.log_top + margin))
+
+
+def _evaluated(survey: Survey, theta: Array) -> tuple[Array, Array]:
+    z = survey.coordinates.to_free(theta)
+    return z, survey.coordinates.log_f(z)
+
+
+def missed_by(found: Fit, theta: Array, known: tuple[Array, Array] | None = None) -> Array:
+    """The worst of these points that a box leaves out. `known` is their z and log f."""
+    assert found.box is not None
+    survey, chain = found.survey, found.chain
+    z, log_f = known or _evaluated(survey, theta)
+    beyond = theta[:, np.isnan(z).any(axis=0)]  # Beyond what the search took for a bound.
+    if beyond.size and (positive := survey.coordinates.target.evaluate(beyond) > -np.inf).any():
+        return beyond[:, positive][:, :1]
+    psi, log_density = chain.scale.at(z, log_f)
+    log_density = log_density - chain.log_top
+    weight = np.where(log_density > -np.inf, np.exp(log_density * (found.box.r / found.box.k)), 0)
+    return outside(found, theta, chain.from_psi(psi) * weight, log_density)

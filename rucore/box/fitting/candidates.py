@@ -1,0 +1,90 @@
+"""Choose where to start climbing, for several goals at once."""
+
+import numpy as np
+
+from rucore.arrays import Array, Index
+from rucore.survey.search.paths import peaks
+from rucore.survey.search.survey import Survey
+
+# Starts for each goal on a target that is not one plain hill,
+TRIES = 5
+# all within this much of the best, in log.
+MARGIN = 1.5
+# Within this many frame units a point is in the bulk. Beyond it, near a bound, the objective is
+# so flat in free coordinates that a climber could not tell that the inside is better.
+BULK = 5.0
+# Between equal heights, as on a plateau, this penalty on distance picks the nearer.
+TIE_BREAK = 1e-11
+
+
+class Candidates:
+    """Points (d, m) with a frame each, and their heights (goals, m)."""
+
+    def __init__(self, goals: int, survey: Survey) -> None:
+        self._survey = survey
+        d = survey.coordinates.d
+        self._z, self._frames = np.empty((d, 0)), np.empty((0, d, d))
+        self._heights = np.empty((goals, 0))
+
+    def add_own(self, z: Array, frames: Array, heights: Array) -> None:
+        """One point for each goal."""
+        self._add(z, frames, np.where(np.eye(heights.size, dtype=bool), heights, -np.inf))
+
+    def cover_every_goal(self) -> bool:
+        return bool(np.isfinite(self._heights).any(axis=1).all())
+
+    def add_paths(self, heights: Array, *, nearby: bool = False) -> None:
+        """The peaks on the survey's paths, and each goal's best point in the bulk.
+
+        With `nearby`, only goals that have no point yet get one, and only the one in the bulk.
+        """
+        paths = self._survey.paths
+        heights = heights - TIE_BREAK * np.fmin(np.log1p(paths.radius), 300)
+        flat = heights.reshape(len(heights), -1)
+        inner = np.where(paths.radius.ravel() < BULK, flat, -np.inf).argmax(axis=1)
+        if nearby:
+            flat[np.isfinite(self._heights).any(axis=1)] = -np.inf
+            chosen = inner
+        elif self._survey.plain:
+            chosen = np.concatenate([inner, flat.argmax(axis=1)])
+        else:
+            good = peaks(heights) & (heights > flat.max(axis=1)[:, None, None] - MARGIN)
+            chosen = np.concatenate([inner, np.flatnonzero(good.any(axis=0))])
+        rows, columns = np.divmod(chosen, heights.shape[2])
+        stretch = np.maximum(1, paths.radius[rows, columns] / BULK)[:, None, None]
+        self._add(paths.z[:, rows, columns], paths.frame[rows] * stretch, flat[:, chosen])
+
+    def add_nodes(self, z: Array, heights: Array) -> None:
+        """Integration nodes, which follow bends that rays do not."""
+        good = (heights > heights.max(axis=1, keepdims=True) - MARGIN / 3).any(axis=0)
+        modes = self._survey.modes
+        nearest = np.argmin([mode.distance(z[:, good]) for mode in modes], axis=0)
+        self._add(z[:, good], np.array([mode.frame for mode in modes])[nearest], heights[:, good])
+
+    def chosen(self, *, single: bool = False) -> tuple[Array, Array, Index, Array]:
+        """Starts, frames, goals and heights: each goal's best point, then the best away from it."""
+        heights, main = self._heights.copy(), self._survey.main
+        goals = np.arange(len(heights))
+        floor = heights.max(axis=1) - MARGIN
+        outside = main.distance(self._z) >= BULK
+        picks = [np.column_stack([goals, heights.argmax(axis=1)])]
+        if not single:
+            inner = np.where(outside, -np.inf, heights)
+            picks.append(np.column_stack([goals, inner.argmax(axis=1)])[outside[picks[0][:, 1]]])
+        for _ in range(0 if single or self._survey.plain else TRIES - 1):
+            best = heights.argmax(axis=1)
+            steps = self._z - self._z.T[best][:, :, None]
+            apart = ((np.linalg.pinv(self._frames[best], rcond=0) @ steps) ** 2).sum(axis=1)
+            heights[~(apart > 2)] = -np.inf
+            picks.append(
+                np.column_stack([goals, heights.argmax(axis=1)])[heights.max(axis=1) > floor]
+            )
+        goal, index = np.concatenate(picks).T
+        first = self._heights[goal, index]
+        live = np.isfinite(first)
+        return self._z[:, index[live]], self._frames[index[live]], goal[live], first[live]
+
+    def _add(self, z: Array, frames: Array, heights: Array) -> None:
+        self._z = np.hstack([self._z, z])
+        self._frames = np.concatenate([self._frames, frames])
+        self._heights = np.hstack([self._heights, heights])

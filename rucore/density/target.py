@@ -1,0 +1,218 @@
+"""The density to be sampled."""
+
+from collections.abc import Callable, Mapping, Sequence
+from copy import copy
+from numbers import Integral
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from rucore.arrays import Array
+from rucore.density import distributions
+from rucore.density.calling import LogDensity
+from rucore.formula import BoundFormula, Formula
+from rucore.progress import pulse
+
+if TYPE_CHECKING:
+    from rucore.box.transforms.user import Transform
+
+# Even for independent normals, pa is under 2% beyond this.
+MAX_DIMENSION = 6
+
+PerVariable = float | Sequence[float | None] | Array | None
+
+
+class Target:
+    """An unnormalised density on ℝᵈ, given by its logarithm.
+
+    Parameters
+    ----------
+    logf
+        For d = 1 it takes an array of points, and for d > 1 an array of shape (d, m), so `x[0]`
+        and `x[1]` read the same for one point or many. A function of one point at a time works
+        too, more slowly. NaN means zero density. It must not change once the target is in use:
+        what the search learns is kept with the target.
+    d
+        The number of variables, 1 to 6.
+    lower, upper
+        Bounds on θ: one number for all variables, or one each, with None for no bound.
+    init
+        A point where the density is positive. It is a hint, and never required.
+    names
+        The variables' names.
+    vectorized
+        Whether `logf` takes batches. By default this is found out by comparing values.
+    transform
+        The model's own map to positive variables, used when Box-Cox is asked for.
+
+    Examples
+    --------
+    >>> half_normal = Target(lambda x: -x**2 / 2, lower=0)
+    >>> half_normal.logf([-1.0, 2.0])
+    array([-inf,  -2.])
+    """
+
+    def __init__(
+        self,
+        logf: Callable[..., Any],
+        d: int = 1,
+        lower: PerVariable = None,
+        upper: PerVariable = None,
+        init: PerVariable = None,
+        names: Sequence[str] | None = None,
+        vectorized: bool | None = None,
+        *,
+        transform: "Transform | None" = None,
+    ) -> None:
+        if not callable(logf):
+            raise ValueError(f"logf must be a function, not {type(logf).__name__}")
+        if not isinstance(d, Integral) or not 1 <= d <= MAX_DIMENSION:
+            raise ValueError(f"d must be a whole number from 1 to {MAX_DIMENSION}, not {d!r}")
+        self.d: int = int(d)
+        self.names: tuple[str, ...] = _names(names, self.d)
+        self.lower: Array = per_variable("lower", lower, self.d, missing=-np.inf)
+        self.upper: Array = per_variable("upper", upper, self.d, missing=np.inf)
+        self.init: Array | None = (
+            None if init is None else per_variable("init", init, self.d, missing=np.nan)
+        )
+        self.transform: Transform | None = transform
+        self._check_bounds()
+        self.function: LogDensity = LogDensity(logf, self.d, vectorized)
+        # A typed density, which can be bounded over cells as well as evaluated.
+        self.formula: BoundFormula | None = logf if isinstance(logf, BoundFormula) else None
+        # Rows of lower and upper limits, beyond which log f is rounding error and f counts as zero.
+        self.horizon: Array = np.outer([-np.inf, np.inf], np.ones(self.d))
+        self._limits: list[tuple[int, np.ufunc, float]] = _comparisons(self.lower, self.upper)
+        # What later stages have learnt of this density, so that new settings need not redo it.
+        self.memo: dict[str, Any] = {}
+
+    @staticmethod
+    def from_scipy(distribution: Any) -> "Target":
+        """Wrap a continuous SciPy distribution, such as `scipy.stats.gamma(0.1)`.
+
+        A frozen `multivariate_normal`, `multivariate_t` or `dirichlet` works too. The variables of
+        a Dirichlet are all its shares but the last.
+        """
+        return Target(**distributions.arguments(distribution), vectorized=True)
+
+    @staticmethod
+    def from_formula(
+        formula: str,
+        names: Sequence[str] | None = None,
+        lower: PerVariable = None,
+        upper: PerVariable = None,
+        init: PerVariable = None,
+        *,
+        log: bool = True,
+        parameters: Mapping[str, float] | None = None,
+        data: Any = None,
+    ) -> "Target":
+        """Read a density from text, which is parsed and never executed.
+
+        Parameters
+        ----------
+        formula
+            The log-density, or with `log=False` the density itself.
+        names
+            The variables, in order. By default, those of x, y and z that appear.
+        parameters
+            Values for the formula's other names.
+        data
+            A mapping or a table that gives names many values each, for use inside `sum` or `prod`.
+        """
+        parsed = Formula(formula, names, log=log, data=data)
+        logf = parsed.bind(parameters or {})
+        return Target(logf, len(parsed.names), lower, upper, init, parsed.names, vectorized=True)
+
+    def logf(self, x: ArrayLike) -> Array:
+        """The log-density at one point or many, laid out as for the function given.
+
+        It is −inf outside the bounds and wherever that function gives NaN.
+        """
+        points = np.asarray(x, dtype=np.float64)
+        if self.d > 1 and points.shape[:1] != (self.d,):
+            raise ValueError(f"points must have shape ({self.d}, m), not {points.shape}")
+        with np.errstate(all="ignore"):
+            values = self.evaluate(points.reshape(self.d, -1))
+        return values.reshape(points.shape[self.d > 1 :])
+
+    def evaluate(self, points: Array) -> Array:
+        """`logf` for the engine, which passes (d, m) and has already silenced NumPy."""
+        # A sum is finite only if every term is, and costs less than a mask.
+        inside = None if np.isfinite(points.sum()) else np.isfinite(points).all(axis=0)
+        for j, compare, bound in self._limits:
+            within = compare(points[j], bound)
+            inside = within if inside is None else inside & within
+        count = points.shape[1] if inside is None else int(np.count_nonzero(inside))
+        if count and count == points.shape[1]:
+            values = np.fmax(self.function(points), -np.inf)
+        else:
+            values = np.full(points.shape[1], -np.inf)
+            if count and inside is not None:
+                values[inside] = np.fmax(self.function(points.compress(inside, axis=1)), -np.inf)
+        pulse(count)
+        return values
+
+    @property
+    def is_cut_off(self) -> bool:
+        return bool(np.isfinite(self.horizon).any())
+
+    def cut_off(self, horizon: Array) -> "Target":
+        """A copy for the engine with this `horizon`, and with the same bounds."""
+        cut = copy(self)
+        cut.horizon, cut.memo = horizon, dict(self.memo)
+        limits = np.maximum(self.lower, horizon[0]), np.minimum(self.upper, horizon[1])
+        cut._limits = _comparisons(*limits)  # noqa: SLF001 - a copy of this same object
+        return cut
+
+    def _check_bounds(self) -> None:
+        for j, name in enumerate(self.names):
+            low, high = self.lower[j], self.upper[j]
+            if not low < high:
+                raise ValueError(
+                    f"the lower bound of {name} ({low:g}) must be below its upper bound ({high:g})"
+                )
+            if self.init is None:
+                continue
+            if not (np.isfinite(self.init[j]) and low <= self.init[j] <= high):
+                raise ValueError(
+                    f"init for {name} ({self.init[j]:g}) must be a finite number within its "
+                    f"bounds, {low:g} to {high:g}"
+                )
+
+    def __repr__(self) -> str:
+        return f"{type(self).__name__}({', '.join(self.names)})"
+
+
+def per_variable(what: str, value: Any, d: int, missing: float) -> Array:
+    """One number for each of d variables, from one for all or a sequence with gaps."""
+    items = list(value) if np.ndim(value) else [value] * d
+    if len(items) != d:
+        raise ValueError(f"{what} needs {d} value{'s' * (d > 1)}, one a variable, not {len(items)}")
+    try:
+        numbers = np.array([missing if item is None else float(item) for item in items])
+    except (TypeError, ValueError):
+        raise ValueError(f"{what} must be made of numbers, not {value!r}") from None
+    if any(item is not None and np.isnan(x) for item, x in zip(items, numbers, strict=True)):
+        raise ValueError(f"{what} must not be NaN")
+    numbers.flags.writeable = False
+    return numbers
+
+
+def _comparisons(lower: Array, upper: Array) -> list[tuple[int, np.ufunc, float]]:
+    """The variable, the test and the value for each finite limit."""
+    return [
+        (int(j), compare, limit[j])
+        for compare, limit in ((np.greater_equal, lower), (np.less_equal, upper))
+        for j in np.flatnonzero(np.isfinite(limit))
+    ]
+
+
+def _names(names: Sequence[str] | None, d: int) -> tuple[str, ...]:
+    if names is None:
+        return ("x",) if d == 1 else tuple(f"x{'₁₂₃₄₅₆'[j]}" for j in range(d))
+    given = (names,) if isinstance(names, str) else tuple(map(str, names))
+    if len(given) != d or len(set(given)) != d:
+        raise ValueError(f"names must be {d} different name{'s' * (d > 1)}, not {list(given)}")
+    return given

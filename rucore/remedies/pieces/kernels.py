@@ -1,0 +1,109 @@
+"""Share a density of several variables among its modes, in proportion to a t kernel at each."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from rucore.arrays import Array
+from rucore.lazy import lazy
+from rucore.remedies.pieces.part import Part
+from rucore.survey.derived import Evidence
+from rucore.survey.integration.nodes import triangular
+from rucore.survey.search.modes import FreeMode
+from rucore.survey.search.survey import Survey
+
+# Degrees of freedom. With few, a piece keeps a bump at each other mode. With many, the flanks of a
+# narrow mode fall to a wide neighbour and raise its box, unless they are this many widths apart.
+FEW_DEGREES, MANY_DEGREES, APART = 10.0, 50.0, 7.0
+EM_STEPS = 8
+# The boxes are tested against this many points of a sweep, where f most exceeds the kernels.
+SURPRISES = 200
+
+
+@dataclass(frozen=True, eq=False)
+class Kernels:
+    """A mixture of k multivariate t densities of θ."""
+
+    log_shares: Array  # (k,)
+    centres: Array  # (k, d)
+    roots: Array  # (k, d, d): square roots of the scale matrices
+    degrees: float = FEW_DEGREES
+
+    @lazy
+    def _whiteners(self) -> Array:
+        return np.linalg.inv(self.roots)
+
+    @lazy
+    def _heights(self) -> Array:
+        return (self.log_shares - np.linalg.slogdet(self.roots)[1])[:, None]
+
+    def squares(self, theta: Array) -> Array:
+        """The squared distance of each point from each kernel, (k, m)."""
+        steps = self._whiteners @ (theta - self.centres[:, :, None])
+        return np.einsum("kdm,kdm->km", steps, steps)
+
+    def log_terms(self, theta: Array) -> Array:
+        """Each kernel's term of the mixture at each point, (k, m), up to one constant."""
+        squares = np.fmin(self.squares(theta), np.finfo(float).max)
+        return self._heights - (self.degrees + len(theta)) / 2 * np.log1p(squares / self.degrees)
+
+    def log_weights(self, theta: Array) -> Array:
+        """Each kernel's share of the mixture at each point, (k, m)."""
+        terms = self.log_terms(theta)
+        terms -= terms.max(axis=0)
+        return terms - np.log(np.exp(terms).sum(axis=0))
+
+    def log_weight(self, k: int, theta: Array) -> Array:
+        return self.log_weights(theta)[k]
+
+
+def by_mode(survey: Survey) -> list[Part]:
+    """A piece for each mode, or none if there is only one. A ring or a plateau counts as one."""
+    distinct = [mode for mode in survey.modes if not (mode.level or mode.singular)]
+    for ridge in (mode for mode in survey.modes if mode.level):
+        distinct = [ridge, *(mode for mode in distinct if abs(mode.height - ridge.height) > 1e-4)]
+    if len(distinct) < 2:
+        return []
+    target, evidence = survey.coordinates.target, Evidence.of(survey)
+    kernels = first = _at_modes(survey, distinct)
+    for _ in range(EM_STEPS):
+        kernels = _refitted(kernels, first, evidence)
+    if survey.searched == "heuristic":
+        swept = evidence.sweep()
+        surprise = target.evaluate(swept) - kernels.log_terms(swept).max(axis=0)
+        evidence = evidence.including(swept[:, np.argsort(-surprise)[:SURPRISES]])
+    others = ~np.eye(len(distinct), dtype=bool)
+    if kernels.squares(kernels.centres.T)[others].min() > APART**2:
+        kernels = replace(kernels, degrees=MANY_DEGREES)
+    bounds = np.array([target.lower, target.upper])
+    return [
+        Part(target, bounds, evidence, partial(kernels.log_weight, k)) for k in range(len(distinct))
+    ]
+
+
+def _at_modes(survey: Survey, modes: list[FreeMode]) -> Kernels:
+    """From each mode's Laplace approximation."""
+    centres, roots = [], []
+    for mode in modes:
+        z = mode.z[:, None]
+        theta = survey.coordinates.to_theta(z + np.hstack([0 * z, mode.frame, -mode.frame]) / 2)
+        centres.append(theta[:, 0])
+        roots.append(np.subtract(*np.hsplit(theta[:, 1:], 2)))
+    log_mass = np.array([mode.log_mass for mode in modes])
+    return Kernels(log_mass - np.logaddexp.reduce(log_mass), np.array(centres), np.array(roots))
+
+
+def _refitted(kernels: Kernels, prior: Kernels, evidence: Evidence) -> Kernels:
+    """One step of expectation-maximisation. It fits the modes on a bound, which have no Hessian."""
+    theta, d = evidence.points, len(evidence.points)
+    claims = evidence.weight * np.exp(kernels.log_weights(theta))
+    pulls = claims * (kernels.degrees + d) / (kernels.degrees + kernels.squares(theta))
+    log_shares, centres, roots = prior.log_shares.copy(), prior.centres.copy(), prior.roots.copy()
+    for k, (claim, pull) in enumerate(zip(claims, pulls, strict=True)):
+        # A mode that too few points stand for keeps its Laplace approximation.
+        if pull.sum() ** 2 > 5 * d * (pull @ pull):
+            centres[k] += (theta - centres[k, :, None]) @ pull / pull.sum()
+            roots[k] = triangular((theta - centres[k, :, None]) * np.sqrt(pull / pull.sum()))
+            log_shares[k] = np.log(claim.sum())
+    return Kernels(log_shares, centres, roots)

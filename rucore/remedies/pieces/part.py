@@ -1,0 +1,39 @@
+"""One piece of a density: f times a weight, within bounds of its own."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from rucore.arrays import Array
+from rucore.density.target import Target
+from rucore.survey.derived import Derived, Evidence
+
+# A point at which a piece has less than this weight is no evidence of it.
+LEAST_WEIGHT = 1e-9
+
+
+class Part(Derived):
+    """f w on lower ≤ θ ≤ upper. The weights w of all the pieces sum to 1 everywhere."""
+
+    def __init__(
+        self,
+        parent: Target,
+        bounds: Array,
+        evidence: Evidence,
+        log_weight: Callable[[Array], Array] | None = None,
+    ) -> None:
+        self._log_weight = log_weight
+        points = evidence.points
+        own = 1.0 * ((bounds[0, :, None] < points) & (points < bounds[1, :, None])).all(axis=0)
+        if log_weight is not None:
+            own *= np.exp(log_weight(points))
+        kept = own > LEAST_WEIGHT
+        if not kept.any():
+            raise ValueError("a piece of the density holds no point that the search has seen")
+        weight = np.fmax(evidence.weight * own, np.finfo(float).tiny)[kept]
+        evidence = Evidence(points[:, kept], weight / weight.sum())
+        super().__init__(parent, bounds[0], bounds[1], parent.names, evidence)
+
+    def _within_bounds(self, points: Array) -> Array:
+        log_f = self.parent.evaluate(points)
+        return log_f if self._log_weight is None else log_f + self._log_weight(points)

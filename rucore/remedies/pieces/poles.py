@@ -1,0 +1,118 @@
+"""Locate poles inside the support to the last digit, so that each can bound two pieces."""
+
+from collections.abc import Callable
+from functools import partial
+from itertools import pairwise, product
+
+import numpy as np
+
+from rucore.arrays import Array
+from rucore.density.target import Target
+from rucore.remedies.pieces.part import Part
+from rucore.survey.derived import Evidence, quantiles
+from rucore.survey.search.coordinates import roundest
+from rucore.survey.search.divergence import Divergence
+from rucore.survey.search.paths import peaks
+from rucore.survey.search.survey import Survey
+from rucore.survey.sections import summit, tidy
+
+MOST_PEAKS = 64
+# f is compared at these multiples of the finest step beside a peak. Rounding shows at fewer.
+STEPS = 2.0 ** np.array([6, 13, 20])
+# Beside a pole, log f gains about as much in each of those steps, and at least this.
+LEAST_RISE, STEADY = 1e-3, 3.0
+# With several variables, a pole is looked for along this many lines for each, of this many points.
+LINES, LINE_POINTS = 4, 200
+# The search places a pole to this share of a variable's width.
+BLUR = 1e-9
+
+
+def poles(log_f: Callable[[Array], Array], grid: Array, heights: Array) -> Array:
+    """The poles that the peaks of `heights`, on a sorted grid of one variable, lead to."""
+    tops = np.flatnonzero(peaks(heights)[1:-1]) + 1
+    tops = tops[np.argsort(-heights[tops])[:MOST_PEAKS]]
+    if not tops.size:
+        return np.empty(0)
+    places = summit(log_f, grid[tops - 1], grid[tops], grid[tops + 1])
+    finest = np.fmax(np.spacing(np.abs(places)), 1e-16 * (grid[tops + 1] - grid[tops - 1]))
+    places = np.vectorize(tidy)(places, 8 * finest)
+    sides = [-np.diff(log_f(places[:, None] + np.outer(sign * finest, STEPS))) for sign in (-1, 1)]
+    rises = np.array(sides)
+    steady = (rises.min(axis=2) > LEAST_RISE) & (rises.max(axis=2) < STEADY * rises.min(axis=2))
+    return np.unique(places[steady.any(axis=0)])
+
+
+def between_poles(survey: Survey, divergence: Divergence | None) -> list[Part]:
+    """The cells between the planes that hold the poles of a density of several variables.
+
+    A plane of poles is met by every line that crosses it. A pole at a point is put in a corner.
+    """
+    target, evidence = survey.coordinates.target, Evidence.of(survey)
+    starts, summits = evidence.typical(LINES * target.d), _summits(survey, divergence)
+    met, cuts = [], []
+    for j, axis in enumerate(survey.coordinates.axes):
+        spread = quantiles(evidence.points[j], evidence.weight, np.linspace(0, 1, LINE_POINTS))
+        grid = np.unique(np.concatenate([spread, summits[j]]))
+        met.append([_on_line(target, start, j, grid) for start in starts.T])
+        values, counts = np.unique(np.concatenate(met[j]), return_counts=True)
+        cuts.append(
+            values[(2 * counts > len(met[j])) & (axis.lower < values) & (values < axis.upper)]
+        )
+    if any(one.size for one in cuts):
+        return _cells(target, evidence, cuts)
+    width = evidence.bulk()[1]
+    for j, places in enumerate(met):
+        if (plane := _plane(starts, j, places, width)) is not None:
+            bounds = np.array([target.lower, target.upper])
+            return [Part(target, bounds, evidence, partial(_side, s * plane)) for s in (-1, 1)]
+    if not summits.size:
+        return []
+    point = np.vectorize(roundest)(summits[:, 0] - BLUR * width, summits[:, 0] + BLUR * width)
+    grids = point[:, None] + np.outer(width, [-1e-3, BLUR, 1e-3])
+    return _cells(target, evidence, [_on_line(target, point, *line) for line in enumerate(grids)])
+
+
+def _cells(target: Target, evidence: Evidence, cuts: list[Array]) -> list[Part]:
+    ends = zip(target.lower, cuts, target.upper, strict=True)
+    cells = np.swapaxes(list(product(*(pairwise([a, *own, b]) for a, own, b in ends))), 1, 2)
+    points = evidence.points.T
+    held = [one for one in cells if ((one[0] < points) & (points < one[1])).all(axis=1).any()]
+    return [Part(target, bounds, evidence) for bounds in held]
+
+
+def _plane(starts: Array, j: int, places: list[Array], width: Array) -> Array | None:
+    """The (a, c) in a · θ = c, if lines along variable j each meet one pole, all on that plane."""
+    once = [i for i, found in enumerate(places) if found.size == 1]
+    if len(once) < len(starts) + 2:
+        return None
+    design = np.vstack([starts[:, once], np.ones(len(once))])
+    design[j], values = 0, np.concatenate([places[i] for i in once])
+    units = np.append(width, 1)
+    plane = np.linalg.lstsq(design.T / units, values)[0] / units
+    if np.abs(plane @ design - values).max() > BLUR * width[j]:
+        return None
+    plane[j] = -1
+    return np.append(plane[:-1], -plane[-1])
+
+
+def _side(plane: Array, theta: Array) -> Array:
+    """The log weight of the half-space a · θ > c."""
+    return np.where(plane[:-1] @ theta > plane[-1], 0.0, -np.inf)
+
+
+def _summits(survey: Survey, divergence: Divergence | None) -> Array:
+    """The points that the search was closing in on when it saw f grow."""
+    if divergence is None:
+        return np.empty((survey.coordinates.d, 0))
+    paths = divergence.paths
+    rows = np.flatnonzero(divergence.growing.any(axis=0) & paths.converges)
+    return survey.coordinates.to_theta(paths.z[:, rows, paths.last[rows]])
+
+
+def _on_line(target: Target, start: Array, j: int, grid: Array) -> Array:
+    def log_f(positions: Array) -> Array:
+        theta = np.repeat(start[:, None], positions.size, axis=1)
+        theta[j] = positions.ravel()
+        return target.evaluate(theta).reshape(positions.shape)
+
+    return poles(log_f, grid, np.fmin(log_f(grid), np.finfo(float).max))

@@ -1,0 +1,103 @@
+"""`straighten=True`: new variables with no slanted bound, oblique ridge, bend or changing spread.
+
+The maps are found from the density alone, once, and do not depend on r, λ or the rotation. The
+density in the new variables is then searched like any other.
+"""
+
+import numpy as np
+
+from rucore.box.fitting import fit
+from rucore.box.options import Options
+from rucore.box.transforms.user import Transform
+from rucore.density.target import Target
+from rucore.progress import announce
+from rucore.remedies.straightening.bend import Bend
+from rucore.remedies.straightening.given import Given
+from rucore.remedies.straightening.linear import alignment
+from rucore.remedies.straightening.mapped import Map, Mapped
+from rucore.remedies.straightening.regression import best_bend
+from rucore.survey.derived import Evidence, hold_all_of
+from rucore.survey.integration import integrate
+from rucore.survey.integration.horizon import require_within_horizon
+from rucore.survey.search.divergence import improper
+from rucore.survey.search.survey import Survey, survey
+
+# New variables are given up if floats cannot show this share of the probability in them. For a tail
+# as heavy as Cauchy's, a tenth of that is then left out.
+MOST_DOUBTFUL = 2e-5
+
+
+@np.errstate(all="ignore")
+def straightened(whole: Survey, transform: object = None) -> Survey:
+    """The survey in straightened variables, or `whole` itself if there is nothing to straighten.
+
+    A `Transform`, or else the target's own, is applied first.
+    """
+    target = whole.coordinates.target
+    given = transform if isinstance(transform, Transform) else target.transform
+    if target.d == 1 or isinstance(target, Mapped):
+        return whole
+    key, found = whole.memo.get("straightened", (None, None))
+    if found is None or key is not given:
+        found = whole if improper(whole) is not None else _straighten(whole, given)
+        whole.memo["straightened"] = given, found
+    return found
+
+
+def _straighten(whole: Survey, given: Transform | None) -> Survey:
+    require_within_horizon(whole)  # The new density is cut off there too, and cannot tell.
+    announce("Straightening")
+    evidence, target = Evidence.of(whole), whole.coordinates.target
+    bounds = np.array([(axis.lower, axis.upper) for axis in whole.coordinates.axes]).T
+    steps: list[Mapped] = []
+
+    def apply(mapping: Map | None) -> None:
+        nonlocal target, bounds, evidence
+        if mapping is not None:
+            steps.append(target := Mapped(target, mapping, evidence))
+            bounds, evidence = mapping.bounds, target.evidence
+
+    apply(Given(whole, given, evidence) if given else None)
+    try:
+        apply(alignment(target, bounds, evidence))
+        free = list(range(target.d))
+        while len(free) > 1 and (bend := best_bend(target, bounds, evidence, free)) is not None:
+            apply(bend)
+            free.remove(bend.variable)
+        if len(steps) == (given is not None):
+            return whole
+        found = survey(target)
+        new = steps[given is not None :]
+        fitted = all(isinstance(step.map, Bend) and not step.map.exact for step in new)
+        harmful = fitted and _plain_pa(found) < _plain_pa(whole)
+        return whole if harmful or not _is_faithful(whole, found, steps) else found
+    except ValueError:  # The new variables are beyond the reach of floats or of the search.
+        return whole
+
+
+def _plain_pa(found: Survey) -> float:
+    """A fitted curve can be wrong in the tails, so the box has the last word. NaN with no box."""
+    return fit(found, Options.plain(found.coordinates.d)).pa
+
+
+def _is_faithful(whole: Survey, found: Survey, steps: list[Mapped]) -> bool:
+    """Whether the new variables show all the probability that either search has found."""
+    if improper(found) is not None:
+        return False
+    nodes = integrate(found)
+    points, doubtful = found.coordinates.to_theta(nodes.z), 0.0
+    for step in reversed(steps):
+        doubtful += nodes.weight[step.doubtful(points)].sum()
+        points = step.to_parent(points)
+    return doubtful < MOST_DOUBTFUL and hold_all_of(whole, [found])
+
+
+def maps_of(target: Target) -> list[Mapped]:
+    """The steps by which a target was straightened, the last first."""
+    return [target, *maps_of(target.parent)] if isinstance(target, Mapped) else []
+
+
+def unstraightened(found: Survey) -> Survey:
+    """The survey that `found` was straightened from, or else itself."""
+    steps = maps_of(found.coordinates.target)
+    return survey(steps[-1].parent) if steps else found

@@ -1,0 +1,32 @@
+"""A user's or a model's `Transform`, as the first of the maps that straighten a density."""
+
+import numpy as np
+
+from rucore.arrays import Array
+from rucore.box.transforms.maps import GivenMap
+from rucore.box.transforms.user import Transform
+from rucore.remedies.straightening.mapped import ROUNDING
+from rucore.survey.derived import Evidence
+from rucore.survey.search.survey import Survey
+
+
+class Given:
+    """θ → φ by a `Transform`. Its positive variables get a bound at zero."""
+
+    def __init__(self, survey: Survey, transform: Transform, evidence: Evidence) -> None:
+        self._map = GivenMap(survey, transform)
+        self.names = self._map.labels
+        self.bounds = np.array(
+            [np.where(self._map.positive, 0, -np.inf), [np.inf] * len(self.names)]
+        )
+        self._size = np.median(np.abs(self.forward(evidence.typical(32))), axis=1, keepdims=True)
+
+    def forward(self, theta: Array) -> Array:
+        return self._map.to_phi(theta)
+
+    def inverse(self, phi: Array) -> tuple[Array, Array | float]:
+        return self._map.to_theta(phi)
+
+    def rounding(self, phi: Array) -> Array:
+        """Its terms are unknown, so they are taken to be as large as φ is in the bulk."""
+        return np.broadcast_to(ROUNDING * self._size, phi.shape)

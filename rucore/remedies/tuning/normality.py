@@ -1,0 +1,145 @@
+"""Choose the Box-Cox λ that brings a target closest to normal."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.optimize import minimize
+
+from rucore.arrays import Array
+from rucore.box.fitting import fit
+from rucore.box.options import Lambdas, MapChoice, Options, check
+from rucore.box.transforms.boxcox import power
+from rucore.box.transforms.maps import PositiveMap, positive_map
+from rucore.density.target import Target
+from rucore.remedies.straightening import straightened
+from rucore.remedies.tuning.tails import lightened
+from rucore.survey.integration import integrate
+from rucore.survey.integration.nodes import trimmed
+from rucore.survey.search.survey import Survey, survey
+
+# A narrow target says little about λ, and far powers only make poles in its tails.
+LARGEST_LAMBDA = 3.0
+# The geometric mean of gamma(0.001) is no float. Any g will do, since it only sets ψ's units.
+LARGEST_LOG_G = 230.0
+# The most normal λ may leave no box. It is then drawn towards 0 by these factors in turn.
+RETREATS = (1.0, 0.8, 0.5, 0.0)
+
+
+@dataclass(frozen=True)
+class LambdaFit:
+    """Box-Cox λ and g for each variable, or None for one that can be negative."""
+
+    lam: Lambdas
+    gm: Lambdas
+
+
+def find_lambda(
+    target: Target, transform: MapChoice = None, *, straighten: bool = False
+) -> LambdaFit:
+    """Find the λ that makes f_ψ closest to normal, and g, the geometric mean of each φ.
+
+    It maximises the profile likelihood of Box and Cox (1964) over points weighted by f. With
+    `straighten`, the λ are for the straightened variables.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> lognormal = Target(lambda x: -np.log(x) - np.log(x) ** 2 / 2, lower=0)
+    >>> find_lambda(lognormal).lam
+    (0.0,)
+    """
+    options = workable(*_surveyed(target, transform, straighten))
+    return LambdaFit(options.lam, options.gm)
+
+
+def positive_variables(
+    target: Target, transform: MapChoice = None, *, straighten: bool = False
+) -> tuple[bool, ...]:
+    """Which variables can take Box-Cox, under this map or else the target's own."""
+    return tuple(map_under_boxcox(*_surveyed(target, transform, straighten)).positive.tolist())
+
+
+def _surveyed(target: Target, transform: MapChoice, straighten: bool) -> tuple[Survey, Options]:
+    options = check(target, transform=transform, straighten=straighten)
+    whole = survey(target)
+    return straightened(whole, options.transform) if straighten else whole, options
+
+
+def with_auto(survey: Survey, options: Options, auto: set[str]) -> Options:
+    """`options` with `"lam"`, `"asinh"` or both chosen for normality. Box-Cox has first claim."""
+    taken = np.array([lam is not None for lam in options.lam])
+    if isinstance(options.transform, tuple):
+        taken |= [name not in (None, "identity") for name in options.transform]
+    if "lam" in auto:
+        taken |= map_under_boxcox(survey, options).positive
+    rows = np.flatnonzero(~taken).tolist() if "asinh" in auto else []
+    # A tail can be too faint to show in the likelihood, and yet leave no box.
+    for always in (False, True):
+        found = lightened(survey, options, rows, always=always)
+        if "lam" in auto and (taken.any() or not rows):
+            found = workable(survey, found)
+        if not rows or fit(survey, replace(found, search="global")).verdict != "heavy_tail":
+            break
+    return found
+
+
+@np.errstate(all="ignore")
+def map_under_boxcox(survey: Survey, options: Options) -> PositiveMap:
+    target = survey.coordinates.target
+    return positive_map(survey, options.with_lambdas((1.0,) * target.d).map_for(target))
+
+
+def workable(survey: Survey, options: Options) -> Options:
+    """`options` with the most normal λ that has a box, or just the most normal if none has."""
+    best = most_normal(survey, options)
+    for factor in RETREATS:
+        nearer = best.with_lambdas(tuple(lam and _tidy(lam * factor) for lam in best.lam))
+        if fit(survey, replace(nearer, search="global")).verdict == "ok":
+            return nearer
+    return best
+
+
+@np.errstate(all="ignore")
+def most_normal(survey: Survey, options: Options) -> Options:
+    """`options` with λ and g set for every positive variable."""
+    mapping = map_under_boxcox(survey, options)
+    rows = [j for j in np.flatnonzero(mapping.positive).tolist() if not options.asinh[j]]
+    if not rows:
+        raise ValueError(
+            f"Box-Cox needs a positive variable, but {' and '.join(mapping.labels)} can be "
+            "negative. Give a bound first"
+        )
+    lam: list[float | None] = [None] * survey.coordinates.d
+    gm = lam.copy()
+    nodes = integrate(survey).thin
+    phi = mapping.forward(nodes.z, rows)[0]
+    weight = trimmed(phi, nodes.weight)
+    phi, weight = phi[:, weight > 0], weight[weight > 0]
+    centre = phi @ weight
+    phi -= centre[:, None]
+    spread = np.sqrt(phi**2 @ weight)
+    if not (np.isfinite(spread) & (spread > 0)).all():  # It is improper, and every λ fails alike.
+        return options.with_lambdas(tuple(0.0 if j in rows else None for j in range(len(lam))))
+    phi /= spread[:, None]
+
+    def log_variance(bends: Array) -> float:
+        """With each φ divided by its g, the likelihood is a function of this alone."""
+        psi = phi.copy()
+        for j, bend in zip(rows, bends, strict=True):
+            psi[j] = power(phi[j], bend)
+        psi -= (psi @ weight)[:, None]
+        return float(np.fmin(np.linalg.slogdet((psi * weight) @ psi.T)[1], np.inf))
+
+    # The search is over λ times the spread of log φ, which is of order one whatever the target.
+    limits = np.minimum(LARGEST_LAMBDA * spread[rows], 3.0)
+    bounds = np.column_stack([-limits, limits])
+    bends = minimize(log_variance, np.zeros(len(rows)), bounds=bounds, tol=1e-10).x
+    for j, bend in zip(rows, bends, strict=True):
+        lam[j] = _tidy(round(bend / spread[j], 3 + max(0, int(np.log10(spread[j]) + 0.5))))
+        gm[j] = float(f"{np.exp(np.clip(centre[j], -LARGEST_LOG_G, LARGEST_LOG_G)):.6g}")
+    return options.with_lambdas(tuple(lam), tuple(gm))
+
+
+def _tidy(lam: float) -> float:
+    """Three digits: more would change nothing, and a link or a slider must carry them."""
+    return float(f"{lam:.3g}") + 0.0

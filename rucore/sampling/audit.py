@@ -1,0 +1,99 @@
+"""Check a finished sample against evidence that took no part in making its boxes.
+
+Each proposal has tested its box already. That cannot show probability which no proposal reaches:
+what a map leaves out, or the rest of a thin ridge.
+"""
+
+import numpy as np
+
+from rucore.arrays import Array
+from rucore.box.checking import missed_by
+from rucore.box.fitting import Fit
+from rucore.diagnosis.trouble import number
+from rucore.remedies.boxes import Boxes
+from rucore.sampling.proposals import BoxTooSmall
+from rucore.sampling.sample import Sample
+from rucore.survey.derived import from_original
+from rucore.survey.integration import integrate
+
+# The outermost of this many draws are carried on, away from each of a few others, by these
+# multiples of the distance between them. Such steps stay on a straight ridge however thin it is.
+DRAWS, PARTNERS, STRETCHES = 2048, 12, np.array([0.1, 0.4, 1.5, 6.0])
+# The share of the probability that a map may lose to rounding at the edge of its range.
+MOST_LOST = 1e-4
+# The count of proposals may stray this many standard errors, which chance does once in 10⁶ samples.
+STANDARD_ERRORS = 5.0
+# The integral may be out by this share, and by three times its own estimate of its error.
+INTEGRAL_ERROR = 0.03
+
+
+class AuditError(ValueError):
+    """A sample failed a check that no new search could mend, and so was not handed over."""
+
+
+@np.errstate(all="ignore")
+def audit(boxes: Boxes, sample: Sample, *, searched_again: bool) -> None:
+    """If the sample is in doubt, raise `BoxTooSmall` with points to try, or `AuditError`."""
+    if boxes.options.search == "local":
+        return
+    draws = [_own_draws(boxes, sample, k) for k in range(len(boxes.fits))]
+    for k, (found, own) in enumerate(zip(boxes.fits, draws, strict=True)):
+        if own.size and (missed := missed_by(found, _carried_on(own))).size:
+            raise BoxTooSmall(k, missed)
+    unmapped = boxes.lead.survey is boxes.survey and boxes.lead.chain.scale.is_identity
+    if unmapped and boxes.survey.plain:  # Nothing can be lost, and the integral costs a sample.
+        return
+    for k, found in enumerate(boxes.fits):
+        if (missed := _nodes_outside(found)).size:
+            raise BoxTooSmall(k, missed)
+    if _count_agrees(boxes, sample):
+        return
+    if not searched_again:
+        raise BoxTooSmall(0, _outermost(draws[0]))
+    # With more accepted than was promised, it is the integral that has overlooked something. That
+    # harms no draw, unless it is a sign that a user's Jacobian is wrong.
+    if sample.pa < boxes.pa or boxes.lead.chain.scale.given:
+        raise AuditError(
+            f"a share of {number(sample.pa, 3)} of the proposals was accepted, but the integral "
+            f"promised {number(boxes.pa, 3)}, so the sample may be wrong. A transform or its "
+            "Jacobian may be at fault, or logf may not be the same function on every call"
+        )
+
+
+def _own_draws(boxes: Boxes, sample: Sample, k: int) -> Array:
+    """Some of a piece's draws, in its own variables."""
+    theta = sample.theta[:DRAWS]
+    if len(boxes.fits) > 1:
+        theta = theta[sample.piece[:DRAWS] == k]
+    return from_original(boxes.fits[k].survey.coordinates.target, theta.T)
+
+
+def _outermost(draws: Array) -> Array:
+    return draws[:, np.concatenate([draws.argmin(axis=1), draws.argmax(axis=1)])]
+
+
+def _carried_on(draws: Array) -> Array:
+    ends = _outermost(draws)[:, :, None, None]
+    steps = (ends - draws[:, None, :PARTNERS, None]) * STRETCHES
+    return (ends + steps).reshape(len(draws), -1)
+
+
+def _nodes_outside(found: Fit) -> Array:
+    """The integral's nodes that the box leaves out. They were placed without regard to the map."""
+    nodes, coordinates = integrate(found.survey).thin, found.survey.coordinates
+    lost = nodes.weight[found.chain.scale.at(nodes.z, nodes.log_f)[1] == -np.inf].sum()
+    if lost > MOST_LOST:
+        raise AuditError(
+            f"the transformation leaves out {number(100 * lost, 2)}% of the probability, so the "
+            "sample would be wrong. Box-Cox needs a variable that is positive all over the support"
+        )
+    return missed_by(found, coordinates.to_theta(nodes.z), (nodes.z, nodes.log_f))
+
+
+def _count_agrees(boxes: Boxes, sample: Sample) -> bool:
+    """Whether the hats accepted as much probability as the integral says that there is."""
+    error = boxes.shares @ [integrate(one.survey).error for one in boxes.fits]
+    # The number of proposals for n draws is negative binomial, and a few draws say little.
+    n = len(sample.theta)
+    chance = STANDARD_ERRORS * np.sqrt((1 - min(boxes.pa, sample.pa)) / n) + STANDARD_ERRORS**2 / n
+    return bool(abs(np.log(sample.pa / boxes.pa)) < chance + INTEGRAL_ERROR + 3 * error)

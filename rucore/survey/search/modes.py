@@ -1,0 +1,210 @@
+"""Modes: the places where probability gathers, each with its own scale."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from rucore.arrays import Array
+from rucore.lazy import lazy
+from rucore.survey.search.climb import EPS, Climbers, log_volume
+from rucore.survey.search.coordinates import Coordinates
+
+WIDTH_LADDER = 2.0 ** np.concatenate(
+    [np.arange(-400, -64, 16), np.arange(-64, 65), np.arange(80, 321, 16)]
+)
+# A width under this many ulps of the point is rounding, or the inside of a pole.
+NARROWEST_ULPS = 1e5
+# But a fall of this much in log over that distance is a peak that is really so narrow.
+STEEPER_THAN_A_POLE = 60.0
+# Within this many ulps, the tip of a pole can pass for a parabola.
+SMOOTH_ULPS = 64.0
+# Maxima closer than this, in the frames of both, are one.
+SAME_MODE = 0.3
+SAME_HEIGHT = 1e-5
+# A ring has a maximum at every point. More rough maxima of one height than this are taken for
+# such a continuum, and a few stand for them all.
+MOST_EQUAL_PEAKS, LEVEL_MODES = 10, 2
+# A cusp stands about 1 above the bulk half a width away, and a pole far more.
+SINGULAR_EXCESS = 5.0
+# A side of a rough mode with this much less probability than the other, in log, has no say in
+# its width.
+LIGHTER_SIDE = 4.0
+# A rough maximum this far out marks the end of the floats, not a mode.
+ESCAPED_FREE, ESCAPED_LOG = 1e30, 600.0
+# So does one where log f itself is about to overflow.
+OVERFLOWING = 1e300
+# A frame longer than this for its width has lost its short direction to rounding.
+MOST_STRETCH = 1e11
+INWARD_STEPS = 3
+_SCATTER = np.random.default_rng(0).uniform(-1, 1, (6, 200))
+_DENSE_SCATTER = np.random.default_rng(1).uniform(-1, 1, (6, 10_000))
+
+
+@dataclass(frozen=True, eq=False)
+class FreeMode:
+    """A local maximum of the density of z, with a frame of about one standard deviation."""
+
+    z: Array
+    frame: Array
+    height: float
+    smooth: bool
+    excess: float = 0.0  # How far a rough maximum, such as a pole, stands above the bulk beside it.
+    level: bool = False  # Whether it is one of a continuum of equal maxima.
+    integrated: bool = False  # Whether `log_mass` has been checked by integration.
+
+    @property
+    def singular(self) -> bool:
+        """Whether it is a point on a line of poles, or on a ridge too thin to climb."""
+        return self.z.size > 1 and self.excess > SINGULAR_EXCESS
+
+    @lazy
+    def log_volume(self) -> float:
+        return float(log_volume(self.frame))
+
+    @lazy
+    def log_mass(self) -> float:
+        """Laplace's estimate of the probability around it, unnormalised."""
+        return self.height - self.excess + self.log_volume + self.z.size / 2 * np.log(2 * np.pi)
+
+    @lazy
+    def whitener(self) -> Array:
+        return np.linalg.inv(self.frame)
+
+    @property
+    def axis_widths(self) -> Array:
+        """One frame unit along each axis, with the other variables held still."""
+        return 1 / np.linalg.norm(self.whitener, axis=0)
+
+    def distance(self, z: Array) -> Array:
+        """How far points (d, ...) lie from here, in frame units."""
+        steps = self.whitener @ (z.reshape(self.z.size, -1) - self.z[:, None])
+        return np.sqrt((steps * steps).sum(axis=0)).reshape(z.shape[1:])
+
+
+def new_modes(
+    coordinates: Coordinates, climbers: Climbers, known: list[FreeMode]
+) -> list[FreeMode]:
+    """The maxima among `climbers` that are not `known` yet, highest first."""
+    modes: list[FreeMode] = []
+    for i in np.argsort(-climbers.height):
+        z, height, frame = climbers.z[:, i], float(climbers.height[i]), climbers.frame[i]
+        resolved = (np.abs(frame).max(axis=1) > SMOOTH_ULPS * EPS * np.abs(z)).all()
+        smooth = bool(climbers.smooth[i] and resolved) and _sound(frame)
+        if climbers.dropped[i] or height > OVERFLOWING or (not smooth and _escaped(coordinates, z)):
+            continue
+        near = [mode for mode in known + modes if mode.distance(z) < SAME_MODE]
+        if any(abs(mode.height - height) < 1e-3 or not (smooth or mode.smooth) for mode in near):
+            continue
+        peers = [mode for mode in known + modes if abs(mode.height - height) < SAME_HEIGHT]
+        if peers and not smooth and _joined(coordinates, z, peers):
+            continue
+        level = bool(peers) and _is_level(climbers, peers)
+        if level and sum(mode.level for mode in peers) >= LEVEL_MODES:
+            continue
+        mode = (
+            FreeMode(z, frame, height, True)
+            if smooth
+            else rough_mode(coordinates, z, height, frame)
+        )
+        if mode.singular and sum(other.singular for other in known + modes) >= LEVEL_MODES:
+            continue
+        if not any(mode.distance(other.z) < SAME_MODE for other in near):
+            modes.append(replace(mode, level=level))
+    return modes
+
+
+def rough_mode(
+    coordinates: Coordinates, z: Array, height: float, hint: Array | None = None
+) -> FreeMode:
+    """A mode with no Hessian. Its frame is measured along the axes, or the `hint`'s columns."""
+    frames = [np.eye(z.size)]
+    if hint is not None and z.size > 1 and _sound(hint):
+        frames.append(hint / np.abs(hint).max(axis=0))
+    measured = [frame * widths(coordinates, z, frame, height) for frame in frames]
+    frame: Array = max(filter(_sound, measured), key=lambda frame: float(log_volume(frame)))
+    # From a corner of the support an axis can lead out both ways, so measure from within as well.
+    centre = z
+    for _ in range(INWARD_STEPS if z.size > 1 else 0):
+        around = centre[:, None] + frame @ _SCATTER[: z.size]
+        inside = np.isfinite(coordinates.log_g(around))
+        if not inside.any():
+            around = centre[:, None] + frame @ _DENSE_SCATTER[: z.size]
+            inside = np.isfinite(coordinates.log_g(around))
+        if inside.all() or not inside.any():
+            break
+        inward = around[:, inside].mean(axis=1) - z
+        size = np.abs(inward).max()
+        # A wedge looks the same at every scale near its tip, so go as far in as it reaches.
+        reach = widths(coordinates, z, inward[:, None] / size, height)[0] / 2
+        centre = z + inward * (reach / size if reach > 1e3 * size else 1)
+        wider = np.diag(widths(coordinates, centre, np.eye(z.size)))
+        if log_volume(wider) > log_volume(frame) + np.log(2):
+            frame = wider
+    return FreeMode(z, frame, height, False, excess(coordinates, z, height, frame))
+
+
+def excess(coordinates: Coordinates, z: Array, height: float, frame: Array) -> float:
+    """How far a maximum stands above the density half a frame away."""
+    q = frame.shape[1]
+    steps = np.hstack([np.eye(q), _SCATTER[:q, :8]])
+    beside = coordinates.log_g(z[:, None] + frame @ np.hstack([steps, -steps]) / 2)
+    # The better side, as the other may be a wall, and the median, as a pole may run along a step.
+    beside = beside.reshape(2, -1).max(axis=0)
+    beside = beside[np.isfinite(beside)]
+    return max(0.0, height - float(np.median(beside))) if beside.size else 0.0
+
+
+def widths(coordinates: Coordinates, z: Array, directions: Array, height: float = -np.inf) -> Array:
+    """How far the probability reaches from z along each column, to the farther side.
+
+    That is where the probability per unit of log distance first peaks. It is one standard
+    deviation for a normal, and still makes sense at a pole, a cusp or a flat top.
+    """
+    offsets = directions[:, :, None, None] * np.array([-1, 1])[:, None] * WIDTH_LADDER
+    ulps = np.fmax.reduce(np.abs(offsets) / (EPS * np.abs(z))[:, None, None, None])
+    log_g = coordinates.log_g(z[:, None, None, None] + offsets)
+    # What lies beyond a valley belongs to another mode.
+    fall = np.maximum(np.maximum.accumulate(log_g, axis=2), height) - log_g
+    floor = np.minimum.accumulate(np.where(fall > 1, log_g, np.inf), axis=2)
+    log_g[np.logical_or.accumulate(log_g > floor + 1, axis=2)] = -np.inf
+    resolved = ulps > NARROWEST_ULPS
+    beside = np.where(resolved, log_g, -np.inf).max(axis=(1, 2))
+    resolved |= (ulps > 1) & (beside < height - STEEPER_THAN_A_POLE)[:, None, None]
+    # The slight tilt picks the far end of a level stretch, as beside a pole like 1/x.
+    mass = log_g + 1.01 * np.log(WIDTH_LADDER)
+    mass[~resolved] = -np.inf
+    fallen = np.logical_or.accumulate(mass < np.maximum.accumulate(mass, axis=2) - 0.3, axis=2)
+    rising = np.where(fallen, -np.inf, mass)
+    peak, most = WIDTH_LADDER[rising.argmax(axis=2)], rising.max(axis=2)
+    # Where it never peaks, the density does not fall off that way and any scale will do.
+    most[~fallen[:, :, -1]] = -np.inf
+    counts = np.isfinite(most) & (most > most.max(axis=1, keepdims=True) - LIGHTER_SIDE)
+    reach = np.where(counts, peak, 0.0).max(axis=1)
+    unseen = ~np.isfinite(mass).any(axis=(1, 2))
+    reach[unseen] = WIDTH_LADDER[resolved[unseen, 0].argmax(axis=1)]
+    return np.where(reach > 0, reach, max(1.0, 1e-3 * float(np.abs(z).max())))
+
+
+def _sound(frame: Array) -> bool:
+    """Whether a frame can be inverted, once its variables are brought to one size."""
+    even = frame / np.abs(frame).max(axis=1, keepdims=True)
+    return bool(np.isfinite(even).all() and np.linalg.cond(even) < MOST_STRETCH)
+
+
+def _escaped(coordinates: Coordinates, z: Array) -> bool:
+    limits = [ESCAPED_LOG if axis.sides else ESCAPED_FREE for axis in coordinates.axes]
+    return bool((np.abs(z) > limits).any())
+
+
+def _joined(coordinates: Coordinates, z: Array, peers: list[FreeMode]) -> bool:
+    """Whether a straight line that never dips leads from z to one of these, as on a plateau."""
+    ends = np.column_stack([mode.z for mode in peers])
+    lines = z[:, None, None] + (ends - z[:, None])[:, :, None] * np.linspace(0.05, 0.95, 12)
+    return bool((coordinates.log_g(lines) > peers[0].height - 2 * SAME_HEIGHT).all(axis=1).any())
+
+
+def _is_level(climbers: Climbers, peers: list[FreeMode]) -> bool:
+    """Whether climbers stop at ever new places at this height, as on a ring."""
+    same = (np.abs(climbers.height - peers[0].height) < SAME_HEIGHT) & ~climbers.smooth
+    places = np.unique(np.round(20 * peers[0].whitener @ climbers.z[:, same]), axis=1)
+    return any(mode.level for mode in peers) or places.shape[1] > MOST_EQUAL_PEAKS

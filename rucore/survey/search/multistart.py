@@ -1,0 +1,210 @@
+"""Find the modes: the first from nothing, and the others from rays and scattered points."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from rucore.arrays import Array
+from rucore.survey.search.climb import Climbers, climb
+from rucore.survey.search.coordinates import Coordinates
+from rucore.survey.search.horizon import require_known
+from rucore.survey.search.leads import follow
+from rucore.survey.search.modes import FreeMode, new_modes, rough_mode
+from rucore.survey.search.paths import NEGLIGIBLE, Paths, last_finite, peaks
+from rucore.survey.search.rays import sphere, star
+from rucore.survey.search.spikes import weighed
+from rucore.survey.search.starts import coordinate_ascent, first_frames, starting_points
+
+MOST_MODES = 32
+# Each round sends rays from the modes that the last one found, and climbs the peaks on them.
+ROUNDS, CLIMBS_A_ROUND = 8, 64
+# A maximum this far below the highest, in log, would have to be 1e7 times as wide to matter.
+MARGIN = 30.0
+# Far along each axis of the frame, a climb leads to whichever mode has the widest reach that way.
+FAR_RADII = np.array([30.0, 1000.0])
+# By dimension, a net's directions and the ratio of its rings: about 25,000 points in all. Nets
+# cover these distances from each of the first few modes.
+NETS = {2: (180, 1.036), 3: (600, 1.15), 4: (1200, 1.3)}
+NEAREST, FARTHEST, NETTED_MODES = 2.0, 400.0, 6
+# A smaller rise than this along a ray, in log, is rounding.
+LOWEST_HILL = 1e-7
+# Points for each variable that are scattered around several modes.
+SCATTER = 2000
+# A ray that ends above this, in log, falls no faster than a power of about 10.
+POWER_TAIL = -2000.0
+# A width beyond these, for a free and a bounded variable, is no use for a picture.
+WIDEST_FREE, WIDEST_LOG = 1e30, 2.0
+
+Start = tuple[float, Array, Array]  # Its priority, its point and its frame.
+
+
+def first_modes(coordinates: Coordinates, starts: Array, leads: Array) -> list[FreeMode]:
+    """The maxima that these starts and leads climb to, the most probable first."""
+    climbers = _climb_from(coordinates, starts)
+    if coordinates.d > 1 and not climbers.smooth[climbers.best(0)]:
+        more = np.hstack(
+            [climbers.z[:, [climbers.best(0)]], coordinate_ascent(coordinates, starts[:, 0])]
+        )
+        climbers = _climb_from(coordinates, np.hstack([more, climbers.z[:, climbers.smooth]]))
+    # With no maximum at all the target is improper, and the rays from any point will show it.
+    modes = new_modes(coordinates, climbers, []) or [central_point(coordinates)]
+    return with_modes(coordinates, [], modes + follow(coordinates, leads, modes))
+
+
+def all_modes(
+    coordinates: Coordinates, modes: list[FreeMode], noise: float
+) -> tuple[dict[FreeMode, Paths], list[FreeMode]]:
+    """Send rays from each mode, and climb from the peaks on them, until none is new.
+
+    Returns the modes that hold probability with their rays, the most probable first, and the rest.
+    """
+    first = modes[0]
+    stars: dict[FreeMode, Paths] = {}
+    starts = _far_starts(first)
+    for rounds_left in range(ROUNDS, -1, -1):
+        explored = max(len(stars), 1)
+        for mode in [mode for mode in _significant(modes) if mode not in stars]:
+            stars[mode] = star(coordinates, mode, first.log_mass, main=not stars)
+            if len(stars) == 1:
+                require_known(coordinates, _long_tails(coordinates, stars[mode]))
+            starts += _on_rays(coordinates, stars[mode], noise)
+            if len(stars) <= NETTED_MODES and not mode.level:
+                starts += _in_net(coordinates, mode, noise)
+        if len(stars) > explored:
+            starts += _between(coordinates, list(stars), len(stars))
+        starts = _unexplained(starts, modes)
+        if not starts or not rounds_left:
+            break
+        chosen, starts = starts[:CLIMBS_A_ROUND], starts[CLIMBS_A_ROUND:]
+        climbers = climb(
+            lambda z, _: coordinates.log_g(z),
+            np.column_stack([z for _, z, _ in chosen]),
+            np.array([frame for _, _, frame in chosen]),
+            noise=noise,
+            margin=MARGIN,
+            local=coordinates.d == 1,  # On a line, every start is beside a maximum of its own.
+            known=(
+                np.column_stack([mode.z for mode in modes]),
+                np.array([mode.height for mode in modes]),
+            ),
+        )
+        found = new_modes(coordinates, climbers, modes)
+        modes = with_modes(coordinates, modes, found)
+        if not found and len(stars) == 1:
+            break
+
+    significant = _significant(modes)
+    shift = first.log_mass - significant[0].log_mass
+    shares = {s: replace(stars[s], log_mass=stars[s].log_mass + shift) for s in significant}
+    return shares, modes[len(significant) : 2 * MOST_MODES]
+
+
+def with_modes(
+    coordinates: Coordinates, known: list[FreeMode], found: list[FreeMode]
+) -> list[FreeMode]:
+    """Both kinds, the most probable first, unless a new one is a peak of rounding error."""
+    modes = weighed(coordinates, known + found)
+    new = [mode for mode in _significant(modes) if mode not in known]
+    # A peak of rounding error can pass for smooth only if it is very narrow for its place.
+    if doubtful := [m.z for m in new if not m.smooth or (m.axis_widths < 1e-4 * np.abs(m.z)).any()]:
+        require_known(coordinates, np.column_stack(doubtful))
+    return modes
+
+
+def central_point(coordinates: Coordinates) -> FreeMode:
+    """The simplest point of positive density, with its widths along the axes."""
+    z = starting_points(coordinates)[:, :1]
+    mode = rough_mode(coordinates, z[:, 0], float(coordinates.log_g(z)[0]))
+    # A width that reaches to the end of the floats is none.
+    limit = [WIDEST_LOG if axis.sides else WIDEST_FREE for axis in coordinates.axes]
+    return replace(
+        mode, frame=np.diag(np.where(np.diag(mode.frame) > limit, 1, np.diag(mode.frame)))
+    )
+
+
+def _climb_from(coordinates: Coordinates, starts: Array) -> Climbers:
+    frames = first_frames(coordinates, starts)
+    return climb(lambda z, _: coordinates.log_g(z), starts, frames, margin=MARGIN)
+
+
+def _significant(modes: list[FreeMode]) -> list[FreeMode]:
+    return [s for s in modes[:MOST_MODES] if s.log_mass > modes[0].log_mass + NEGLIGIBLE]
+
+
+def _long_tails(coordinates: Coordinates, rays: Paths) -> Array:
+    """The far ends of the rays that could bear on a verdict, the most probable first."""
+    rows, last = np.arange(rays.last.size), last_finite(rays.log_f)
+    z, log_mass = rays.z[:, rows, last], rays.log_mass[rows, last]
+    unending = (np.abs(coordinates.to_theta(z)) > 1e16).any(axis=0) & (rows < 2 * coordinates.d)
+    doubtful = (unending & (log_mass > POWER_TAIL)) | ((log_mass > NEGLIGIBLE) & (rays.last > 0))
+    return z[:, doubtful][:, np.argsort(-log_mass[doubtful])]
+
+
+def _far_starts(mode: FreeMode) -> list[Start]:
+    if mode.z.size == 1:
+        return []
+    steps = [r * column for r in FAR_RADII for column in (*mode.frame.T, *-mode.frame.T)]
+    return [(np.inf, mode.z + step, mode.frame) for step in steps]
+
+
+def _between(coordinates: Coordinates, modes: list[FreeMode], seed: int) -> list[Start]:
+    """Where there are several modes there may be more, so scatter points all around them."""
+    if coordinates.d == 1 or any(mode.level for mode in modes):
+        return []
+    z = np.column_stack([mode.z for mode in modes])
+    unit = np.median([np.abs(mode.frame).max(axis=1) for mode in modes], axis=0)
+    reach = unit * (np.ptp(z, axis=1) / unit).max() * 1.2
+    steps = np.random.default_rng(seed).uniform(-1, 1, (coordinates.d, SCATTER * coordinates.d))
+    z = z.mean(axis=1, keepdims=True) + reach[:, None] * steps
+    heights = coordinates.log_g(z)
+    explained = np.max([mode.height - mode.distance(z) ** 2 / 2 for mode in modes], axis=0)
+    odd = np.flatnonzero(heights > explained + 5 + 0.1 * (modes[0].height - explained))
+    best = odd[np.argsort(-heights[odd])[: CLIMBS_A_ROUND // 2]]
+    return [(heights[i], z[:, i], np.diag(unit)) for i in best]
+
+
+def _on_rays(coordinates: Coordinates, rays: Paths, noise: float) -> list[Start]:
+    """The places where a ray passes over a hill."""
+    heights = np.fmax(rays.log_f + coordinates.log_slope(rays.z), -np.inf)
+    found = peaks(heights, LOWEST_HILL + 10 * noise)
+    found[:, [0, -1]] = False
+    spacing = np.diff(rays.radius)
+    return [
+        (heights[i, n], rays.z[:, i, n], rays.frame[i] * spacing[i, n])
+        for i, n in np.argwhere(found)
+    ]
+
+
+def _in_net(coordinates: Coordinates, mode: FreeMode, noise: float) -> list[Start]:
+    """The hills under a net around a mode that is far finer than its rays, and is not kept.
+
+    A mode s times as wide as the mode outweighs it within about s of its own distance away. So
+    the mesh widens in proportion to the distance.
+    """
+    if coordinates.d == 1:
+        return []
+    count, ratio = NETS[min(coordinates.d, max(NETS))]
+    radii = NEAREST * ratio ** np.arange(np.log(FARTHEST / NEAREST) / np.log(ratio))
+    z = mode.z[:, None, None] + (mode.frame @ sphere(coordinates.d, count))[:, :, None] * radii
+    heights = coordinates.log_g(z)
+    found = peaks(heights, LOWEST_HILL + 10 * noise)
+    found[:, [0, -1]] = False
+    # A rise that ends at an edge of the support is for the rays to follow. An island is not.
+    found[:, 1:-1] &= np.isfinite(heights[:, 2:]) | np.isinf(heights[:, :-2])
+    places = np.argwhere(found)
+    best = places[np.argsort(-heights[found])[: 4 * CLIMBS_A_ROUND]]
+    return [(heights[i, n], z[:, i, n], mode.frame) for i, n in best]
+
+
+def _unexplained(starts: list[Start], known: list[FreeMode]) -> list[Start]:
+    """The starts that are not on the slopes of a known mode, the most promising first."""
+    if not starts:
+        return []
+    heights, z = np.array([one[0] for one in starts]), np.array([one[1] for one in starts]).T
+    new = np.ones(len(starts), dtype=bool)
+    for mode in known:
+        distance = mode.distance(z)
+        normal = mode.height - distance**2 / 2
+        on_hill = mode.smooth & (np.abs(heights - normal) < 0.01 * (mode.height - normal))
+        new &= ((distance > 1) | (heights > mode.height + 1e-3)) & ~on_hill
+    return [starts[i] for i in np.argsort(-heights, kind="stable") if new[i]]

@@ -1,0 +1,87 @@
+"""Find the edges of a support that `logf` leaves to NaN or −inf."""
+
+import numpy as np
+
+from rucore.arrays import Array
+from rucore.survey.search.cells import witnesses
+from rucore.survey.search.climb import EPS
+from rucore.survey.search.coordinates import Axis, Coordinates, roundest
+from rucore.survey.search.paths import Paths, last_finite
+
+# An edge is followed up if about this share of the probability lies beside it.
+WORTH_FOLLOWING = np.log(1e-9)
+# Thirteen cuts into sixteen reach the last bit of a float.
+SECTIONS, CUTS = 16, 13
+# Where log f has fallen this far, an edge is more likely underflow than a bound.
+UNDERFLOWED = 300.0
+# So is one this many times the bulk's extent away from it.
+FARTHEST_BOUND = 1e3
+
+
+def edge_points(coordinates: Coordinates, star: Paths) -> Array:
+    """The last points inside the support, on the rays that leave it near the bulk."""
+    inside = np.isfinite(star.log_f)
+    leaves = inside[:, :-1] & ~inside[:, 1:] & (star.log_mass[:, :-1] > WORTH_FOLLOWING)
+    rows = (leaves.any(axis=1) & (star.last == 0)).nonzero()[0]
+    columns = leaves[rows].argmax(axis=1)
+    return _bisect(coordinates, star.z[:, rows, columns], star.z[:, rows, columns + 1])[0]
+
+
+def hidden_bounds(coordinates: Coordinates, paths: Paths) -> tuple[Axis, ...]:
+    """The axes, with a bound added wherever one variable alone ends the support."""
+    d = coordinates.d
+    axes = list(coordinates.axes)
+    last = last_finite(paths.log_f[: 2 * d])
+    for row in np.flatnonzero(last < last_finite(paths.radius[: 2 * d])):
+        j = int(row % d)
+        inside, outside = paths.z[:, row, last[row]], paths.z[:, row, last[row] + 1, None]
+        outward = np.sign(outside[j, 0] - inside[j])
+        beyond = outward * (paths.z[j] - outside[j, 0]) >= 0
+        if np.isfinite(paths.log_f[beyond]).any():
+            continue
+        pair = coordinates.to_theta(np.hstack(_bisect(coordinates, inside[:, None], outside)))
+        ends = coordinates.to_theta(np.column_stack([inside, outside]))[j]
+        side = 1 if ends[1] > ends[0] else -1
+        at_horizon = np.isfinite(coordinates.target.horizon[int(side > 0), j])
+        if side in axes[j].sides or at_horizon or not np.isfinite(ends).all():
+            continue
+        slack = 4 * EPS * np.abs(ends).max()
+        value = roundest(pair[j].min() - slack, pair[j].max() + slack)
+        if _is_bound(coordinates, paths, j, value, side):
+            axes[j] = Axis(value, axes[j].upper) if side < 0 else Axis(axes[j].lower, value)
+    return tuple(axes)
+
+
+def _is_bound(coordinates: Coordinates, paths: Paths, j: int, value: float, side: int) -> bool:
+    """Whether the support ends at this value of variable j wherever the others are."""
+    bulk = np.isfinite(paths.log_f) & (paths.radius > 0) & (paths.radius < 3)
+    bulk &= ~paths.converges[:, None]
+    # Points that are level with the mode in every other variable cannot show that an edge slants.
+    if coordinates.d > 1:
+        bulk &= np.delete(paths.z != paths.z[:, :1, :1], j, axis=0).all(axis=0)
+    theta = coordinates.to_theta(paths.z[:, bulk])
+    if not theta.size:
+        return False
+    if value != 0 and np.abs(theta[j] - value).min() > FARTHEST_BOUND * np.ptp(theta[j]):
+        return False
+    if (side * (witnesses(coordinates.target)[j] - value) > 8 * EPS * abs(value)).any():
+        return False
+    theta = theta[:, :: max(1, theta.shape[1] // 64)]
+    nudge = side * max(1e-6 * np.abs(theta[j] - value).max(), 8 * EPS * abs(value))
+    inner, outer = theta.copy(), theta.copy()
+    inner[j], outer[j] = value - nudge, value + nudge
+    within, without = np.split(coordinates.target.evaluate(np.hstack([inner, outer])), 2)
+    sharp = within > (-np.inf if value == 0 else paths.log_f[0, 0] - UNDERFLOWED)
+    return bool(sharp.mean() > 0.3 and not np.isfinite(without).any())
+
+
+def _bisect(coordinates: Coordinates, inside: Array, outside: Array) -> tuple[Array, Array]:
+    rows = np.arange(inside.shape[1])
+    shares = np.linspace(0, 1, SECTIONS + 1)
+    for _ in range(CUTS if rows.size else 0):
+        z = inside[:, :, None] + (outside - inside)[:, :, None] * shares
+        z[:, :, -1] = outside
+        held = np.isfinite(coordinates.log_f(z[:, :, 1:-1]))
+        count = np.logical_and.accumulate(held, axis=1).sum(axis=1)
+        inside, outside = z[:, rows, count], z[:, rows, count + 1]
+    return inside, outside
