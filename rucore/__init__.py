@@ -5,10 +5,9 @@ from rucore.adaptive import AdaptiveRejection
 from rucore.box.box import Box
 from rucore.box.options import MAP_NAMES
 from rucore.box.transforms.chain import Chain
-from rucore.box.transforms.user import Transform
 from rucore.box.yardstick import normal_pa
 from rucore.density.target import Target
-from rucore.diagnosis.basins import Mode
+from rucore.density.transform import Transform
 from rucore.diagnosis.costs import Cost
 from rucore.diagnosis.fixes import Fix
 from rucore.diagnosis.report import Cloud, ImproperError, NoBoxError, Report, diagnose
@@ -22,6 +21,7 @@ from rucore.sampling.piece import Piece
 from rucore.sampling.rejection import BudgetError, LowAcceptanceWarning
 from rucore.sampling.sample import Proposals, Sample
 from rucore.sampling.sampler import RatioOfUniforms, tune
+from rucore.survey.basins import Mode
 from rucore.survey.search.resolution import PrecisionError
 from rucore.survey.search.starts import ZeroDensityError
 from rucore.tables import read_table

@@ -10,8 +10,8 @@ from rucore.adaptive.hull import Envelope, Hull
 from rucore.adaptive.start import coarse, explore
 from rucore.arrays import Array, Mask
 from rucore.density.target import Target
-from rucore.memory import require_room
 from rucore.progress import announce, watch
+from rucore.sampling.memory import require_room
 from rucore.sampling.sample import count, generator
 
 # Small enough to stay in cache.

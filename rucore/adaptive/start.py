@@ -8,7 +8,7 @@ from rucore.adaptive.hull import Hull
 from rucore.adaptive.nodes import LOWEST_LOG, Nodes
 from rucore.arrays import Array
 from rucore.density.target import Target
-from rucore.survey.search.starts import hints
+from rucore.survey.search.starts import given_starts
 
 # Distances from 0, the bounds and `init` at which to look for the support, coarsest first. They
 # are not round numbers, since a formula such as sin(x)/x may be undefined at just such a point.
@@ -59,7 +59,7 @@ def explore(target: Target, points: Array) -> Nodes:
     nodes = replace(nodes, jitter=_jitter(target, low + (high - low) / 2 * CLUSTER))
     probes = _around(np.array([median]), (high - low) / 2 * PROBES)
     # Also past a point of zero density, where a second island may lie, and at a formula's peaks.
-    return _visit(target, _visit(target, nodes, probes), hints(target)[0])
+    return _visit(target, _visit(target, nodes, probes), given_starts(target)[0])
 
 
 def coarse(nodes: Nodes, points: Array) -> Nodes:

@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from rucore.arrays import Mask
-from rucore.box.transforms.user import Transform
 from rucore.density.target import Target, per_variable
+from rucore.density.transform import Transform
 from rucore.survey.derived import is_mapped
 
 MAP_NAMES = ("identity", "shift", "reflect", "odds")

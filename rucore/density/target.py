@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from copy import copy
 from numbers import Integral
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,11 +11,9 @@ from numpy.typing import ArrayLike
 from rucore.arrays import Array
 from rucore.density import distributions
 from rucore.density.calling import LogDensity
+from rucore.density.transform import Transform
 from rucore.formula import BoundFormula, Formula
 from rucore.progress import pulse
-
-if TYPE_CHECKING:
-    from rucore.box.transforms.user import Transform
 
 # Even for independent normals, pa is under 2% beyond this.
 MAX_DIMENSION = 6
@@ -63,7 +61,7 @@ class Target:
         names: Sequence[str] | None = None,
         vectorized: bool | None = None,
         *,
-        transform: "Transform | None" = None,
+        transform: Transform | None = None,
     ) -> None:
         if not callable(logf):
             raise ValueError(f"logf must be a function, not {type(logf).__name__}")

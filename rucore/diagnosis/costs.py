@@ -10,7 +10,7 @@ from rucore.box.options import Options
 from rucore.box.yardstick import normal_pa
 from rucore.diagnosis.fixes import Fix
 from rucore.diagnosis.trouble import number
-from rucore.remedies.boxes import Boxes, attempt, in_variables
+from rucore.remedies.apply import Boxes, attempt, in_variables
 from rucore.remedies.straightening import maps_of
 from rucore.remedies.straightening.bend import Bend
 from rucore.remedies.tuning.best import CLEAR_GAIN

@@ -8,7 +8,7 @@ from typing import Any
 from rucore.box.fitting import LOW_PA
 from rucore.box.options import Options
 from rucore.diagnosis.trouble import number
-from rucore.remedies.boxes import Boxes, attempt, best_boxes, in_variables
+from rucore.remedies.apply import Boxes, attempt, best_boxes, in_variables
 from rucore.remedies.tuning.best import confirmed
 from rucore.remedies.tuning.estimate import estimate_pa
 from rucore.remedies.tuning.normality import map_under_boxcox, with_auto

@@ -6,11 +6,11 @@ import numpy as np
 
 from rucore.box.fitting import LOW_PA, Fit
 from rucore.box.yardstick import normal_pa
-from rucore.diagnosis.basins import Mode
 from rucore.diagnosis.trouble import number
 from rucore.diagnosis.wording import MISREAD, place
+from rucore.survey.basins import Mode
 from rucore.survey.integration import integrate
-from rucore.survey.integration.horizon import cuts
+from rucore.survey.integration.cutoffs import cuts
 from rucore.survey.integration.nodes import trimmed_covariance_root
 
 # At this correlation, the lack of rotation costs 40% of pa.

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 from rucore.box.fitting import LOW_PA
-from rucore.diagnosis.basins import Mode
 from rucore.diagnosis.notes import notes, on_box
 from rucore.diagnosis.trouble import number
-from rucore.remedies.boxes import Boxes
+from rucore.remedies.apply import Boxes
+from rucore.survey.basins import Mode
 
 
 def remarks(found: Boxes, modes: tuple[Mode, ...]) -> Iterator[str]:

@@ -10,13 +10,14 @@ from rucore.arrays import Array, Index
 from rucore.box.fitting import Verdict
 from rucore.box.transforms.chain import Chain
 from rucore.density.target import Target
-from rucore.diagnosis import basins, costs, display, fixes, remarks, trouble, wording
-from rucore.diagnosis.basins import Mode
+from rucore.diagnosis import costs, display, fixes, remarks, trouble, wording
 from rucore.diagnosis.costs import Cost
 from rucore.diagnosis.fixes import Fix
 from rucore.diagnosis.trouble import Trouble
 from rucore.lazy import lazy
-from rucore.remedies.boxes import Boxes, find_boxes, resolve
+from rucore.remedies.apply import Boxes, find_boxes, resolve
+from rucore.survey import basins
+from rucore.survey.basins import Mode
 from rucore.survey.derived import to_original
 from rucore.survey.integration import integrate
 from rucore.survey.integration.nodes import THIN_SIZE, Nodes

@@ -6,7 +6,7 @@ import numpy as np
 
 from rucore.arrays import Array
 from rucore.box.fitting import Fit
-from rucore.survey.search.coordinates import roundest
+from rucore.lines import roundest
 from rucore.survey.search.divergence import Divergence
 
 # A trace shows this many powers of e, if its growth is plain by then.

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rucore.arrays import Array, Index
-from rucore.box.transforms.user import Transform
 from rucore.density.target import Target
+from rucore.density.transform import Transform
 from rucore.posteriors.data import Counts, column, draws, is_missing, numbers, require_some
 from rucore.posteriors.sums import CHUNK
 from rucore.progress import pulse

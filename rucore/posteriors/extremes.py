@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rucore.arrays import Array
-from rucore.box.transforms.user import Transform
 from rucore.density.target import Target
+from rucore.density.transform import Transform
 from rucore.posteriors.data import Counts, draws, numbers
 from rucore.posteriors.likelihood import Likelihood
 from rucore.posteriors.propriety import remote_corners, require_enough

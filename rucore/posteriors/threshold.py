@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rucore.arrays import Array
-from rucore.box.transforms.user import Transform
+from rucore.density.transform import Transform
 from rucore.posteriors.data import Counts, observed
 from rucore.posteriors.extremes import (
     ExtremeValuePosterior,

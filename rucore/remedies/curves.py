@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from rucore.arrays import Array
 from rucore.box.options import check
 from rucore.density.target import Target
-from rucore.remedies.boxes import find_boxes, resolve
+from rucore.remedies.apply import find_boxes, resolve
 
 
 def pa_curve(

@@ -10,7 +10,7 @@ from rucore.arrays import Array
 from rucore.box.checking import missed_by
 from rucore.box.fitting import Fit
 from rucore.diagnosis.trouble import number
-from rucore.remedies.boxes import Boxes
+from rucore.remedies.apply import Boxes
 from rucore.sampling.proposals import BoxTooSmall
 from rucore.sampling.sample import Sample
 from rucore.survey.derived import from_original

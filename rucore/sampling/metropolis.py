@@ -8,10 +8,10 @@ from scipy import fft
 
 from rucore.arrays import Array, Mask
 from rucore.density.target import PerVariable, Target, per_variable
-from rucore.memory import require_room
 from rucore.progress import announce, watch
+from rucore.sampling.memory import require_room
 from rucore.sampling.sample import count, generator
-from rucore.survey.search.starts import hints
+from rucore.survey.search.starts import given_starts
 
 # Over √d, the best step for normals (Roberts, Gelman and Gilks 1997).
 BEST_STEP = 2.38
@@ -194,7 +194,7 @@ def _log_f(target: Target, point: Array) -> float:
 
 
 def _find_support(target: Target) -> Array:
-    for point in hints(target).T:
+    for point in given_starts(target).T:
         if np.isfinite(_log_f(target, point)):
             return point
     stream = np.random.default_rng(0)

@@ -8,7 +8,7 @@ from rucore.box.transforms.chain import Chain
 from rucore.density.target import Target
 from rucore.diagnosis.report import Cloud, Report
 from rucore.lazy import lazy
-from rucore.remedies.boxes import Boxes
+from rucore.remedies.apply import Boxes
 
 
 class Piece:

@@ -8,7 +8,7 @@ from rucore.arrays import Array, Index, Mask
 from rucore.box.checking import outside
 from rucore.box.fitting import Fit
 from rucore.diagnosis.wording import place
-from rucore.remedies.boxes import Boxes
+from rucore.remedies.apply import Boxes
 from rucore.survey.derived import to_original
 
 # Below this r, the power r rounds too many different heights to the same number.

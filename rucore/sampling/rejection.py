@@ -7,7 +7,7 @@ import numpy as np
 from rucore.box.fitting import LOW_PA
 from rucore.diagnosis.trouble import number
 from rucore.progress import announce
-from rucore.remedies.boxes import Boxes
+from rucore.remedies.apply import Boxes
 from rucore.sampling.proposals import propose
 from rucore.sampling.sample import Sample
 from rucore.survey.derived import is_mapped

@@ -13,11 +13,11 @@ from rucore.box.transforms.chain import Chain
 from rucore.density.target import PerVariable, Target
 from rucore.diagnosis.report import ImproperError, NoBoxError, Report
 from rucore.lazy import lazy
-from rucore.memory import require_room
 from rucore.progress import watch
-from rucore.remedies.boxes import Boxes, attempt, best_boxes, find_boxes, resolve
+from rucore.remedies.apply import Boxes, attempt, best_boxes, find_boxes, resolve
 from rucore.sampling.audit import audit
 from rucore.sampling.display import sampler_html
+from rucore.sampling.memory import require_room
 from rucore.sampling.piece import Piece
 from rucore.sampling.proposals import BoxTooSmall, propose
 from rucore.sampling.rejection import draw

@@ -13,7 +13,7 @@ from rucore.box.options import Options
 from rucore.box.transforms.chain import Chain
 from rucore.lazy import lazy
 from rucore.survey.integration import integrate
-from rucore.survey.integration.horizon import require_within_horizon
+from rucore.survey.integration.cutoffs import require_within_horizon
 from rucore.survey.search.divergence import (
     Divergence,
     improper,

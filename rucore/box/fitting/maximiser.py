@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from rucore.arrays import Array, Index, Mask
-from rucore.box.fitting.candidates import Candidates
+from rucore.box.fitting.starts import Candidates
 from rucore.box.options import Options
 from rucore.box.transforms.scale import Scale
 from rucore.survey.integration import integrate

@@ -10,7 +10,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from rucore.arrays import Array, Mask
-from rucore.box.transforms.user import Transform
+from rucore.density.transform import Transform
 from rucore.progress import Cancelled
 from rucore.survey.search.coordinates import Axis
 from rucore.survey.search.survey import Survey

@@ -7,7 +7,7 @@ from rucore.box.options import Options
 from rucore.box.transforms.asinh import Asinh
 from rucore.box.transforms.boxcox import BoxCox
 from rucore.box.transforms.maps import positive_map
-from rucore.box.transforms.user import Transform
+from rucore.density.transform import Transform
 from rucore.survey.search.paths import Paths
 from rucore.survey.search.survey import Survey
 

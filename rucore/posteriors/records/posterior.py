@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rucore.arrays import Array
-from rucore.box.transforms.user import Transform
+from rucore.density.transform import Transform
 from rucore.posteriors.anova import AnovaPosterior, one_way_anova
 from rucore.posteriors.data import Counts
 from rucore.posteriors.extremes import ExtremeValuePosterior, PriorLike, ReturnLevels

@@ -16,7 +16,7 @@ from rucore.remedies.pieces.poles import between_poles
 from rucore.remedies.tuning.best import CLEAR_GAIN, GOOD_SHARE, attempt, best_fit, pa_of
 from rucore.survey.derived import hold_all_of
 from rucore.survey.integration import integrate
-from rucore.survey.integration.horizon import require_within_horizon
+from rucore.survey.integration.cutoffs import require_within_horizon
 from rucore.survey.search.divergence import improper
 from rucore.survey.search.survey import Survey, survey
 

@@ -5,13 +5,13 @@ from itertools import pairwise
 import numpy as np
 
 from rucore.arrays import Array
-from rucore.remedies.pieces.part import Part
+from rucore.lines import boundary, summit, tidy
+from rucore.remedies.pieces.density import Part
 from rucore.remedies.pieces.poles import poles
 from rucore.survey.derived import Evidence
 from rucore.survey.integration import integrate
 from rucore.survey.search.paths import peaks
 from rucore.survey.search.survey import Survey
-from rucore.survey.sections import boundary, summit, tidy
 
 MOST_PIECES = 32
 # The most peaks of the grid against which the boxes are tested.

@@ -7,7 +7,7 @@ import numpy as np
 
 from rucore.arrays import Array
 from rucore.lazy import lazy
-from rucore.remedies.pieces.part import Part
+from rucore.remedies.pieces.density import Part
 from rucore.survey.derived import Evidence
 from rucore.survey.integration.nodes import triangular
 from rucore.survey.search.modes import FreeMode

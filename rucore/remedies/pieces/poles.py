@@ -8,13 +8,12 @@ import numpy as np
 
 from rucore.arrays import Array
 from rucore.density.target import Target
-from rucore.remedies.pieces.part import Part
+from rucore.lines import roundest, summit, tidy
+from rucore.remedies.pieces.density import Part
 from rucore.survey.derived import Evidence, quantiles
-from rucore.survey.search.coordinates import roundest
 from rucore.survey.search.divergence import Divergence
 from rucore.survey.search.paths import peaks
 from rucore.survey.search.survey import Survey
-from rucore.survey.sections import summit, tidy
 
 MOST_PEAKS = 64
 # f is compared at these multiples of the finest step beside a peak. Rounding shows at fewer.

@@ -8,8 +8,8 @@ import numpy as np
 
 from rucore.box.fitting import fit
 from rucore.box.options import Options
-from rucore.box.transforms.user import Transform
 from rucore.density.target import Target
+from rucore.density.transform import Transform
 from rucore.progress import announce
 from rucore.remedies.straightening.bend import Bend
 from rucore.remedies.straightening.given import Given
@@ -18,7 +18,7 @@ from rucore.remedies.straightening.mapped import Map, Mapped
 from rucore.remedies.straightening.regression import best_bend
 from rucore.survey.derived import Evidence, hold_all_of
 from rucore.survey.integration import integrate
-from rucore.survey.integration.horizon import require_within_horizon
+from rucore.survey.integration.cutoffs import require_within_horizon
 from rucore.survey.search.divergence import improper
 from rucore.survey.search.survey import Survey, survey
 

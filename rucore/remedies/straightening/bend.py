@@ -7,8 +7,9 @@ import numpy as np
 
 from rucore.arrays import Array
 from rucore.lazy import lazy
+from rucore.lines import roundest
 from rucore.remedies.straightening.mapped import ROUNDING, sum_text
-from rucore.survey.search.coordinates import Axis, roundest
+from rucore.survey.search.coordinates import Axis
 
 # A fitted curve is held level beyond this many times the range of the points that it was fitted to.
 TRUSTED_RANGES = 3.0

@@ -6,7 +6,7 @@ import numpy as np
 
 from rucore.arrays import Array, Index
 from rucore.density.target import Target
-from rucore.survey.sections import boundary
+from rucore.lines import boundary
 
 # Distances tried along a ray, in units of the bulk. A side farther off than this costs no pa.
 LADDER = np.concatenate([[0], np.geomspace(0.1, 30, 12)])

@@ -4,7 +4,7 @@ import numpy as np
 
 from rucore.arrays import Array
 from rucore.box.transforms.maps import GivenMap
-from rucore.box.transforms.user import Transform
+from rucore.density.transform import Transform
 from rucore.remedies.straightening.mapped import ROUNDING
 from rucore.survey.derived import Evidence
 from rucore.survey.search.survey import Survey

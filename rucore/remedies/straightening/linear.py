@@ -9,13 +9,13 @@ from scipy.optimize import linear_sum_assignment
 from rucore.arrays import Array, Mask
 from rucore.density.target import Target
 from rucore.lazy import lazy
+from rucore.lines import tidy
 from rucore.remedies.straightening.facets import Facet, facets
 from rucore.remedies.straightening.factors import completed, curved_factors
 from rucore.remedies.straightening.mapped import ROUNDING, Map, sum_text
 from rucore.remedies.straightening.simplex import simplex
 from rucore.survey.derived import Evidence
 from rucore.survey.integration.nodes import covariance_root, trimmed
-from rucore.survey.sections import tidy
 
 # Points of the bulk, for each variable, from which the density is probed.
 PROBES = 32

@@ -7,12 +7,12 @@ import numpy as np
 
 from rucore.arrays import Array
 from rucore.density.target import Target
+from rucore.lines import tidy
 from rucore.remedies.straightening.bend import Bend, Polynomial
 from rucore.remedies.straightening.mapped import ROUNDING
 from rucore.remedies.straightening.slices import Slices, slices
 from rucore.survey.derived import Evidence
 from rucore.survey.search.coordinates import Axis
-from rucore.survey.sections import tidy
 
 # Slices for each variable: several for each term of the quadratic.
 SLICES = 24

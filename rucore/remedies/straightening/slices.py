@@ -6,8 +6,8 @@ import numpy as np
 
 from rucore.arrays import Array, Index
 from rucore.density.target import Target
+from rucore.lines import boundary, summit
 from rucore.survey.search.coordinates import Axis
-from rucore.survey.sections import boundary, summit
 
 # Steps from a point, as shares of the variable's whole width. A ridge may be far thinner.
 LADDER = np.concatenate([[0], 4.0 ** np.arange(-15, -4), 2.0 ** np.arange(-8, 9)])

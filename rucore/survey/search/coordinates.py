@@ -12,6 +12,7 @@ import numpy as np
 from rucore.arrays import Array
 from rucore.density.target import Target
 from rucore.lazy import lazy
+from rucore.lines import roundest
 from rucore.survey.search.logarithmic import LogLaw, log_law
 
 # The closest approach to a bound at zero: short of the denormals, with room for a division.
@@ -215,11 +216,3 @@ def _exponent(gaps: Array, log_f: Array) -> float:
     if not error < 0.1:  # No power law, as for the log-normal: carry on at the last slope.
         return float(rise[1] / np.log(gaps[1] / gaps[0]))
     return roundest(solution[0] - error, solution[0] + error)
-
-
-def roundest(low: float, high: float) -> float:
-    """The number between two others that has the fewest significant digits."""
-    if low <= 0 <= high:
-        return 0.0
-    candidates = (float(f"{(low + high) / 2:.{digits}e}") for digits in range(17))
-    return next(x for x in candidates if low <= x <= high)

@@ -8,12 +8,12 @@ from rucore.arrays import Array
 from rucore.survey.search.climb import Climbers, climb
 from rucore.survey.search.coordinates import Coordinates
 from rucore.survey.search.horizon import require_known
-from rucore.survey.search.leads import follow
 from rucore.survey.search.modes import FreeMode, new_modes, rough_mode
 from rucore.survey.search.paths import NEGLIGIBLE, Paths, last_finite, peaks
 from rucore.survey.search.rays import sphere, star
 from rucore.survey.search.spikes import weighed
 from rucore.survey.search.starts import coordinate_ascent, first_frames, starting_points
+from rucore.survey.search.uphill import follow
 
 MOST_MODES = 32
 # Each round sends rays from the modes that the last one found, and climbs the peaks on them.

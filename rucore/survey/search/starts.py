@@ -23,7 +23,7 @@ class ZeroDensityError(ValueError):
     """No point of positive density could be found."""
 
 
-def hints(target: Target) -> Array:
+def given_starts(target: Target) -> Array:
     """The θ that a target points to: its `init`, and each peak or term of its formula."""
     given = np.empty((target.d, 0)) if target.init is None else target.init[:, None]
     if target.formula is None or (found := cells(target)) is None:
@@ -42,7 +42,7 @@ def starting_points(coordinates: Coordinates) -> Array:
             # Magnitudes either side of zero become gaps either side of one.
             z[j] = np.arcsinh(z[j])
         origin = coordinates.to_free(np.zeros((target.d, 1)))
-        given = coordinates.to_free(hints(target))
+        given = coordinates.to_free(given_starts(target))
         first = int(target.init is not None)
         z = np.hstack([given[:, :first], z, origin, given[:, first:]])
         heights = coordinates.log_g(z)

@@ -3,9 +3,10 @@
 import numpy as np
 
 from rucore.arrays import Array
+from rucore.lines import roundest
 from rucore.survey.search.cells import witnesses
 from rucore.survey.search.climb import EPS
-from rucore.survey.search.coordinates import Axis, Coordinates, roundest
+from rucore.survey.search.coordinates import Axis, Coordinates
 from rucore.survey.search.paths import Paths, last_finite
 
 # An edge is followed up if about this share of the probability lies beside it.

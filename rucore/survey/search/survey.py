@@ -14,15 +14,15 @@ from rucore.survey.search import resolution
 from rucore.survey.search.cells import cells, witnesses
 from rucore.survey.search.coordinates import Axis, Coordinates
 from rucore.survey.search.horizon import BeyondHorizon
-from rucore.survey.search.leads import follow
 from rucore.survey.search.modes import FreeMode
 from rucore.survey.search.multistart import all_modes, central_point, first_modes, with_modes
 from rucore.survey.search.paths import NEGLIGIBLE, Paths, join
 from rucore.survey.search.rays import approaches, surround
 from rucore.survey.search.ridges import aligned, ridges
 from rucore.survey.search.spikes import weighed
-from rucore.survey.search.starts import hints, starting_points
+from rucore.survey.search.starts import given_starts, starting_points
 from rucore.survey.search.support import edge_points, hidden_bounds
+from rucore.survey.search.uphill import follow
 
 Searched = Literal["exhaustive", "heuristic"]
 
@@ -138,7 +138,9 @@ def survey(target: Target) -> Survey:
     if "survey" not in target.memo:
         announce("Searching for modes")
         declared = _declared(target)
-        found = _begin(target, declared, starting_points(declared), declared.to_free(hints(target)))
+        found = _begin(
+            target, declared, starting_points(declared), declared.to_free(given_starts(target))
+        )
         found = _on_axes(found, hidden_bounds(found.coordinates, found.paths))
         found = _on_axes(found, resolution.without_distant_bounds(found.coordinates, found.main))
         target.memo["survey"] = _with_ridges(found)
@@ -175,7 +177,7 @@ def _redone(earlier: Survey, coordinates: Coordinates, leads: Array | None = Non
     z = np.column_stack([_beside(mode, earlier.paths) for mode in earlier.modes])
     theta = earlier.coordinates.to_theta(z)
     starts = coordinates.to_free(theta if leads is None else np.hstack([theta, leads]))
-    given = coordinates.to_free(hints(earlier.target))
+    given = coordinates.to_free(given_starts(earlier.target))
     return _begin(earlier.target, coordinates, starts, np.hstack([given, starts]))
 
 

@@ -7,9 +7,10 @@ from itertools import chain
 import numpy as np
 
 from rucore.arrays import Array
+from rucore.lines import roundest
 from rucore.survey.integration import integrate
 from rucore.survey.search.climb import climb
-from rucore.survey.search.coordinates import FARTHEST_LOG, roundest
+from rucore.survey.search.coordinates import FARTHEST_LOG
 from rucore.survey.search.paths import NEGLIGIBLE, peaks
 from rucore.survey.search.survey import Survey
 

@@ -5,7 +5,6 @@ from collections.abc import Callable
 import numpy as np
 
 from rucore.arrays import Array, Mask
-from rucore.survey.search.coordinates import roundest
 
 # Each round cuts a bracket into eight, and these many rounds narrow it by 1e-17 or more.
 SHARES = np.linspace(0, 1, 9)
@@ -41,3 +40,11 @@ def tidy(value: float, error: float) -> float:
     """The number that was typed, if one lies within `error`. Otherwise `value` is left as it is."""
     rounded = roundest(value - error, value + error)
     return rounded if float(f"{rounded:.{TYPED_DIGITS}g}") == rounded else float(value)
+
+
+def roundest(low: float, high: float) -> float:
+    """The number between two others that has the fewest significant digits."""
+    if low <= 0 <= high:
+        return 0.0
+    candidates = (float(f"{(low + high) / 2:.{digits}e}") for digits in range(17))
+    return next(x for x in candidates if low <= x <= high)
