@@ -39,6 +39,7 @@ export function render({model, el}) {
   }
   window.rouExplorer = {settled: () => settled().then(() => revealing)}
 
+  if (model.served) resolveCrossedEdits(model, stop.signal)
   if (model.address !== null) followHistory(model, on)
   const scrollToward = (place) => {
     const [tabs] = find(root(), ".tab"), [lesson] = find(root(), ".lesson")
@@ -100,6 +101,20 @@ export function render({model, el}) {
   })
   on("dragover", (event) => mine(event) && event.dataTransfer.types.includes("Files") && event.preventDefault())
   on("drop", (event) => mine(event) && !event.defaultPrevented && drop(event, root()))
+}
+
+// The visitor's new value for a control and the server's can cross on the way. Each side then ends
+// with the other's. So when the server overwrites a visitor's value, it is asked to send its own again.
+function resolveCrossedEdits(model, signal) {
+  const edited = new Set(), {document} = model
+  const check = ({model: control, attr, sync}) => {
+    if (attr !== "value" && attr !== "active") return
+    // `sync` is false for a change that came from the server.
+    if (sync) edited.add(control.id)
+    else if (edited.delete(control.id)) queueMicrotask(() => model.send_msg({resend: attr, id: control.id}))
+  }
+  document.on_change(check)
+  signal.addEventListener("abort", () => document.remove_on_change(check))
 }
 
 // A drag is one step of the history, however often it rests on the way.

@@ -9,6 +9,7 @@ from panel.custom import JSComponent
 from rou_explorer.limits import MAX_UPLOAD_BYTES
 from rou_explorer.state.intake import too_large
 from rou_explorer.url import shorten
+from rou_explorer.views.edits import VALUES
 from rou_explorer.views.parts import Parts
 from rou_explorer.views.style import DESIGN
 
@@ -58,10 +59,19 @@ class Browser(JSComponent):
             store.when_idle(partial(self._send_msg, {"idle": data["wait"]}))
         elif "open" in data:
             store.open(str(data["open"]))
+        elif data.get("resend") in VALUES:
+            store.loop.post(partial(_resend, store.loop.document, data["id"], data["resend"]))
         elif "close" in data:
             self._ui.close_menus()
         elif "refuse" in data:
             store.notify([f"Could not read {shorten(data['refuse'])}: {too_large(data['size'])}"])
+
+
+def _resend(document: Any, model_id: str, attribute: str) -> None:
+    """Send the browser a control's value, although it has not changed on the server."""
+    if (model := document.get_model_by_id(model_id)) is not None:
+        value = getattr(model, attribute)
+        model.trigger(attribute, value, value)
 
 
 def browser(ui: Parts) -> Browser:

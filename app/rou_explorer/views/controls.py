@@ -13,9 +13,9 @@ from rou_explorer.drawing import Axis
 from rou_explorer.limits import MAX_UPLOAD_BYTES
 from rou_explorer.state.store import Store
 from rou_explorer.views import style
+from rou_explorer.views.edits import Edits
 from rou_explorer.views.material import pmui
 from rou_explorer.views.parts import Parts, tooltip
-from rou_explorer.views.sliding import Sliding
 
 # From a widget's value to the changes that it makes.
 Sets = Callable[[Any], Mapping[str, Any]]
@@ -33,7 +33,7 @@ class Controls(Parts):
         super().__init__(store, whole_window)
         self.widgets = Widgets(self)
         self._values: dict[Any, Any] = {}
-        self._sliding = Sliding(store.loop, self._take)
+        self._edits = Edits(store.loop)
 
     @contextmanager
     def showing(self, whole: bool = True) -> Iterator[None]:
@@ -69,7 +69,6 @@ class Controls(Parts):
             description=tip or _doc(name),
             step=span[2],
             show_value=False,
-            tags=[self._sliding.tag(name)],
             css_classes=["stacked"] * stacked,
             stylesheets=[style.BASE + style.MATERIAL + style.host(style.GROW)],
             **({} if fixed else {"start": low, "end": high}),
@@ -236,6 +235,9 @@ class Controls(Parts):
 
         def setup(widget: Any) -> None:
             widget.param.watch(lambda event: self._take(name, event.new), by)
+            # A LiteralInput's model holds text, which only Panel should parse.
+            if kind is not pn.widgets.LiteralInput:
+                self._edits.follow(widget)
 
         # An echo of its own value, rounded, would jog a slider that has since moved on.
         if not _equal(value, self._values.get(name, ...)):
