@@ -39,7 +39,7 @@ class Envelope:
 
 
 class Hull:
-    """The piecewise exponential proposal over three nodes or more.
+    """The proposal: a piecewise linear upper bound on log f, from three nodes or more.
 
     The nodes cut the support into cells, the two tails among them. Each cell has two pieces, either
     of which may be empty: one extends the chord on its left, and one the chord on its right.
@@ -48,7 +48,7 @@ class Hull:
     def __init__(self, nodes: Nodes) -> None:
         self.nodes = nodes
         x, h = nodes.x, nodes.h
-        self.walls = np.concatenate([[nodes.lower], x, [nodes.upper]])
+        self.edges = np.concatenate([[nodes.lower], x, [nodes.upper]])
         rightward, leftward = _extensions(nodes)
         # Each node has a piece that reaches left from it, and one that reaches right.
         joints = np.concatenate(
@@ -68,7 +68,7 @@ class Hull:
         chords = np.exp(np.maximum(h[:-1], h[1:]) - top) * _reach(np.abs(nodes.slopes), np.diff(x))
         cells = np.pad(area, 1).reshape(-1, 2).sum(axis=1)
         # The chance that a proposal falls in each cell and needs f to be evaluated.
-        self.doubt = (cells - np.pad(chords, 1)) / area.sum()
+        self.evaluation_chance = (cells - np.pad(chords, 1)) / area.sum()
 
     def quantile(self, p: Array) -> tuple[Array, Array]:
         """The proposal's quantiles at p in [0, 1), and the hull there."""
@@ -96,7 +96,7 @@ class Hull:
             x[-1, 1] = min(x[-1, 1], x[-1, 0] + DRAWN_DEPTH / self._decay[-1])
         y = self._peak[:, None] - self._decay[:, None] * np.abs(x - self._summit[:, None])
         drawn = self._width > 0
-        squeezed = float(1 - self.doubt.sum())
+        squeezed = float(1 - self.evaluation_chance.sum())
         return Envelope(
             x[drawn].ravel(),
             y[drawn].ravel() - log_top,
@@ -107,12 +107,16 @@ class Hull:
 
 
 def _extensions(nodes: Nodes) -> tuple[Array, Array]:
-    """Slopes of lines that bound h to the right and to the left of each node, rounding allowed."""
+    """The slopes of the lines that bound log f to the right and to the left of each node.
+
+    Each extends the chord on the node's other side, tilted upwards to allow for rounding.
+    """
     x, h, noise = nodes.x, nodes.h, nodes.noise
     slack = (noise[:-1] + noise[1:]) / np.diff(x)
     rightward = np.concatenate([[0.0], nodes.slopes + slack])
     leftward = np.concatenate([nodes.slopes - slack, [0.0]])
-    # A chord too short to trust could make a tail rise. The chord from the mode is a bound too.
+    # Rounding can give a very short chord the wrong slope, and a tail would then rise for ever. The
+    # chord from the mode also bounds log f, so the tighter of the two is used.
     mode = int(np.argmax(h))
     from_mode = (h + noise - (h[mode] - noise[mode])) / (x - x[mode])
     rightward[mode + 1 :] = np.minimum(rightward, from_mode)[mode + 1 :]
@@ -121,14 +125,18 @@ def _extensions(nodes: Nodes) -> tuple[Array, Array]:
 
 
 def _crossings(nodes: Nodes, rightward: Array, leftward: Array) -> Array:
-    """Where the two lines over each cell meet. Both bound h, so an error costs only efficiency."""
+    """Where the two bounding lines over each cell cross.
+
+    Both are upper bounds on log f, so an error here costs only efficiency.
+    """
     x, width = nodes.x, np.diff(nodes.x)
     over, under = (
         np.maximum(rightward[:-1] - nodes.slopes, 0),
         np.maximum(nodes.slopes - leftward[1:], 0),
     )
     bend = np.maximum(over + under, np.finfo(np.float64).tiny)
-    # Measured from the nearer node, since the steeper line climbs far within one rounding of x.
+    # The crossing is measured from the nearer node. That keeps it accurate where one line is so
+    # steep that a rounding error in x would raise it noticeably.
     at = np.where(under < over, x[:-1] + width * (under / bend), x[1:] - width * (over / bend))
     # The first and last cells have a chord on one side only.
     at[0], at[-1] = x[0], x[-1]

@@ -7,7 +7,7 @@ import numpy as np
 from rucore.arrays import Array, Mask
 from rucore.lazy import lazy
 
-# A bend this slight changes the density by less than any sample could show.
+# A departure from concavity of this size in log f is ignored, since no sample could show it.
 ABSOLUTE_NOISE = 1e-7
 # The rounding of a sum of many terms, as a share of h.
 RELATIVE_NOISE = 1e-13
@@ -15,12 +15,13 @@ RELATIVE_NOISE = 1e-13
 NEGLIGIBLE_DEPTH = 40.0
 # An f worked out as 1 − p, or one that underflows, is only good to this share of its top.
 DENSITY_NOISE = 1e-15
-# Where f is negligible, errors of this share of the depth are forgiven. The valley before a second
-# mode sags by ten times as much between neighbouring probes.
+# Where f is negligible, log f may be in error by this share of its depth below the top. A second
+# mode is still found: the valley before it departs from concavity by ten times as much.
 DEEP_NOISE = 3e-3
 # Lower values count as zero density, so that slopes cannot overflow.
 LOWEST_LOG = -1e200
-# Between close neighbours even a sharp bend sags by less than rounding, so chords also skip nodes.
+# Concavity is tested on chords that span this many nodes to each side. Between close neighbours
+# alone, even a sharp bend would be hidden by rounding.
 STRIDES = (1, 4, 32)
 
 
@@ -86,7 +87,7 @@ class Nodes:
         return replace(self, x=self.x[which], h=self.h[which])
 
     def bulk(self) -> "Nodes":
-        """The nodes that are not negligible and one more on each side, three at the least."""
+        """The nodes where f is not negligible, and one more on each side: at least three in all."""
         first, last = np.flatnonzero(~self.negligible)[[0, -1]]
         start = max(min(first - 1, self.x.size - 3), 0)
         return self.subset(slice(start, max(last + 2, start + 3)))
@@ -133,7 +134,8 @@ class Nodes:
         chord = floor[left] * (far / span) + floor[right] * (near / span)
         sag = chord - (self.h + self.noise)[middle]
         if np.any(sag > 0):
-            # Name a clear bend near the bulk, not the largest one, far out in a tail.
+            # Report a clear violation near the mode, in preference to a larger one far out in a
+            # tail.
             i = int(np.argmax(np.minimum(sag, 1.0) / (1.0 + self.depth[middle])))
             triple = x[middle][i], x[left][i], x[right][i]
             at, start, end = _told_apart(*triple)
@@ -141,6 +143,7 @@ class Nodes:
             raise self._refusal(fault, *triple)
 
     def _refusal(self, fault: str, where: float, left: float, right: float) -> NotLogConcaveError:
+        """The error for a `fault` that was found at `where`, between `left` and `right`."""
         message = f"The target is not log-concave, which adaptive rejection needs: {fault}."
         return NotLogConcaveError(message, float(where), (float(left), float(right)))
 

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rucore.adaptive.hull import Envelope, Hull
-from rucore.adaptive.start import coarse, explore
+from rucore.adaptive.start import coarse, find_nodes
 from rucore.arrays import Array, Mask
 from rucore.density.target import Target
 from rucore.progress import announce, watch
@@ -119,7 +119,7 @@ class AdaptiveRejection:
             raise ValueError(f"adaptive rejection needs a target in one variable, not {target.d}")
         self.target, self._points = target, _starting_points(points)
         with watch() as progress:
-            self._nodes = explore(target, self._points)
+            self._nodes = find_nodes(target, self._points)
         self.setup_evaluations = progress.evaluations
         self.log_top = float(self._nodes.h.max())
         self._hull = Hull(self._nodes.bulk())
@@ -135,8 +135,8 @@ class AdaptiveRejection:
         drawn = proposals = evaluations = 0
         while drawn < n:
             announce("Drawing by adaptive rejection", drawn / n)
-            doubt = max(hull.doubt.sum(), EVALUATIONS_PER_BATCH / MAX_BATCH)
-            batch = self._advance(hull, min(n - drawn, int(EVALUATIONS_PER_BATCH / doubt)), stream)
+            chance = max(hull.evaluation_chance.sum(), EVALUATIONS_PER_BATCH / MAX_BATCH)
+            batch = self._advance(hull, min(n - drawn, int(EVALUATIONS_PER_BATCH / chance)), stream)
             kept = batch.x[batch.accepted]
             theta[drawn : drawn + kept.size] = kept
             drawn += kept.size
@@ -170,9 +170,10 @@ class AdaptiveRejection:
         return tuple(steps)
 
     def _advance(self, hull: Hull, size: int, stream: np.random.Generator) -> _Batch:
-        """Judge proposals from one hull, and then tighten it.
+        """Make `size` proposals from the hull, accept or reject each, and then tighten the hull.
 
-        Rejection from any fixed hull is exact, so adapting late costs only evaluations.
+        Rejection from any fixed hull is exact, so tightening it only after a whole batch costs
+        extra evaluations but does not bias the draws.
         """
         x, ceiling = hull.quantile(stream.random(size))
         log_height = ceiling - stream.standard_exponential(size)

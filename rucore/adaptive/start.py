@@ -1,4 +1,4 @@
-"""Find starting nodes at any location and scale, and probe widely for a bend the wrong way."""
+"""Find starting nodes at any location and scale, and test log-concavity over a wide range."""
 
 from dataclasses import replace
 
@@ -18,19 +18,24 @@ LADDERS = (
     0.73 * np.geomspace(1e-300, 1e300, 2_000),
     0.73 * np.geomspace(1e-4, 1e8, 100_000),
 )
-# Where a cell is cut when it is refined; never in the middle, for the same reason.
+# The shares of its width at which a cell is cut when it is refined. The middle is avoided because
+# it is often a round number, where a formula may be undefined.
 CUTS = np.arange(1, 5) / 5
 # A tail that has not fallen by here never will, as far as floats can tell.
 FARTHEST = 1e300
-# The bulk is found once fewer proposals than this would need an evaluation.
-SETTLED_DOUBT = 0.2
-# Enough to zoom through the whole range of floats. More means that rounding hides the shape.
+# The nodes are refined until at most this share of proposals would need an evaluation of f.
+SETTLED_CHANCE = 0.2
+# This many nodes are enough to zoom in through the whole range of floats. If more are needed,
+# rounding hides the shape of f.
 MAX_NODES = 5000
-# With more rounding than this at the mode, chords that fall by 1 could not be trusted to fall.
+# The largest rounding error in log f that is allowed at the mode. With more, a fall of 1 could not
+# be told from rounding.
 MAX_NOISE = 0.2
-# Points so close, in standard deviations, that their second differences are rounding alone.
+# Offsets, in standard deviations, of points so close that the second differences of log f at them
+# measure only its rounding error.
 CLUSTER = 1e-4 * np.arange(24)
-# Roughness beyond this is a fault of the density that a sample could show, and is not forgiven.
+# The most rounding error in log f that is allowed for. Greater roughness could show in a sample, so
+# it counts as a departure from concavity.
 MAX_JITTER = 0.01
 # Distances from the median in standard deviations: 0.05 apart in the bulk, then 5% apart out to
 # 10⁴, which meets a second mode 40 times narrower than the first, then sparsely out to 10¹².
@@ -39,31 +44,37 @@ PROBES = np.concatenate([np.sinh(np.arange(0.025, 10, 0.05)), np.geomspace(2e4, 
 ONE_SD = np.array([0.1587, 0.5, 0.8413])
 # The quantiles at which a hull for teaching has its nodes.
 COARSE = np.array([0.05, 0.35, 0.65, 0.95])
-# Its outer chords must fall by this much, or its tails would take nearly every proposal.
+# The outer chords of that hull must fall by this much, or its tails would take nearly every
+# proposal.
 LEAST_DROP = 0.05
 
 
-def explore(target: Target, points: Array) -> Nodes:
+def find_nodes(target: Target, points: Array) -> Nodes:
     """Nodes that cover the bulk closely and the tails sparsely, `points` among them."""
     nodes = _reach_tails(target, _find_support(target, points))
     while nodes.x.size < 3:
-        walls = np.concatenate([[nodes.lower], nodes.x, [nodes.upper]])
-        nodes = _split(target, nodes, walls[:-1], walls[1:])
+        edges = np.concatenate([[nodes.lower], nodes.x, [nodes.upper]])
+        nodes = _split(target, nodes, edges[:-1], edges[1:])
     # Written so that NaN, from a tail that rounding keeps from falling, is not taken as settled.
-    while not (hull := Hull(nodes.bulk())).doubt.sum() <= SETTLED_DOUBT:
-        worst = hull.doubt >= hull.doubt.max() / 2
-        nodes = _split(target, nodes, hull.walls[:-1][worst], hull.walls[1:][worst])
+    while not (hull := Hull(nodes.bulk())).evaluation_chance.sum() <= SETTLED_CHANCE:
+        worst = hull.evaluation_chance >= hull.evaluation_chance.max() / 2
+        nodes = _split(target, nodes, hull.edges[:-1][worst], hull.edges[1:][worst])
     if nodes.noise[np.argmax(nodes.h)] > MAX_NOISE:
         raise _unresolved(nodes)
     low, median, high = hull.quantile(ONE_SD)[0]
     nodes = replace(nodes, jitter=_jitter(target, low + (high - low) / 2 * CLUSTER))
     probes = _around(np.array([median]), (high - low) / 2 * PROBES)
-    # Also past a point of zero density, where a second island may lie, and at a formula's peaks.
+    # The probes go beyond any point of zero density, in case the support has a second part. The
+    # peaks that are known from a formula are tested too.
     return _visit(target, _visit(target, nodes, probes), given_starts(target)[0])
 
 
 def coarse(nodes: Nodes, points: Array) -> Nodes:
-    """A few nodes to start a demonstration from: `points`, and what they lack to make a hull."""
+    """A few of the nodes, as the starting hull of a demonstration.
+
+    They are the user's `points`, with more added if those are too few or leave a tail that does not
+    fall.
+    """
     chosen = set(np.searchsorted(nodes.x, points).tolist())
     if len(chosen) < 3:
         quantiles = Hull(nodes.bulk()).quantile(COARSE)[0]
@@ -78,6 +89,7 @@ def coarse(nodes: Nodes, points: Array) -> Nodes:
 
 
 def _find_support(target: Target, points: Array) -> Nodes:
+    """The first nodes: points where f is positive, sought on ever finer grids."""
     name, lower, upper = target.names[0], float(target.lower[0]), float(target.upper[0])
     values = target.logf(points)
     for point in points[values <= LOWEST_LOG][:1]:
@@ -111,6 +123,7 @@ def _reach_tails(target: Target, nodes: Nodes) -> Nodes:
 
 
 def _split(target: Target, nodes: Nodes, left: Array, right: Array) -> Nodes:
+    """The nodes, with more added in each cell from `left` to `right`."""
     x = (left[:, None] + (right - left)[:, None] * CUTS).ravel()
     x = np.setdiff1d(x[(x > nodes.lower) & (x < nodes.upper)], nodes.x)
     if not x.size or nodes.x.size > MAX_NODES:
@@ -127,13 +140,17 @@ def _unresolved(nodes: Nodes) -> ValueError:
 
 
 def _jitter(target: Target, cluster: Array) -> float:
-    """The error left by cancellation inside log f, which the size of its values does not show."""
+    """Measure the rounding error in log f, from its second differences at very close points.
+
+    Cancellation inside log f can make this far larger than the size of its values suggests.
+    """
     bends = np.nan_to_num(np.abs(np.diff(target.logf(cluster), 2)), posinf=0.0)
-    # Not the largest, which may be a true kink.
+    # A quantile is used because the largest difference may come from a real kink.
     return min(2 * float(np.quantile(bends, 0.8)), MAX_JITTER)
 
 
 def _visit(target: Target, nodes: Nodes, x: Array) -> Nodes:
+    """Evaluate log f at those of x that are within the bounds, and add them to the nodes."""
     x = _inside(target, x)
     return nodes.including(x, target.logf(x))
 
@@ -143,4 +160,5 @@ def _inside(target: Target, x: Array) -> Array:
 
 
 def _around(anchors: Array, distances: Array) -> Array:
+    """The points at each distance on both sides of each anchor."""
     return (anchors[:, None] + np.concatenate([-distances, distances])).ravel()

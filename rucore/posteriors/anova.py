@@ -63,7 +63,8 @@ class AnovaPosterior(Target):
         self.averages = centre + self._unit * means
         self._centre, self._means = centre, means
         self._within = np.sum((scaled - means[groups]) ** 2)
-        # Groups of one size share a weight, so the likelihood needs only their moments.
+        # Groups of the same size have the same weight in the likelihood, so it needs only the
+        # count, the mean and the sum of squares of their means.
         sizes, kind, self._tally = np.unique(self.sizes, return_inverse=True, return_counts=True)
         kind_means = np.bincount(kind, means) / self._tally
         self._kind_squares = np.bincount(kind, (means - kind_means[kind]) ** 2)
@@ -87,7 +88,7 @@ class AnovaPosterior(Target):
         precision = weights.sum(axis=1)
         noise = random.standard_normal(precision.size)
         mu = weights @ self._means / precision + noise / np.sqrt(precision)
-        # Written with the share that the group's own data get, this holds at σ_α = 0 too.
+        # `own` is the weight of a group's own average against μ. This form also holds at σ_α = 0.
         own = between * weights
         means = own * self._means + (1 - own) * mu[:, None]
         means += np.sqrt(own * error) * random.standard_normal(means.shape)
@@ -102,7 +103,8 @@ class AnovaPosterior(Target):
         return values
 
     def _log_chunk(self, sigma_alpha: Array, sigma: Array) -> Array:
-        # In units of the larger of the two, no square can overflow or vanish.
+        # The variances are in units of the larger of σ_α and σ, so that no square overflows or
+        # underflows.
         larger = np.maximum(sigma_alpha, sigma)
         weights = 1 / ((sigma_alpha / larger) ** 2 + (sigma / larger) ** 2 / self._kind_sizes)
         total = self._tally @ weights
@@ -119,9 +121,10 @@ class AnovaPosterior(Target):
         return doubled / 2 - (n - count + 1) * np.log(sigma) - (count - 1) * np.log(larger)
 
     def _moment_estimates(self) -> Array:
+        """Estimates of (σ_α, σ) by the method of moments, as a starting point."""
         variance = self._within / (self.values.size - self.sizes.size)
         error = variance * np.mean(1 / self.sizes)
-        # A small share of the sampling error keeps the point off the bound.
+        # The estimate of σ_α² can be negative. The floor keeps the point inside the support.
         between = max(np.var(self._means, ddof=1) - error, error / self.sizes.size)
         return self._unit * np.sqrt([between, variance])
 

@@ -51,7 +51,7 @@ def numbers(data: Any, what: str) -> Array:
 
 
 def column(values: Any, what: str) -> Any:
-    """An array that is a single column or row, as one dimension."""
+    """The array in one dimension. It must be a single column or row."""
     if values.ndim == 0 or sum(size != 1 for size in values.shape) > 1:
         shape = " by ".join(map(str, values.shape))
         found = f"a {shape} table: choose a column" if shape else "a single value"
@@ -99,6 +99,7 @@ def _number(item: Any, index: int, array: Any, what: str) -> float:
 
 
 def _place(index: int, array: Any) -> str:
+    """Where the item at this flat index is, in words for an error message."""
     if array.ndim == 2:
         row, cell = divmod(index, array.shape[1])
         return f"row {row + 1}, column {cell + 1}"

@@ -136,10 +136,11 @@ class ExtremeValuePosterior(Target, ABC):
         """The empirical return periods of the data, and their levels, in increasing order."""
 
     def _gumbel_level(self, p: Array) -> Array:
+        """The level that a block's maximum exceeds with probability p, on the Gumbel scale."""
         return gumbel_level(p)
 
     def _log_rate_errors(self, n: int) -> Array | float:
-        """For each of n draws, the log of a rate of exceedance over the one observed."""
+        """n posterior draws of log(rate of exceedance / observed rate), or 0 if not needed."""
         return 0.0
 
 

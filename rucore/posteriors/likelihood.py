@@ -31,7 +31,8 @@ class Likelihood:
     def log_posterior(self, theta: Array, log_prior: Callable[[Array], Array]) -> Array:
         """At θ of shape (d, m). Outside the support neither the data nor the prior is touched."""
         sigma, xi = theta[-2], off_zero(theta[-1])
-        # The bracket is linear in x, so its ends decide the support.
+        # θ is in the support if the bracket 1 + ξ(x − μ)/σ is positive for all the data. It is
+        # linear in x, so only the lowest and the highest x are tested.
         rise = self.width / sigma * xi
         if self._floors is None:
             first, least = rise, np.minimum(rise, 0.0)
@@ -57,7 +58,13 @@ class Likelihood:
         least: Array,
         log_prior: Callable[[Array], Array],
     ) -> Array:
-        # Taken from the smaller bracket up, the log of their ratio is accurate at either edge.
+        """The log-posterior at points inside the support.
+
+        The bracket 1 + ξ(x − μ)/σ changes by `rise` from the lowest x to the highest, and is 1 +
+        `least` at its smallest. With floors, it is 1 + `first` at the lowest x.
+        """
+        # s is the log of the bracket at the highest x over that at the lowest. Dividing by the
+        # smaller of the two keeps it accurate when either is near zero.
         s = np.copysign(np.log1p(np.abs(rise) / (1 + least)), xi)
         power = -1 / xi
         logs = self.values.logs(s)
@@ -71,10 +78,11 @@ class Likelihood:
         return np.where(total < np.inf, total, -np.inf)
 
     def chart(self, xi: Array, span: Array, shift: Array) -> tuple[Array, Array]:
-        """θ and log |∂θ/∂(ξ, span, shift)|, from coordinates that cannot leave the support.
+        """Map the coordinates (ξ, span, shift) to θ, and give log |∂θ/∂(ξ, span, shift)| too.
 
-        They are free of units. `span` is the width of the data on the Gumbel scale. `shift` moves
-        log t(low) from where the likelihood is highest, and is not used by the GP model.
+        These coordinates have no units, and any values of them with span > 0 give a θ inside the
+        support, which suits a search. `span` is the range of the data on the Gumbel scale. `shift`
+        is log t(low) less the value at which the likelihood is highest; the GP model ignores it.
         """
         safe = off_zero(xi)
         s = span * safe

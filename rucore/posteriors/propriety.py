@@ -22,13 +22,13 @@ from rucore.posteriors.likelihood import Likelihood
 from rucore.posteriors.start import Start, height_at
 from rucore.priors import Prior, ShapeLimitError
 
-# A corner is remote if the density has fallen by this factor where it begins. It is the share of
-# probability below which the sampler, too, leaves a spike out.
+# A region of ξ where the integral diverges is ignored if the density has fallen by this factor
+# where the region begins. The sampler leaves out a spike below the same share of probability.
 REMOTE = 1e-6
 
 
 def require_enough(likelihood: Likelihood, prior: Prior, noun: str) -> None:
-    """Refuse too few values for this prior. Nothing is known of the user's own."""
+    """Refuse too few values for a proper posterior. A user's own prior is not checked."""
     if prior.sigma_power is None:
         return
     e = likelihood.d - 1 - prior.sigma_power
@@ -46,7 +46,10 @@ def require_enough(likelihood: Likelihood, prior: Prior, noun: str) -> None:
 
 
 def remote_corners(likelihood: Likelihood, prior: Prior, start: Start) -> tuple[str, ...]:
-    """A note on each remote corner where the integral diverges. A near one raises a ValueError."""
+    """A note on each region of ξ where the integral diverges but that the data rule out.
+
+    If the data do not rule one out, a ShapeLimitError says which limit on ξ removes it.
+    """
     notes = []
     for xi, cause in _frontiers(likelihood, prior):
         if xi < prior.min_xi if xi < 0 else xi > prior.max_xi:
@@ -68,6 +71,7 @@ def remote_corners(likelihood: Likelihood, prior: Prior, start: Start) -> tuple[
 
 
 def _frontiers(likelihood: Likelihood, prior: Prior) -> Iterator[tuple[float, str]]:
+    """Each ξ beyond which the posterior's integral diverges, with the cause in words."""
     n, top, bottom = likelihood.n, likelihood.values.at_one, likelihood.values.at_zero
     if top > 1:
         yield -top / (top - 1), f"as {top:.0f} values tie for the largest"

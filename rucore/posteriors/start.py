@@ -1,7 +1,8 @@
 """Find a point near the mode of an extreme-value posterior.
 
-The search is in the likelihood's chart. There the posterior is bounded wherever it is integrable,
-so poles on the edge of the support cannot draw it away, and the result follows the data's units.
+The search uses the coordinates of `Likelihood.chart`. In those the posterior is bounded wherever it
+is integrable, so a pole on the edge of the support cannot attract the search, and the result does
+not depend on the data's units.
 """
 
 from dataclasses import dataclass
@@ -16,19 +17,21 @@ from rucore.priors import Prior
 USUAL_XI = (-1.0, 2.0)
 # The data span about log n on the Gumbel scale; the first grid goes this many e-folds either way.
 LOG_SPAN_REACH = 2.0
-# Each round lays this many points a side, and then closes in on the best and its neighbours.
+# Each round evaluates a grid of SIDE points a side. The next is centred on the best point, and is
+# ZOOM times as wide.
 SIDE = 7
 ZOOM = 0.4
 ROUNDS = 5
 # Where a prior rules out the whole first grid, this many points are scattered far and wide.
 SCATTER = 20_000
-# Nearer the edge of the support than e to minus this, θ is too coarse to say where a point is.
+# The largest |ξ| × span that is tried. Beyond it, θ is so near the edge of the support that floats
+# cannot resolve the distance.
 MAX_LOG_RATIO = 15.0
 
 
 @dataclass(frozen=True)
 class Start:
-    """A point θ, and the log-density there in the chart."""
+    """A point θ, and the log-density there in the coordinates of `Likelihood.chart`."""
 
     theta: Array
     height: float
@@ -62,13 +65,14 @@ def find_start(likelihood: Likelihood, prior: Prior) -> Start:
 
 
 def height_at(likelihood: Likelihood, prior: Prior, xi: float) -> float:
-    """About the highest log-density in the chart at this ξ."""
+    """Roughly the highest log-density at this ξ, in the coordinates of `Likelihood.chart`."""
     log_spans = np.log(MAX_LOG_RATIO / abs(xi)) - np.linspace(0, 3 * LOG_SPAN_REACH, SIDE**2)
     points = np.array([np.full_like(log_spans, xi), log_spans, np.zeros_like(log_spans)])
     return float(_heights(likelihood, prior, points)[1].max())
 
 
 def _heights(likelihood: Likelihood, prior: Prior, points: Array) -> tuple[Array, Array]:
+    """θ and the log-density at `points`, whose rows are ξ, log span and shift."""
     xi, log_span, shift = points
     with np.errstate(all="ignore"):
         theta, log_jacobian = likelihood.chart(xi, np.exp(log_span), shift)

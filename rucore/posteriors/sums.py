@@ -1,9 +1,9 @@
 """The two sums over the data in an extreme-value likelihood, at a cost that does not grow with n.
 
-Put the data at y in [0, 1]. The bracket 1 + ξ(x − μ)/σ at y, over that at 0, is 1 − y + y eˢ, where
-s is the log of the same ratio at 1. So Σ log(ratio) depends on θ through s alone, and is tabulated.
-Both it and Σ ratio^(−1/ξ) are so smooth in logit y that a few weighted points can stand in for any
-crowd of data. Each step is exact to rounding.
+Rescale the data x to y in [0, 1], and write b(y) for the bracket 1 + ξ(x − μ)/σ. Then b(y)/b(0) = 1
+− y + y eˢ, where s = log(b(1)/b(0)). So Σ log(b(y)/b(0)) depends on θ through s alone, and is
+tabulated. The terms of that sum and of Σ (b(y)/b(0))^(−1/ξ) are so smooth in logit y that a few
+weighted points can replace any number of nearby data. Each step is exact to rounding.
 """
 
 from collections.abc import Iterator
@@ -69,12 +69,14 @@ class Sums:
         return total
 
     def _logs_in_full(self, s: Array) -> Array:
+        """Σ log(1 − y + y eˢ), summed term by term without the table."""
         total = self.at_one * s
         for part, terms in self._log_ratios(s):
             total[part] += self._weights @ terms
         return total
 
     def _log_ratios(self, s: Array) -> Iterator[tuple[slice, Array]]:
+        """log(1 − y + y eˢ) for each y and s, a slice of s at a time to limit memory."""
         if not self._y.size:
             return
         slope = np.expm1(s)
@@ -88,7 +90,10 @@ class Sums:
 
     @lazy
     def _table(self) -> Array:
-        """A polynomial for each panel. Dividing by s keeps the relative accuracy at ξ = 0."""
+        """For each short panel of s, the coefficients of a polynomial for `logs(s) / s`.
+
+        Dividing by s keeps the relative accuracy near ξ = 0, where the sum itself is zero.
+        """
         last = TABLE_REACH * PANELS_PER_UNIT
         offsets = chebyshev.chebpts1(PANEL_NODES) / 2
         s = (offsets[:, None] + np.arange(-last, last + 1)) / PANELS_PER_UNIT

@@ -1,4 +1,4 @@
-"""`from_table`, the way in to `records`."""
+"""`from_table`: prepare a record with the `records` package, and fit a model to it."""
 
 from collections.abc import Sequence
 from dataclasses import replace

@@ -20,8 +20,9 @@ from rucore.priors.prior import hyperparameter
 class GPPosterior(ExtremeValuePosterior):
     """The posterior that `gp` returns.
 
-    If the data are only the peaks of a record, `trials` is how many values that had. Unless the
-    rate of exceedance is taken as exact, it has a beta posterior, independent of (σ, ξ).
+    If `data` holds only the peaks of a record, `trials` is the number of values in the whole
+    record. Without `exact_rate`, the rate of exceedance has a beta posterior, independent of (σ,
+    ξ), and return levels allow for it.
     """
 
     def __init__(

@@ -66,9 +66,10 @@ def probability(
         mu, sigma, xi = theta[0], theta[1], off_zero(theta[2])
         z = (column - mu) / sigma
         y = to_gumbel(z, xi)
-        # Not by subtracting one y from the next, which cancels when σ is large.
+        # The differences of y, worked out directly: subtracting loses digits when σ is large.
         steps = to_gumbel(spacing / sigma / (1 + xi * z[:2]), xi)
-        # Each gap is the G above it times 1 − exp(−(the drop in t across it)).
+        # With G = exp(−t), the gap in probability below a level is G there times 1 − exp(−Δt),
+        # where Δt is the drop in t across the gap.
         log_drops = -y
         log_drops[:2] += np.log(-np.expm1(-steps))
         log_shares = np.log(-np.expm1(-np.exp(log_drops)))
@@ -130,6 +131,7 @@ def _normal(
     limits: tuple[float, float],
     **traits: Any,
 ) -> Prior:
+    """The prior under which θ is normal, after taking logs of the parameters in `logged`."""
     centre = hyperparameter("mean", mean, (d,))
     covariance = hyperparameter("cov", cov, (d, d))
     sd = np.sqrt(np.abs(np.diag(covariance)))

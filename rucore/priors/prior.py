@@ -86,7 +86,7 @@ def build(
     arguments: dict[str, Any] | None = None,
     **traits: Any,
 ) -> Prior:
-    """A Prior that records its finite limits among its arguments."""
+    """Make a Prior. Finite `limits` on ξ are added to its `arguments`, for its `repr`."""
     ends = zip(("min_xi", "max_xi"), limits, strict=True)
     recorded = (arguments or {}) | {key: end for key, end in ends if np.isfinite(end)}
     return Prior(name, tuple(recorded.items()), log_density, *limits, **traits)

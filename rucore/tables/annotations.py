@@ -10,7 +10,8 @@ from rucore.tables.columns import MAX_GROUPS
 from rucore.tables.grid import Cell, Grid, Row, sample
 from rucore.tables.reading import EXAMPLES, counted, listed, quote
 
-# A dose such as "10 mg" names a group if each comes this many times, on average.
+# Cells such as "10 mg" are the labels of groups, and keep their unit, if there are few distinct
+# ones and each occurs at least this many times on average.
 GROUP_SIZE = 3
 _WORD = re.compile(r"[^\W\d_]{2}")
 
@@ -37,6 +38,7 @@ def without_units(grid: Grid) -> Grid:
 
 
 def _usual_unit(cells: tuple[Cell, ...]) -> str | None:
+    """The unit that most cells of a column end in, or None if they are not values with a unit."""
     marked = [cell for cell in cells if split_unit(cell)[1]]
     if not marked or len(set(marked)) <= min(MAX_GROUPS, len(marked) / GROUP_SIZE):
         return None
@@ -46,16 +48,18 @@ def _usual_unit(cells: tuple[Cell, ...]) -> str | None:
 
 
 def _holds_numbers(cells: tuple[Cell, ...]) -> bool:
+    """Whether fewer than half of a column's cells are text."""
     return 2 * sum(is_text(unflagged(cell)) for cell in cells) < len(cells)
 
 
 def without_remarks(
     rows: list[Row], lines: list[int], width: int, separator: str | None
 ) -> tuple[list[Row], list[str]]:
-    """The rows without words such as "Provisional" beyond the header's `width`, and a note.
+    """Cut remarks such as "Provisional" off rows that are longer than the header's `width`.
 
-    A separator inside a cell makes a row too long as well, but then it moves a word to where a
-    number belongs, or a bare number to the end.
+    Returns the rows, and a note if any was cut. A separator inside a cell also makes a row too
+    long, but that puts a word in a column of numbers, or a number after the last column. If any
+    long row looks like that, no row is changed.
     """
     long = [i for i, row in enumerate(rows) if len(row) > width and extent(row) > width]
     if not long:
@@ -68,7 +72,8 @@ def without_remarks(
         return rows, []
     remarks = {i: " ".join(map(label, rows[i][width:])).strip() for i in long}
     if len(long) == len(rows) and len(set(remarks.values())) > 1:
-        # That is a column, as when R leaves its row names without a name.
+        # Every row has an extra cell, and these differ, so they are a real column and the header
+        # lacks a name. R writes row names so.
         return rows, []
     for i, remark in remarks.items():
         row = rows[i]

@@ -6,7 +6,8 @@ from itertools import pairwise
 
 from rucore.tables.grid import Cell, Row
 
-# In a column of text only these mean missing, since "none" or "-" may well name a group.
+# The marks for a missing value in a column of text. They are fewer than in a column of numbers,
+# since "none" or "-" may well be the name of a group.
 MISSING_LABELS = frozenset({"", "NA", "N/A", "n/a", "#N/A", "NaN", "nan", "<NA>", "NULL"})
 MISSING_NUMBERS = frozenset(
     {label.lower() for label in MISSING_LABELS}
@@ -22,6 +23,7 @@ _PLAIN = str.maketrans(
 
 
 def _grammar(decimal: str, group: str) -> re.Pattern[str]:
+    """The pattern of a number with this decimal mark, and this mark between thousands."""
     whole = rf"\d+|[1-9]\d{{0,2}}(?:(?:{group}\d{{3}})+|(?: \d{{3}})+|(?:'\d{{3}})+)"
     fixed = rf"(?:{whole})(?:{decimal}\d+)?|{decimal}\d+"
     if group == ",":
@@ -34,13 +36,15 @@ def _grammar(decimal: str, group: str) -> re.Pattern[str]:
 # Thousands may be grouped by the other mark, by spaces or by apostrophes. Accounts write a negative
 # number in brackets, or with its sign last.
 GRAMMARS = {".": _grammar(r"\.", ","), ",": _grammar(",", r"\.")}
-# No number is this long, and the patterns need not be tried on an essay.
+# Longer cells are text. Skipping them keeps the patterns quick.
 LONGEST_NUMBER = 100
-# A value with a flaw: ">70", "about 4", "4.03 m", or a spreadsheet's "#DIV/0!".
+# A cell that was meant as a value but is not a plain number: ">70", "about 4", "4.03 m", or a
+# spreadsheet's "#DIV/0!".
 NEARLY_NUMBER = re.compile(
     r"([<>~≈≤≥=$€£]+|about|approx\.?|ca?\.)? ?-?\d[\d.,]* ?[^\s\d]{0,4}|#[A-Z/0]+[!?]"
 )
-# A footnote's mark, or E for estimated. The largest values are the likeliest to have one.
+# A flag after a number: a footnote's mark, or E for estimated. Such numbers must be kept, because
+# the largest values are the likeliest to be flagged.
 FLAG = re.compile(
     r"(?<=\d)(?: ?[*†‡#]{1,3}| ?E| ?\([Ee]\)|[*†‡#]* *\(?(?i:provisional|estimated?)\)?)$"
 )
@@ -65,7 +69,7 @@ def marks(text: str) -> str:
 
 
 def is_number(cell: Cell) -> bool:
-    """Under either decimal mark."""
+    """Whether the cell is a number, with either a decimal point or a decimal comma."""
     return not isinstance(cell, str) or bool(marks(plain(cell).strip()))
 
 
@@ -94,7 +98,7 @@ def is_blank(cell: Cell) -> bool:
 
 
 def is_text(cell: Cell) -> bool:
-    """Neither a number nor a mark for a missing one."""
+    """Whether the cell is neither a number nor a mark for a missing value."""
     return not is_number(cell) and plain(str(cell)).strip().lower() not in MISSING_NUMBERS
 
 

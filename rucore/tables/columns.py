@@ -1,7 +1,8 @@
 """Turn a column of cells into numbers or labels.
 
-A million cells have only a few shapes, such as "99,9" and "NA". The shapes are judged one by one,
-and everything done to the cells themselves is done to the whole column at once.
+A cell's shape is its text with each digit replaced by 9, such as "99,9" or "NA". A million cells
+have only a few shapes, so patterns are matched against the shapes, and the cells themselves are
+converted a whole column at a time.
 """
 
 import unicodedata
@@ -24,20 +25,24 @@ from rucore.tables.cells import (
 from rucore.tables.grid import Cell
 from rucore.tables.reading import DECIMALS, EXAMPLES, TableError, listed, quote
 
-# Control characters that no cell holds: to join a column into one string, and mark a leading zero.
+# Two control characters that no cell holds. JOIN separates the cells when a column is made one
+# string. ZERO protects a leading zero, which the shape keeps: "0,125" cannot be thousands.
 JOIN, ZERO = "\0", "\1"
 SHAPE = str.maketrans("012345678" + ZERO, "9" * 9 + "0")
 TO_PYTHON: dict[str, dict[int, Any]] = {
     ".": str.maketrans({",": None, " ": None, "'": None}),
     ",": str.maketrans({".": None, " ": None, "'": None, ",": "."}),
 }
-# Groups named 1, 2, 3 and "control" are labels. Measurements take more values than this.
+# A column of numbers and words with at most this many distinct cells, such as 1, 2, 3 and
+# "control", holds the labels of groups.
 MAX_GROUPS = 20
-# So few different words among varied numbers only say why a value is missing.
+# A column of varied numbers may have up to this many different words, such as "Ice", that say why a
+# value is missing.
 MOST_REASONS = 3
-# In a header this names the month, so it is no mark for a missing value until the table is found.
+# The US National Data Buoy Center's mark for a missing value. It is not in MISSING_NUMBERS, which
+# also serves to find the header, where "MM" names the month.
 NDBC_MISSING = "MM"
-# The usual code for a missing value, and not minus 999 thousand.
+# This is −999 with three decimals, never minus 999 thousand, so it shows a decimal point.
 PADDED_CODE = "-999.000"
 
 
@@ -65,7 +70,7 @@ class Column:
         self.numeric = self._is_numeric()
 
     def evidence(self) -> dict[str, int]:
-        """For each decimal mark, the first cell that is a number under it alone."""
+        """For each decimal mark, the position of the first cell that only that mark can explain."""
         found = {mark: self._where(self._marks == mark) for mark in DECIMALS}
         first = {mark: int(cells.argmax()) for mark, cells in found.items() if cells.any()}
         if not first and (at := self._joined.find(JOIN + PADDED_CODE)) >= 0:
@@ -82,7 +87,7 @@ class Column:
         return bool(self._where([s.lstrip("-") == "999" for s in self._shapes]).any())
 
     def numbers(self, decimal: str) -> tuple[Array, Mask]:
-        """The values, and which cells are neither numbers nor missing."""
+        """The values, with NaN where there is none, and a mask of the cells with other text."""
         valid = self._where([decimal in found for found in self._marks])
         texts = _parts(self._joined.translate(TO_PYTHON[decimal]))
         texts[self.flagged] = [
@@ -116,9 +121,11 @@ class Column:
         return listed([self.place(i) for i in indices[:EXAMPLES]], len(indices))
 
     def _where(self, by_shape: Any) -> Mask:
+        """Expand one truth value for each shape to one for each cell."""
         return np.asarray(by_shape, dtype=bool)[self._codes]
 
     def _is_numeric(self) -> bool:
+        """Whether this is a column of numbers, perhaps with stray words, and not of labels."""
         numbers = self._where(self._marks != "")
         other = np.flatnonzero(~numbers & ~self.missing)
         if not other.size or not numbers.any():
@@ -159,4 +166,5 @@ def decimal_marks(columns: list[Column], separator: str | None) -> tuple[list[st
 
 
 def _parts(joined: str) -> Any:
+    """The cells of a column that was joined into one string."""
     return np.array(joined.split(JOIN)[1:], dtype=object)

@@ -58,6 +58,7 @@ def decode(data: bytes, encoding: str | None) -> tuple[str, str, tuple[str, ...]
 
 
 def _marked(data: bytes) -> str | None:
+    """The encoding that a byte-order mark or the zero bytes of UTF-16 show, or None."""
     for mark, encoding in BYTE_ORDER_MARKS:
         if data.startswith(mark):
             return encoding
@@ -67,6 +68,7 @@ def _marked(data: bytes) -> str | None:
 
 
 def _require_text(text: str) -> None:
+    """Refuse binary data, a web page or a document."""
     probe = text[:PROBE]
     if probe.startswith("%PDF") or len(CONTROLS.findall(probe)) > 1 + MAX_CONTROL_SHARE * len(
         probe
@@ -77,17 +79,20 @@ def _require_text(text: str) -> None:
 
 
 def _is_western(text: str) -> bool:
+    """Whether all the accented letters belong to one Western language, and look like words."""
     letters = {c.lower() for c in set(text) - set(WESTERN_SIGNS) if not c.isascii()}
     spelt = any(letters <= set(alphabet) for alphabet in WESTERN_ALPHABETS)
     return spelt and not MISREAD.search(text)
 
 
 def _line_at(data: bytes, position: int) -> tuple[int, bytes]:
+    """The number and the bytes of the line that holds this byte position."""
     before = (data[:position] + b"?").splitlines()
     return len(before), before[-1][:-1] + data[position : position + PROBE].splitlines()[0]
 
 
 def _unknown_code_page(data: bytes, number: int, example: bytes) -> TableError:
+    """An error that shows the line `example` as each likely code page would read it."""
     from charset_normalizer import from_bytes
 
     foreign = b"\n".join(line for line in data.splitlines() if not line.isascii())

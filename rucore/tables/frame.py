@@ -33,7 +33,8 @@ from rucore.tables.reading import (
 ROW_NAMES = ("", "Unnamed: 0", "rownames", "row.names")
 # Dates, times of day and numbered lines, which nobody meant as values.
 NO_VALUE = re.compile(r"\d+\.\d\d?\.\d+|\d+[-/:]\d\d|\d+\)")
-# A last value that is the sum of this many others, to this accuracy, is no accident.
+# A last value is reported as a possible total if it equals the sum of at least this many others, to
+# this relative accuracy.
 TOTAL_OF, TOTAL_ACCURACY = 8, 1e-9
 # Whole numbers up to here are exact as floats.
 LARGEST_INTEGER = 2**53
@@ -41,7 +42,10 @@ LARGEST_INTEGER = 2**53
 
 @dataclass
 class Findings:
-    """What has come up in the columns so far. `preamble` is the text above them."""
+    """The notes and counts that are collected as the columns are converted.
+
+    `preamble` is the text above the table, which may explain the flags on its numbers.
+    """
 
     preamble: tuple[str, ...]
     notes: list[str] = field(default_factory=list)
@@ -126,6 +130,7 @@ def build_frame(
 
 
 def _preamble(grid: Grid, layout: Layout) -> tuple[str, ...]:
+    """The titles and comments above the data, a line each."""
     above = sorted(layout.skipped.get("title", []) + layout.skipped.get("comment", []))
     separator = grid.separator or ","
     rows = (grid.rows[i] for i in above[:SAMPLE] if i < layout.data[0])
@@ -133,13 +138,15 @@ def _preamble(grid: Grid, layout: Layout) -> tuple[str, ...]:
 
 
 def _heading(grid: Grid, header: int, rows: list[Row], lines: list[int]) -> list[str]:
-    """The header's names, each above its own column."""
+    """The header's names, one for each column. A row that is too long raises a TableError."""
     row = uncommented(grid, header)
     names = [unicodedata.normalize("NFC", " ".join(label(cell).split())) for cell in row]
     long = [i for i, row in enumerate(rows) if len(row) > len(names) and extent(row) > len(names)]
     if not long:
         return names
-    # R's write.table gives its row names no name. Unquoted, they could be a decimal comma's doing.
+    # R's write.table writes row names with no name in the header, so each row has one cell more.
+    # Decimal commas in a comma-separated file do that too, so row names are accepted only if they
+    # are quoted, or the separator is another.
     firsts = [row[0] for row in rows]
     plausible = grid.quoted or (
         grid.separator != "," and (label(firsts[0]) in ("0", "1") or not is_number(firsts[0]))
@@ -160,6 +167,7 @@ def _heading(grid: Grid, header: int, rows: list[Row], lines: list[int]) -> list
 
 
 def _short_rows(rows: list[Row], lines: list[int], heading: list[str] | None) -> list[str]:
+    """A note on the rows that have fewer cells than the table has columns, if there are any."""
     width = extent(tuple(heading)) if heading else max(map(extent, sample(rows)))
     short = [line for row, line in zip(rows, lines, strict=True) if len(row) < width]
     if not short:
@@ -169,6 +177,7 @@ def _short_rows(rows: list[Row], lines: list[int], heading: list[str] | None) ->
 
 
 def _are_row_names(name: str, column: Column, quoted: bool) -> bool:
+    """Whether the first column only labels the rows, as R and pandas write it."""
     if name not in ROW_NAMES or len(set(column.cells)) < len(column.cells):
         return False
     if quoted or not column.numeric:
@@ -178,6 +187,7 @@ def _are_row_names(name: str, column: Column, quoted: bool) -> bool:
 
 
 def _unique(names: list[str]) -> list[str]:
+    """The names, with "column 3" for an empty one and " (2)" after a repeated one."""
     taken: list[str] = []
     for j, given in enumerate(names, start=1):
         stem = name = given or f"column {j}"
@@ -192,6 +202,10 @@ def _unique(names: list[str]) -> list[str]:
 def _convert(
     name: str, column: Column, mark: str | None, codes: Sequence[float], findings: Findings
 ) -> pd.Series:
+    """The column as numbers with this decimal `mark`, or as text if that is None.
+
+    Anything worth telling the user is added to `findings`.
+    """
     pulse()
     if mark is None:
         series = pd.Series(column.labels())
@@ -230,7 +244,7 @@ def _convert(
 
 
 def _are_explained(flagged: set[Cell], preamble: tuple[str, ...]) -> bool:
-    """Whether each flag is a remark ("#", or a word), or a mark that the text above mentions."""
+    """Whether no flag needs a warning: each is "#", a word, or a mark in the preamble."""
     marks = {mark for cell in flagged for mark in FLAG.findall(label(cell))}
     text = " ".join(preamble)
     return all(

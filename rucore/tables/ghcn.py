@@ -1,4 +1,4 @@
-"""GHCN's daily ".dly" files, whose cells run together: a line for each month of each element."""
+"""GHCN's daily ".dly" files: a line for each month of each element, in fixed-width cells."""
 
 import calendar
 import re
@@ -14,12 +14,12 @@ VALUE_WIDTH, DAY_WIDTH = 5, 8
 
 
 def is_dly(text: str) -> bool:
-    """By its first line."""
+    """Whether the first line of the text is in the .dly layout."""
     return bool(LINE.fullmatch(text.partition("\n")[0]))
 
 
 def read_dly(text: str, encoding: str, notes: tuple[str, ...]) -> Grid:
-    """A row for each day of each element."""
+    """The file as a grid with a row for each day of each element."""
     check_size(31 * text.count("\n"))
     rows: list[Row] = []
     lines: list[int] = []

@@ -1,4 +1,4 @@
-"""A file's cells, before anything is made of them."""
+"""A file's cells as they were read, before the header and the data are told apart."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass

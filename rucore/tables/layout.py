@@ -32,7 +32,8 @@ SUMMARY = re.compile(
 UNDER_NAME = re.compile(rf"{UNIT.pattern}|[(\[].*[)\]]|[-–]|°.|units?|\d+[sdn]")
 # In the NRFA's files, "[AM Values]" or "[POT Values]" opens the table, after other lists.
 OPENING = re.compile(r"\[\w+ values\]", re.IGNORECASE)
-# A title has as many words as a narrow table has columns too often for that to be evidence.
+# A row is taken as a header just for being as wide as the table only if that has this many columns.
+# With fewer, a title too often has the same number of words by chance.
 WIDE = 4
 
 
@@ -68,7 +69,7 @@ class Pattern:
         return sum(map(is_number, cells)), sum(map(is_text, cells))
 
     def has_labels(self, row: Row) -> bool:
-        """Whether the row has a label or date like those of other rows."""
+        """Whether the row has a label or a date of the same shape as those of other rows."""
         own = any(map(is_number, row))
         shapes = self._shapes.items()
         return any(seen[_shape(row[j])] > own for j, seen in shapes if j < len(row))
@@ -144,6 +145,7 @@ def _after_opening(rows: list[Row], kept: list[int]) -> int:
 
 
 def _learn(rows: list[Row]) -> Pattern:
+    """The pattern of the rows that hold a number. With none, there is no table to read."""
     probe = [row for row in sample(rows) if any(map(is_number, row))]
     pattern = Pattern(probe) if probe else None
     if pattern is None or not pattern.numeric:
@@ -154,11 +156,17 @@ def _learn(rows: list[Row]) -> Pattern:
 def _find_header(
     grid: Grid, kept: list[int], pattern: Pattern, wanted: bool
 ) -> tuple[int | None, int]:
-    """The header's position in the grid, and that of the first row of data in `kept`."""
+    """Find the header by walking up from the first row that is plainly data.
+
+    `kept` holds the grid positions of the rows that are neither blank nor comments. Returns the
+    header's grid position, or None, and the index in `kept` at which the data start. If no header
+    is `wanted`, only the start is found.
+    """
     rows = [grid.rows[i] for i in kept]
     start = _first_plain_row(rows, kept, pattern)
     names = None
-    # Above the first plain row there may be flawed ones, and units, before the header is reached.
+    # Between the header and the first plain row there may be a row of units, which is skipped, and
+    # rows of data with missing or mistyped values, which move the start up.
     for k in range(start - 1, -1, -1):
         row = rows[k]
         under_names = k > 0 and kept[k] - kept[k - 1] == 1 and pattern.is_names(rows[k - 1])
@@ -180,12 +188,14 @@ def _find_header(
 
 
 def _first_plain_row(rows: list[Row], kept: list[int], pattern: Pattern) -> int:
+    """The index of the first row that is plainly data."""
     start = next((k for k, row in enumerate(rows) if pattern.is_data(row)), None)
     if start is None:
         start = next(k for k, row in enumerate(rows) if pattern.count(row)[0])
     if pattern.width == 1:
         return start
-    # Details above a narrow table can pass for data. A header further down gives them away.
+    # Above a narrow table, lines such as "Latitude, 51.7" look like data. If a row of names follows
+    # them, the data start after that row.
     for k in range(start + 1, min(PREAMBLE, len(rows) // 2)):
         if pattern.is_names(rows[k]) and not pattern.has_labels(rows[k]):
             above = [row for row in rows[:k] if pattern.is_names(row)]
@@ -223,16 +233,20 @@ def _is_units(row: Row, above: Row, pattern: Pattern) -> bool:
 
 
 def _ends_details(rows: list[Row]) -> bool:
-    """Whether the last of some rows is a detail like those before, as "data,last,2019-09-30" is."""
+    """Whether the last of these rows ends a block of metadata, and so is not a header.
+
+    The NRFA's daily files end theirs with "data,first,1991-01-01" and "data,last,2019-09-30": the
+    rows are equally wide, start with the same word, and end in a figure.
+    """
     *_, above, row = rows
     alike = len({extent(line) for line in rows}) == 1 and row[0] == above[0]
     return alike and row != above and is_text(row[0]) and bool(re.match(r"\d", label(row[-1])))
 
 
 def _can_name(row: Row, pattern: Pattern, quoted: bool) -> bool:
-    """Whether the row above the data is a header. A title fills one cell, the first."""
+    """Whether the row above the data can be a header. A title fills only its first cell."""
     if 3 * len(row) < pattern.width:
-        # Or it is a few words above many columns.
+        # A title that was split at its spaces has far fewer cells than a wide table.
         return False
     return _filled(row) > 1 or pattern.width == 1 or is_blank(row[0]) or (quoted and len(row) == 1)
 
@@ -284,6 +298,7 @@ def uncommented(grid: Grid, i: int) -> Row:
 
 
 def _is_comment(row: Row) -> bool:
+    """Whether the row is a ruled line or a comment. A header such as "#YY MM" is neither."""
     text = " ".join(map(label, row)).strip()
     if RULE.fullmatch(text) and re.search(r"```|[-=_]{3}", text):
         return True
@@ -291,6 +306,7 @@ def _is_comment(row: Row) -> bool:
 
 
 def _is_footer(row: Row, pattern: Pattern) -> bool:
+    """Whether a row at the end is a total or a closing remark, and not data."""
     if pattern.has_labels(row):
         return False
     first = next(cell for cell in row if not is_blank(cell))
@@ -303,6 +319,7 @@ def _is_footer(row: Row, pattern: Pattern) -> bool:
 
 
 def _row_on_line(grid: Grid, line: int) -> int:
+    """The grid position of the row that starts on this line of the file."""
     if line not in grid.lines or not extent(grid.rows[grid.lines.index(line)]):
         raise TableError(f"there is no header on line {line}, counting from 1", "header")
     return grid.lines.index(line)
@@ -313,6 +330,7 @@ def _filled(row: Row) -> int:
 
 
 def _shape(cell: object) -> str:
+    """The cell with each run of digits as "9", so that all the dates of a column are alike."""
     return re.sub(r"\d+", "9", str(cell).strip())
 
 

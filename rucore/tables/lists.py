@@ -57,6 +57,7 @@ def _runs_on(body: str) -> bool:
 
 
 def _separator(body: str) -> str:
+    """What separates the values of a list. An ambiguous comma raises a TableError."""
     for separator in ";\t":
         if separator in body:
             return separator

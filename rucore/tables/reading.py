@@ -16,7 +16,8 @@ SEPARATORS = {
     " ": "spaces",
 }
 DECIMALS = {".": "point", ",": "comma"}
-# How the warning about a code ends. It does not apply to a fit that leaves the code out.
+# The end of the warning about a code for a missing value. The page uses it to find and drop that
+# warning, because its fits leave such codes out.
 KEPT_CODE = "which was kept as a number. If it is a code for a missing value, read it as missing."
 
 

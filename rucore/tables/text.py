@@ -47,6 +47,7 @@ def read_text(data: bytes, encoding: str | None, separator: str | None, flatten:
 
 
 def _records(lines: list[str], separator: str) -> tuple[list[Row], Sequence[int]]:
+    """The rows, and the line on which each starts. A quoted cell may span several lines."""
     rows: list[Row] = []
     try:
         rows.extend(map(tuple, split(lines, separator)))
@@ -79,7 +80,7 @@ def _align(rows: list[Row], lines: list[str]) -> None:
     """
     usual = Counter(map(len, filter(None, rows))).most_common(1)
     width = usual[0][0] if usual else 0
-    # A short line with no padding says nothing of where its cells stand.
+    # A short line can be placed by position only if it is padded with spaces or tabs.
     odd = [
         i
         for i, row in enumerate(rows)
@@ -101,7 +102,11 @@ def _align(rows: list[Row], lines: list[str]) -> None:
 
 
 def _by_position(line: str, spans: list[list[int]]) -> Row | None:
-    """None if the line does not fit the columns. Words one space apart are a phrase."""
+    """The cells of a line, each in the column whose span of characters it overlaps.
+
+    Words that are one space apart may share a cell. Returns None if the line does not fit the
+    columns.
+    """
     cells, taken = [""] * len(spans), -1
     for phrase in re.finditer(r"\S+(?: \S+)*", line):
         words = phrase[0].split()

@@ -25,7 +25,7 @@ SHARED_STRING = re.compile(rb"""t=["']s["'][^>]*>\s*<(?:\w+:)?v>(\d+)""")
 
 
 def is_workbook(data: bytes) -> bool:
-    """By its first bytes, whatever the file is called."""
+    """Whether the first bytes are those of an xlsx or xls file."""
     return data.startswith((ZIP, OLD_EXCEL))
 
 
@@ -78,6 +78,7 @@ def _cell(value: Any) -> Cell:
 
 
 def _sheet_with_data(pages: Iterator[Any]) -> Any:
+    """The sheet with the most rows of numbers. If several hold data, a TableError asks."""
     best, most, with_data = None, -1, []
     for page in pages:
         rows = page.to_python(nrows=SAMPLE)
@@ -94,7 +95,11 @@ def _sheet_with_data(pages: Iterator[Any]) -> Any:
 
 
 def _check_unpacked(archive: zipfile.ZipFile) -> None:
-    """Measure the sheets first: the reader allots memory to every cell between the furthest two."""
+    """Refuse a workbook that would be too large in memory, before it is opened.
+
+    The reader allocates every cell of the rectangle that a sheet's values span, so a small file
+    with two distant cells could exhaust the memory.
+    """
     parts = archive.namelist()
     if "xl/workbook.xml" not in parts:
         raise TableError("this is not an xlsx workbook: unpack it, or save it as CSV or xlsx")
@@ -129,7 +134,7 @@ def _check_unpacked(archive: zipfile.ZipFile) -> None:
 
 
 def _blocks(archive: zipfile.ZipFile, part: str) -> Iterator[bytes]:
-    """A part in pieces that end where a cell does."""
+    """One file of the archive, in blocks that are cut only between cells."""
     rest = b""
     with archive.open(part) as stream:
         while block := stream.read(BLOCK):
@@ -140,6 +145,7 @@ def _blocks(archive: zipfile.ZipFile, part: str) -> Iterator[bytes]:
 
 
 def _column_number(letters: bytes) -> int:
+    """The number of a column from its letters: 1 for A, and 27 for AA."""
     return sum((letter - ord("A") + 1) * 26**k for k, letter in enumerate(letters.upper()[:-9:-1]))
 
 

@@ -24,7 +24,7 @@ def plot(plan: Plan) -> Drawing:
     with suppress(ValueError):
         used[select(plan).used] = True
     rest, rest_label, name = points[~used], "not used", series.name
-    if plan.model == "largest" and len(plan.columns) > 1:
+    if plan.has_ranks:
         rest = np.concatenate([np.column_stack([x, y]) for y in ranked(plan).T[1:]])
         rest_label, name = "next largest", "level"
     kind = Pins if used.sum() <= FEW else Dots

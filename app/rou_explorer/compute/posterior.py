@@ -8,7 +8,6 @@ import pandas as pd
 from rou_explorer.compute import frames, groups, levels, observations, region, stages
 from rou_explorer.compute.groups import Groups
 from rou_explorer.compute.levels import Levels
-from rou_explorer.densities.model import Model
 from rou_explorer.drawing import Axis, Drawing, Line
 from rou_explorer.settings import Settings
 from rucore.arrays import Array
@@ -67,7 +66,7 @@ def compute(settings: Settings) -> Posterior:
     if run.sampler is None or run.sample is None:
         return result
 
-    sample, name = run.sample, _quantity(model)
+    sample, name = run.sample, "level" if plan.has_ranks else plan.series.name
     draws = dict(zip(sample.names, sample.theta.T, strict=True))
     if isinstance(posterior, AnovaPosterior):
         try:
@@ -86,10 +85,6 @@ def compute(settings: Settings) -> Posterior:
     return replace(
         result, table=sample.summary(), marginals=marginals, wrong=region.is_cut(run.sampler)
     )
-
-
-def _quantity(model: Model) -> str:
-    return "level" if model.name == "largest" and len(model.positions) > 1 else model.column.name
 
 
 def _marginal(meaning: str, name: str, x: Array) -> Drawing:

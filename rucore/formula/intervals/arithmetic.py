@@ -1,4 +1,8 @@
-"""The operators on intervals, each in floats or in logarithms as the formula's own step is."""
+"""The arithmetic operators on intervals.
+
+With `in_logs`, an operator works on logarithms. It is set wherever the formula's own step does so,
+so that both round in the same way.
+"""
 
 from collections.abc import Callable
 from typing import Any
@@ -63,7 +67,7 @@ def add(a: Interval, b: Interval, in_logs: bool = False) -> Interval:
     total = result(ends, a, b, slack=_cancelled(ends, a.ends, b.ends))
     if total.exact:
         return total
-    # With no bound either way, it may be inf − inf.
+    # A sum that is unbounded in both directions may be inf − inf, which is undefined.
     return total.undefined(infinite(total.ends).all(axis=0) & ~below_zero(total.high))
 
 
@@ -103,7 +107,7 @@ def power(a: Interval, b: Interval, in_logs: bool = False) -> Interval:
     outcome = _power(a, b, in_logs)
     if outcome.exact or (a.gaps is False and b.gaps is False):
         return outcome
-    # In floats NaN^0 and 1^NaN are 1.
+    # In floats, NaN^0 and 1^NaN are 1, so the power can be 1 where an operand is undefined.
     one = (a.gaps & _holds(b, ZERO)) | (b.gaps & _holds(a, logspace.ONE))
     ends = (
         hull(outcome.ends, choose(one, logspace.ONE, outcome.ends)) if one.any() else outcome.ends
@@ -112,10 +116,12 @@ def power(a: Interval, b: Interval, in_logs: bool = False) -> Interval:
 
 
 def _holds(a: Interval, value: Number) -> Any:
+    """The cells in which the interval contains this value."""
     return ~less(value, a.low) & ~less(a.high, value)
 
 
 def _power(a: Interval, b: Interval, in_logs: bool) -> Interval:
+    """a to the power b. A negative a gives a result only where b is a whole number."""
     if not below_zero(a.low).any():
         return _corners("^", a, b, in_logs)
     if not b.exact:
@@ -131,6 +137,10 @@ def _power(a: Interval, b: Interval, in_logs: bool) -> Interval:
 
 
 def _varying_power(a: Interval, b: Interval, in_logs: bool) -> Interval:
+    """a to the power b, where a may be negative and b is not a constant.
+
+    If b's interval contains a whole number, the result may have either sign.
+    """
     signed = below_zero(a.low) & (np.floor(b.high.value) >= b.low.value)
     size = _corners("^", absolute(a), b, in_logs)
     either = size.with_ends(hull(size.ends, negate(size).ends))
@@ -146,7 +156,10 @@ def _ready(a: Interval, in_logs: bool) -> Interval:
 
 
 def _corners(op: str, a: Interval, b: Interval, in_logs: bool) -> Interval:
-    """The result of an operator that is monotone in each operand while the other is fixed."""
+    """Bounds on an operator's result, from its values at the ends of the two operands.
+
+    This is valid if the operator is monotone in each operand while the other is fixed.
+    """
     operate = _OPERATIONS[op][in_logs]
     ends = operate(a.ends, b.ends)
     if a.exact and b.exact:
@@ -165,6 +178,7 @@ def _corners(op: str, a: Interval, b: Interval, in_logs: bool) -> Interval:
 
 
 def _unbounded_across_zero(outcome: Interval, divisor: Interval, applies: Any = True) -> Interval:
+    """Make a quotient unbounded in the cells where its divisor changes sign."""
     if divisor.exact:
         return outcome
     crosses = below_zero(divisor.low) & ~below_zero(divisor.high) & applies
@@ -175,7 +189,7 @@ def _unbounded_across_zero(outcome: Interval, divisor: Interval, applies: Any = 
 
 
 def _unsigned_zero(a: Interval) -> Interval:
-    """1/−0 would be −inf, at the end of an interval on which 1/x is positive."""
+    """Replace −0 by 0, so that 1/x on an interval from zero up reaches inf and not −inf."""
     if a.exact:
         return a
     if a.ends.is_float:
@@ -186,11 +200,15 @@ def _unsigned_zero(a: Interval) -> Interval:
 
 
 def _from_zero(sizes: Any, crosses: Any, zero: float) -> Any:
+    """The bounds of |a| from the sizes of its ends. The lower is `zero` if a changes sign."""
     return np.array([np.where(crosses, zero, np.minimum(*sizes)), np.maximum(*sizes)])
 
 
 def _cancelled(total: Number, a: Number, b: Number) -> Any:
-    """The error in the logarithm of a sum, which is that of its larger term and a correction."""
+    """The absolute error in the log of a sum, or None if the sum is held as a float.
+
+    That log is the log of the larger term plus a correction, so it has the larger term's error.
+    """
     return None if total.is_float else ROUNDING * np.abs(np.maximum(a.log, b.log))
 
 

@@ -1,4 +1,4 @@
-"""Conditions on intervals. In a cell, each holds surely, perhaps or nowhere."""
+"""Conditions on intervals. In a cell, each holds everywhere, perhaps somewhere, or nowhere."""
 
 from collections.abc import Callable
 from itertools import pairwise
@@ -69,13 +69,14 @@ def where(test: Interval, yes: Interval, no: Interval) -> Interval:
 
 
 def _defined(surely: Any, perhaps: Any, *args: Interval) -> Truth:
-    """No relation holds for NaN."""
+    """Correct a relation's truth where an argument may be NaN, for which none holds."""
     for arg in args:
         surely, perhaps = surely & np.logical_not(arg.gaps), perhaps & np.logical_not(arg.void)
     return surely, perhaps
 
 
 def _joined(join: np.ufunc) -> Callable[..., Interval]:
+    """The rule for "and" or "or", from NumPy's function for it."""
     return lambda a, b: indicator(*map(join, truth(a), truth(b)))
 
 

@@ -41,7 +41,8 @@ from rucore.formula.intervals.interval import (
 )
 from rucore.formula.logspace import Number, times_log
 
-# e^t has overflowed long before this, and p t has not.
+# t is capped here in p t − eᵗ. By then eᵗ is inf while p t is finite, so the result is −inf and not
+# NaN.
 LARGEST_EXPONENT = 1e4
 # The relative error allowed to the logarithm of an incomplete gamma or beta function, which grows
 # with their shapes.
@@ -57,6 +58,7 @@ def _product(*logs: Interval) -> Interval:
 
 
 def _is(x: Interval, value: float) -> bool:
+    """Whether x is a single constant with this value."""
     return x.exact and not x.ends.shape and x.ends.value == value
 
 
@@ -67,7 +69,10 @@ def _distance(x: Interval, location: Interval, scale: Interval) -> Interval:
 
 
 def _symmetric(standard: Callable[[Number], Any]) -> Rule:
-    """A location-scale family, from the log-density of |z|, which falls."""
+    """The rule for a symmetric location-scale family.
+
+    `standard` gives the standard log-density at |z|, and must fall as |z| grows.
+    """
 
     def rule(x: Interval, location: Interval, scale: Interval) -> Interval:
         z = _distance(x, location, scale).in_floats()
@@ -83,7 +88,10 @@ def _log_positive(x: Interval) -> Interval:
 
 
 def _zero_where(outside: Any, x: Interval, density: Interval) -> Interval:
-    """The density, but 0 whatever its parameters where an end of x is outside the support."""
+    """The density, with 0 as a bound in the cells that reach outside the support.
+
+    `outside` tells which ends of x do. The density is 0 there even if its parameters are invalid.
+    """
     if not outside.any():
         return density
     partly, wholly = (outside, outside) if x.exact else (outside.any(axis=0), outside.all(axis=0))
@@ -100,7 +108,11 @@ def _on_half_line(x: Interval, density: Interval) -> Interval:
 def _turning(
     terms: Callable[..., tuple[Any, Any]], turn: Callable[..., Any], t: Interval, *powers: Interval
 ) -> Interval:
-    """Bounds on a sum of two terms that turns at most once in t, and is monotone in the powers."""
+    """Bounds on a sum of two terms that has at most one turning point in t.
+
+    `terms(t, *powers)` gives the two terms, and `turn(*powers)` the turning point. The sum must be
+    monotone in the powers, so its extremes are at the ends of t or at that point.
+    """
     powers = tuple(power.in_floats() for power in powers)
     low, high = t.low.value, t.high.value
     if t.exact and all(power.exact for power in powers):
@@ -143,6 +155,7 @@ def _beta_kernel(x: Interval, p: Interval, q: Interval) -> Interval:
 
 
 def _positive(parameter: Interval) -> Interval:
+    """A parameter that must be above zero, marked as undefined where it may not be."""
     parameter = within(parameter, 0)
     if parameter.exact:
         return constant(np.where(parameter.ends.value > 0, parameter.ends.value, np.nan))
@@ -201,7 +214,8 @@ def _dt(x: Interval, df: Interval) -> Interval:
     scaling = add(multiply(log_df, _HALF), lbeta(multiply(df, _HALF), _HALF))
     height = subtract(fall, scaling)
     if not df.exact:
-        # Beyond the floats it is the normal, whose peak no t reaches.
+        # With infinite df the density is the normal's, so it is bounded by the normal's peak, which
+        # is above that of every t.
         normal = Number(np.minimum(everything(height.ends).value, SPECIAL - LOG_ROOT_2PI))
         height = height.with_ends(choose(np.isinf(df.high.value), normal, height.ends))
     return exp(height)
@@ -220,7 +234,8 @@ def _incomplete(name: str, *rising: bool) -> Rule:
         args = (*(shape.in_floats() for shape in args[:-1]), x)
         ends = (arg.ends if up else arg.swapped for arg, up in zip(args, rising, strict=True))
         tail = result(PRIMITIVES[name].evaluate(*ends), *args, error=INCOMPLETE)
-        # Where a shape may be 0 or infinite SciPy gives NaN, but it is a probability still.
+        # SciPy gives NaN where a shape may be 0 or infinite. The result is still a probability, so
+        # its bounds are clipped to [0, 1].
         log_ends = np.where(below_zero(tail.ends), -np.inf, np.minimum(tail.ends.log, 0))
         return tail.with_ends(Number(log=log_ends))
 

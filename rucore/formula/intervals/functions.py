@@ -35,7 +35,8 @@ Rule = Callable[..., Interval]
 
 # Where Γ is least, among positive numbers.
 GAMMA_LEAST_AT = 1.4616321449683623
-# SciPy's betaln subtracts log Γs until one argument is this many times the other.
+# SciPy's betaln subtracts log Γs, which loses digits, unless one argument is over this many times
+# the other. It then uses a series, whose error is smaller.
 BETA_SERIES = 1e6
 
 
@@ -59,6 +60,7 @@ def _monotone(
 
 
 def _even(rule: Rule) -> Rule:
+    """The rule for an even function, from its rule for arguments that are not negative."""
     return lambda *args: rule(*map(absolute, args))
 
 
@@ -76,6 +78,8 @@ def _sqrt(x: Interval) -> Interval:
 
 
 def _extreme(greatest: bool) -> Rule:
+    """The rule for max, or else for min."""
+
     def rule(a: Interval, b: Interval) -> Interval:
         ends = choose(less(a.ends, b.ends) == greatest, b.ends, a.ends)
         return result(ends, a, b, error=0 if ends.is_float else ROUNDING)
@@ -95,6 +99,8 @@ def _passes(x: Interval, phase: float, period: float) -> Any:
 
 
 def _wave(name: str, crest: float) -> Rule:
+    """The rule for sin or cos, which has its maximum at `crest`."""
+
     def rule(x: Interval) -> Interval:
         x = x.in_floats()
         ends = FUNCTIONS[name].evaluate(x.ends)

@@ -1,4 +1,7 @@
-"""Intervals whose ends are Numbers, and their rounding. Callers silence NumPy."""
+"""Intervals whose ends are `Number`s, and their outward rounding.
+
+NaN and the infinities are ordinary results here, so callers turn NumPy's warnings off.
+"""
 
 from functools import reduce
 from typing import Any
@@ -56,17 +59,17 @@ class Interval:
         return self.ends if self.exact else swap(self.ends)
 
     def with_ends(self, ends: Number) -> "Interval":
-        """Other bounds, on a quantity that is defined where this one is."""
+        """An interval with these ends, and the same `gaps` and `void` as this one."""
         return Interval(ends, self.gaps, self.void, exact=self.exact)
 
     def undefined(self, gaps: Any, void: Any = False) -> "Interval":
-        """Itself, with more cells in which it may be undefined, and in which it surely is."""
+        """A copy that may also be undefined in the cells `gaps`, and surely is in `void`."""
         if self.exact:
             return self
         return Interval(self.ends, self.gaps | if_any(gaps), self.void | if_any(void))
 
     def in_floats(self) -> "Interval":
-        """Itself, ready for an operation that reads floats: the conversion is rounded too."""
+        """The interval with its ends as floats, widened for the rounding of that conversion."""
         if self.exact or self.ends.has_value:
             return self
         value = outward(self.ends.value, ROUNDING)
@@ -75,7 +78,7 @@ class Interval:
         return self.with_ends(Number(value, self.ends.log, self.ends.negative))
 
     def in_logs(self) -> "Interval":
-        """Itself, ready for an operation that reads logarithms."""
+        """The interval with its ends as logarithms, widened for the rounding of that conversion."""
         if self.exact or not self.ends.is_float:
             return self
         return self.with_ends(rounded(Number(log=self.ends.log, negative=self.ends.negative)))
@@ -87,9 +90,11 @@ def constant(value: Any) -> Interval:
 
 
 def result(ends: Number, *args: Interval, error: float = ROUNDING, slack: Any = None) -> Interval:
-    """The interval with these ends, rounded outwards, of an operation on `args`.
+    """The interval that an operation on `args` gives, from its computed `ends`.
 
-    `error` is relative and `slack` absolute, and both apply to the logarithm if that is held.
+    The ends are widened by the relative `error` and the absolute `slack`, which apply to the
+    logarithm if the ends are held as one. It is undefined wherever an argument is, and a NaN end
+    becomes infinite.
     """
     gaps = void = False
     exact = True
@@ -104,7 +109,7 @@ def result(ends: Number, *args: Interval, error: float = ROUNDING, slack: Any = 
 
 
 def rounded(ends: Number, error: float = ROUNDING, slack: Any = None) -> Number:
-    """The ends moved apart."""
+    """The ends, widened by a relative `error` and an absolute `slack`."""
     if ends.is_float:
         return Number(outward(ends.value, error, slack))
     log = outward(ends.log, error, slack)
@@ -114,7 +119,10 @@ def rounded(ends: Number, error: float = ROUNDING, slack: Any = None) -> Number:
 
 
 def outward(ends: Any, error: float, slack: Any = None) -> Any:
-    """Floats moved apart. With no slack a zero stays, so that a sign is never lost to rounding."""
+    """Lower `ends[0]` and raise `ends[1]`, by a relative `error` and an absolute `slack`.
+
+    With no slack a zero stays zero, so that rounding never makes the sign of a bound unknown.
+    """
     factor = np.copysign(error, ends)
     factor[0] *= -1
     factor += 1
@@ -127,7 +135,7 @@ def outward(ends: Any, error: float, slack: Any = None) -> Any:
 
 
 def everything(like: Number) -> Number:
-    """Ends at −inf and inf."""
+    """The ends −inf and inf, shaped to broadcast against `like`."""
     return Number(np.array([-np.inf, np.inf]).reshape(2, *[1] * (len(like.shape) - 1)))
 
 
@@ -183,12 +191,13 @@ def _extremes(pairs: list[Any]) -> Any:
 
 
 def _wider(a: Number, b: Number) -> Number:
+    """The lower of the two lower ends, and the higher of the two upper ends."""
     beyond = np.array([less(b, a)[0], less(a, b)[1]])
     return choose(beyond | np.isnan(a.value), b, a)
 
 
 def within(x: Interval, low: float, high: float = np.inf) -> Interval:
-    """x as the argument of a function that is defined only from `low` to `high`."""
+    """Clip x to the domain of a function, and mark the cells where it leaves that domain."""
     for limit, is_low in ((low, True), (high, False)):
         if np.isinf(limit):
             continue

@@ -21,7 +21,7 @@ from rucore.formula.logspace import Number, if_any
 
 
 def column(a: Interval) -> Interval:
-    """A single number, laid out to meet each of the data."""
+    """Add a last axis of length 1, so that a single number broadcasts against the data."""
     gaps, void = (
         mask if mask is False else np.asarray(mask)[..., None] for mask in (a.gaps, a.void)
     )
@@ -29,7 +29,7 @@ def column(a: Interval) -> Interval:
 
 
 def join(*parts: Interval) -> Interval:
-    """R's c."""
+    """The parts end to end along the last axis, as R's `c` joins them."""
 
     def joined(masks: list[Any]) -> Any:
         pairs = zip(masks, parts, strict=True)
@@ -51,7 +51,8 @@ def total(a: Interval) -> Interval:
     else:
         sizes = vectors.total(Number(log=a.ends.log)).log
         share = error * (1 + np.abs(np.nan_to_num(sizes, neginf=0)))
-        # Where the logarithm is so large that its own rounding exceeds this, that is enough.
+        # The margin is capped at half the sum of the sizes. It reaches that only when the logarithm
+        # is so large that `result` widens it by more.
         margin = Number(
             log=sizes + np.log(np.minimum(share, 0.5)), negative=np.array([[True], [False]])
         )
@@ -72,6 +73,7 @@ def product(a: Interval) -> Interval:
 
 
 def _anywhere(mask: Any, a: Interval) -> Any:
+    """The cells in which the mask holds for any of the data."""
     return mask if mask is False else np.broadcast_to(mask, a.low.shape).any(axis=-1)
 
 

@@ -15,7 +15,7 @@ from rucore.posteriors.records.units import DAYS_A_YEAR
 from rucore.priors.gumbel import off_zero, to_gumbel
 from rucore.tables.reading import counted
 
-# One steady record in a hundred is said to have a trend.
+# The level of the test for a trend: one record in a hundred with no trend gets the caution.
 SIGNIFICANCE = 0.01
 # Fewer values than this show neither a trend nor a misfit.
 FEWEST = 10
@@ -28,12 +28,12 @@ NOTICEABLE = 0.05
 # A lone value lies this many times further beyond the next than that does beyond the median. In a
 # tail as heavy as ξ = 0.2, chance does that to about one record of forty years in 150.
 LONE = 3
-# A level for more than this many times the record's length is the model's word, not the data's.
+# A level is called an extrapolation if its period is over this many times the record's length.
 REACH = 10
 
 
 def trend(plan: Plan) -> Iterator[str]:
-    """Kendall's test on the annual extremes, and the Theil–Sen slope as its size."""
+    """A caution if Kendall's test finds a trend in the annual extremes, with its size."""
     series = plan.series
     tops = annual_maxima(series, plan.first_month)[0]
     tops = tops[:: tops.size // MOST_YEARS + 1]
@@ -53,7 +53,10 @@ def trend(plan: Plan) -> Iterator[str]:
 
 
 def lone_value(series: Series, values: Array) -> Iterator[str]:
-    """Of the `values` used, which are times the sign."""
+    """A caution if the most extreme value lies far beyond the rest.
+
+    `values` are those that were fitted, negated for minima.
+    """
     ordered = np.sort(values)
     if (
         ordered.size >= FEWEST
@@ -67,7 +70,10 @@ def lone_value(series: Series, values: Array) -> Iterator[str]:
 
 
 def misfit(posterior: ExtremeValuePosterior) -> Iterator[str]:
-    """Compare the values with the distribution at the posterior's mode."""
+    """A caution if the values do not follow the distribution at the posterior's mode.
+
+    The test is Anderson and Darling's. With too few values for it, the caution says that instead.
+    """
     x = posterior.plotting_positions()[1]
     n, ranks = x.size, np.arange(1, x.size + 1)
     if n < FEWEST:
@@ -91,7 +97,7 @@ def misfit(posterior: ExtremeValuePosterior) -> Iterator[str]:
             fitted = np.exp(-np.exp(-gumbel(x)))
         else:
             fitted = -np.expm1(gumbel(np.array(posterior.threshold)) - gumbel(x))
-    # No one value may decide the test: `lone_value` speaks of those.
+    # Clipped, so that a single outlier cannot fail the test. `lone_value` reports those.
     fitted = np.clip(fitted, 0.1 / n, 1 - 0.1 / n)
     statistic = -n - np.mean((2 * ranks - 1) * (np.log(fitted) + np.log1p(-fitted[::-1])))
     error = np.abs(fitted - (ranks - 0.5) / n).max()
@@ -105,7 +111,11 @@ def misfit(posterior: ExtremeValuePosterior) -> Iterator[str]:
 
 
 def far_levels(levels: ReturnLevels, series: Series, values: Array, years: float) -> Iterator[str]:
-    """The first of these levels that the data cannot vouch for. `values` are times the sign."""
+    """Cautions on levels that lie far beyond the data, or beyond the length of the record.
+
+    Each names the shortest period that it applies to. `values` are those that were fitted, negated
+    for minima.
+    """
     order = np.argsort(levels.periods)
     periods, medians = levels.periods[order], series.sign * levels.median[order]
     top, extreme = values.max(), "smallest" if series.source.minima else "largest"
@@ -125,4 +135,5 @@ def far_levels(levels: ReturnLevels, series: Series, values: Array, years: float
 
 
 def _figure(x: float, digits: int = 6) -> str:
+    """A number for a sentence, to this many significant digits."""
     return f"{float(f'{x:.{digits}g}'):,.12g}".replace("-", "−", 1)

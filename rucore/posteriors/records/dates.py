@@ -48,7 +48,11 @@ _YMD, _DMY, _MDY = (0, 1, 2), (2, 1, 0), (2, 0, 1)
 
 @dataclass(frozen=True, eq=False)
 class Dates:
-    """When each row begins, and the days that one date stands for: 0 if it has a time of day."""
+    """The times of a column's rows.
+
+    `days` is when each row begins, in days since 1970. `unit` is how many days one date stands for:
+    1 for a day, about 30 for a month, 365.25 for a year, and 0 if there is a time of day.
+    """
 
     days: Array
     unit: float
@@ -56,7 +60,7 @@ class Dates:
 
 
 def read_dates(name: str, cells: pd.Series) -> Dates | None:
-    """None if these are not dates. A plain column of years is left to the caller."""
+    """The dates in a column, or None if it has none. A column of plain years gives None."""
     if isinstance(cells.dtype, pd.PeriodDtype):
         cells = cells.dt.start_time
     if pd.api.types.is_datetime64_any_dtype(cells):
@@ -86,6 +90,7 @@ def month_number(word: object) -> float:
 
 
 def _clock(text: str) -> float:
+    """A time such as "1:30 pm" as a fraction of a day, or 0 if the text is not a time."""
     match = _CLOCK.fullmatch(text)
     if match is None:
         return 0.0
@@ -96,7 +101,11 @@ def _clock(text: str) -> float:
 
 
 def _from_text(name: str, cells: pd.Series) -> Dates | None:
-    """An hourly series has few distinct days and fewer times, so each is read only once."""
+    """Dates written as text, with or without a time of day, or None if too few can be read.
+
+    Each cell is cut into its date and its time. An hourly series repeats both many times, so only
+    the distinct ones are parsed.
+    """
     texts = list(map(str, cells.to_numpy(object, na_value="")))
     cuts = [max(text.find(":") - 2, 0) or len(text) for text in texts]
     codes, distinct = pd.factorize(
@@ -117,8 +126,9 @@ def _from_text(name: str, cells: pd.Series) -> Dates | None:
 
 
 def _from_seasons(texts: list[str]) -> Dates | None:
+    """Water years such as "1990/91", or None if the texts are something else."""
     found = (_SEASON.fullmatch(text.strip()) for text in texts)
-    # Without the test of its end, the month 1990-01 would be a water year.
+    # The second year must follow the first, or the month "1990-01" would be read as a water year.
     years = [int(m[1]) if m and (int(m[1]) + 1) % 100 == int(m[2]) else np.nan for m in found]
     if np.isfinite(years).sum() < MOSTLY * sum(map(bool, texts)):
         return None
@@ -126,7 +136,10 @@ def _from_seasons(texts: list[str]) -> Dates | None:
 
 
 def _from_parts(name: str, texts: list[str]) -> Dates:
-    """Dates in whichever order of year, month and day fits most of them, in the evenest steps."""
+    """Dates from texts of two or three parts, in any order of year, month and day.
+
+    The order that gives the most valid dates is used, and of those the one with the evenest steps.
+    """
     tokens = [_tokens(text) for text in texts]
     size = 2 if 2 * sum(len(found) == 2 for found in tokens) > sum(map(bool, tokens)) else 3
     rows = [found if len(found) == size else [""] * size for found in tokens]
@@ -138,7 +151,8 @@ def _from_parts(name: str, texts: list[str]) -> Dates:
     for order in (_DMY, _MDY, _YMD) if size == 3 else ((0, 1), (1, 0)):
         year, month, *day = numbers.T[list(order)]
         year_digits, month_digits, *day_digits = digits.T[list(order)]
-        # Two bare numbers of two digits could be anything.
+        # A year of two digits counts only in a full date, or beside a month's name: "03-04" alone
+        # could be anything.
         short = (year_digits == 2) & ((size == 3) | (month_digits == 0))
         if short.any():
             year = np.where(short, with_century(np.where(short, year, np.nan)), year)
@@ -163,6 +177,7 @@ def _from_parts(name: str, texts: list[str]) -> Dates:
 
 
 def _tokens(text: str) -> list[str]:
+    """The numbers and words of a date, or none if it cannot be one."""
     found = _TOKEN.findall(_NOISE.sub(" ", text.lower().strip()))
     if len(found) == 1 and len(found[0]) == len("YYYYMMDD"):
         return [found[0][:4], found[0][4:6], found[0][6:]]
@@ -170,13 +185,17 @@ def _tokens(text: str) -> list[str]:
 
 
 def _score(days: Array) -> tuple[int, float]:
-    """How many are dates, and how evenly and closely they follow each other."""
+    """How good a reading is: first the number of valid dates, then how even their steps are."""
     known = days[np.isfinite(days)]
     return known.size, -float(np.square(np.diff(known)).sum())
 
 
 def _from_numbers(name: str, values: Array) -> Dates | None:
-    """YYYYMMDD and its kin, years with decimals, and in a column named so, Excel's or Unix time."""
+    """Dates written as numbers, or None.
+
+    Digits such as YYYYMMDD, and years with decimals, are known by their values. Excel's dates and
+    Unix times look like any other number, so the column must also be named as a date.
+    """
     known = values[np.isfinite(values)]
     if known.size < 2 or known.min() == known.max():
         return None
@@ -184,7 +203,8 @@ def _from_numbers(name: str, values: Array) -> Dates | None:
     steps, whole = np.diff(known), bool((known % 1 == 0).all())
     rising = (steps >= 0).mean() > MOSTLY or (steps <= 0).mean() > MOSTLY
     digits = len(f"{abs(np.median(known)):.0f}")
-    # Six digits spell a month too easily to count as evidence by themselves.
+    # Many six-digit numbers happen to be a valid YYYYMM, so those must also be in order or be named
+    # as dates.
     if whole and (digits in (8, 10, 12, 14) or (digits == 6 and (named or rising))):
         dates = _from_digits(values, digits)
         if np.isfinite(dates.days).sum() >= MOSTLY * known.size:
@@ -198,7 +218,7 @@ def _from_numbers(name: str, values: Array) -> Dates | None:
     if not (dated or (names.says(names.DATE, name) and rising)):
         return None
     if known.min() > 0 and (YEARS[1] if dated else EXCEL_EPOCH) < known.max() <= EXCEL_LAST:
-        # Saved with a few decimals, they miss the minute.
+        # Excel's times are often saved with few decimals, so they are rounded to the minute.
         days = np.rint((values - EXCEL_EPOCH) * MINUTES_A_DAY) / MINUTES_A_DAY
         return Dates(days, float(whole), (f"Read {quote(name)} as Excel's dates.",))
     for scale in (1, 1000):
@@ -210,6 +230,7 @@ def _from_numbers(name: str, values: Array) -> Dates | None:
 
 
 def _from_digits(values: Array, digits: int) -> Dates:
+    """Numbers of this many digits, from YYYYMM to YYYYMMDDhhmmss, as dates."""
     padded = np.where(np.isfinite(values), values, np.nan) * 10.0 ** (14 - digits)
     year = padded // 1e10
     month, day, hour, minute, second = (padded // 10.0**k % 100 for k in (8, 6, 4, 2, 0))

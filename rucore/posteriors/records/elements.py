@@ -12,7 +12,7 @@ from rucore.posteriors.records import names
 from rucore.posteriors.records.times import Columns, Times, numbers
 from rucore.posteriors.records.units import to_years
 
-# More rows than this share of them do not repeat a time, or lack a label, by mistake.
+# Up to this share of rows may repeat a time, or lack a label, by mistake.
 STRAY = 0.05
 # On average, an element has at least this many rows; and nobody chooses among more than this many.
 FEWEST_ROWS, MOST_ELEMENTS = 3, 2000
@@ -20,7 +20,11 @@ FEWEST_ROWS, MOST_ELEMENTS = 3, 2000
 
 @dataclass(frozen=True, eq=False)
 class Elements:
-    """The columns that tell the elements apart, their labels, and which one each row has."""
+    """The elements of a long table: the quantities or stations that its rows belong to.
+
+    `columns` tell them apart, `labels` are their names, and `codes` has each row's index in
+    `labels`.
+    """
 
     columns: tuple[str, ...]
     labels: tuple[str, ...]
@@ -28,7 +32,11 @@ class Elements:
 
 
 def find_elements(columns: Columns, times: Times | None) -> Elements | None:
-    """From the columns that say so by their names, and any others without which times repeat."""
+    """The quantities or stations that the rows mix, or None if they are all of one.
+
+    A column tells them apart if its name says so, as "element" and "station" do, or if times would
+    repeat without it.
+    """
     columns = {name: cells for name, cells in columns.items() if not names.says(names.FLAG, name)}
     if not columns:
         return None
@@ -46,7 +54,7 @@ def find_elements(columns: Columns, times: Times | None) -> Elements | None:
         ):
             chosen, codes = [*chosen, name], finer
     if times is not None:
-        needed, codes = _parting(columns, times, codes)
+        needed, codes = _split_until_unique(columns, times, codes)
         chosen += needed
     if not chosen:
         return None
@@ -55,8 +63,12 @@ def find_elements(columns: Columns, times: Times | None) -> Elements | None:
     return Elements(tuple(chosen), tuple(map(" ".join, zip(*words, strict=True))), codes)
 
 
-def _parting(columns: Columns, times: Times, given: Index) -> tuple[list[str], Index]:
-    """The further columns that leave each element one row for each time, if any do."""
+def _split_until_unique(columns: Columns, times: Times, given: Index) -> tuple[list[str], Index]:
+    """Find the columns that split the `given` elements until none has a time twice.
+
+    Returns their names and each row's new element. If no columns achieve that, the elements are
+    returned as they were given.
+    """
     stamps = pd.factorize(times.days)[0]
     dated = stamps >= 0
 
@@ -76,7 +88,10 @@ def _parting(columns: Columns, times: Times, given: Index) -> tuple[list[str], I
 
 
 def _split(codes: Index, cells: pd.Series) -> Index | None:
-    """The elements, parted further by this column. None if it parts none, or is no label."""
+    """Each row's element, after splitting the elements in `codes` by this column's labels.
+
+    Returns None if the column splits none, or has too many gaps or distinct values to be a label.
+    """
     labels, words = pd.factorize(cells)
     # "TMAX" and "tmax." are one element.
     plain = [_label(word).casefold().rstrip(".") for word in words]

@@ -17,6 +17,7 @@ def says(pattern: re.Pattern[str], name: str) -> bool:
 
 
 def _words(name: str) -> str:
+    """The name in lower case, with its words one space apart."""
     spaced = re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", name)
     return " ".join(re.findall(r"[^\W_]+|/", spaced.lower()))
 
@@ -46,7 +47,8 @@ _PLACE = r"(station|stations|stn|site|gauge|gage|river|buoy|location)"
 PLACE = _whole(
     rf"(.* )?{_PLACE} ?(id|no|nr|number|num|code|name)|station|stn|site|location|staid|num poste"
 )
-# Alone, these may name a reading as well as a place.
+# A bare "gauge" or "river" may head a column of readings, so it names a place only if the column
+# holds text.
 PLACE_IN_WORDS = _whole(_PLACE)
 COORDINATE = _whole(r"(lat(itude)?|lon(g|gitude)?|easting|northing)( [xy])?")
 # Whole numbers that describe a row, and that nobody measured to fit.
@@ -65,11 +67,12 @@ MAXIMA = _word(_UPPER)
 ANNUAL = _word(r"annual|yearly|amax|amin|max(imum|ima)|min(imum|ima)")
 PEAKS = _word("peaks?|pot|storms?")
 EXCESS = re.compile("excess")
-# In "15 min", "5min" and "l/min" it means minutes.
+# Words for low values. In "15 min", "5min" and "l/min", min means minutes.
 _LOWER = _word(r"(?<!\d)(?<!/ )(?<!per )(?:(an?n?|t)?min(imum|ima)?|low(est)?|tn|mam|nq|nm7q)")
 _MINUTES = re.compile(r"(?<![^\W\d]\d)(?<![^\W\d])\d+ min\b|\b(duration|time|length) min\b")
 
-# A gauge's record also lists the stage, and a table of months ends with the year's own value.
+# The quantities that are usually wanted: the flow and not the stage, or in a table of months the
+# annual value.
 _WANTED = _word(
     r"flow|discharge|rain(fall)?|precip\w*|prcp|rr|rsk|wvht|hs|hm0"
     r"|value|verified|observed|^ann(ual)?$"
@@ -85,8 +88,8 @@ def means_minima(name: str) -> bool:
     return low is not None and (high is None or low.start() < high.start())
 
 
-def promise(name: str) -> tuple[bool, ...]:
-    """Sorts higher, the likelier it is that this is what someone wants return levels of."""
+def preference(name: str) -> tuple[bool, ...]:
+    """A sort key that is higher for a name that someone is likelier to want return levels of."""
     return not says(_UNLIKELY, name), says(MAXIMA, name), says(_WANTED, name)
 
 

@@ -15,14 +15,17 @@ FIRST_MONTH = 10
 
 @dataclass(frozen=True)
 class Periods:
-    """The whole record, and its stretches that are gaps or were rejected: from a day, up to one."""
+    """The time that a file says it covers: the `whole` record, and its gaps or rejected years.
+
+    Each period is (start, end) in days since 1970, and does not include its end.
+    """
 
     whole: Period | None = None
     excluded: tuple[Period, ...] = ()
 
 
 def read_periods(preamble: tuple[str, ...]) -> Periods:
-    """From sections such as "[AM Rejected]" and "[POT Gaps]". Other files have none."""
+    """The periods in sections such as "[AM Rejected]" and "[POT Gaps]", if the file has any."""
     section, whole, excluded = "", None, []
     for line in preamble:
         *start, last = (cell.strip() for cell in line.lower().split(","))
@@ -36,6 +39,7 @@ def read_periods(preamble: tuple[str, ...]) -> Periods:
 
 
 def _period(first: str, last: str) -> Period | None:
+    """The period from one water year or date to the end of another, or None if unreadable."""
     if first.isdecimal() and last.isdecimal():
         days = to_days([float(first), float(last) + 1], FIRST_MONTH)
     elif dates := read_dates("", pd.Series([first, last])):

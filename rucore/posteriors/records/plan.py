@@ -15,16 +15,17 @@ from rucore.priors.prior import hyperparameter
 from rucore.tables.reading import quote
 
 MODELS = ("gev", "gp", "process", "largest", "anova")
-# The models' functions have longer names, which people may well give.
+# The names of the models' functions are accepted too.
 _FUNCTIONS = {"point_process": "process", "order_statistics": "largest", "one_way_anova": "anova"}
-# Fewer storms a year than this are seasons, such as a snowmelt or a drought. They come more evenly
-# than the threshold models assume, so annual maxima are fitted if there are this many years.
+# With fewer storms a year than STORMS_A_YEAR, each is really a season, such as a snowmelt or a
+# drought. Seasons come more evenly than the threshold models assume, so annual maxima are fitted if
+# the record has ENOUGH_YEARS.
 STORMS_A_YEAR, ENOUGH_YEARS = 2, 15
 # A rate this close to one a day is daily data, counted over more or fewer leap years.
 DAILY_WITHIN = 0.005
 # With fewer maxima or peaks than these, a vague prior leaves weight on absurd shapes: the posterior
-# often has no box, and the band misses the truth. So it stops where the likelihood ceases to be
-# regular, and where the values cease to have a mean.
+# often has no box, and the band misses the truth. So the default prior keeps ξ above −1/2, below
+# which the likelihood is not regular, and under 1, from which the values have no mean.
 FEW_MAXIMA, FEW_PEAKS, PLAUSIBLE_XI = 20, 40, (-0.5, 1.0)
 # Errors name this many elements.
 MOST_NAMED = 30
@@ -72,7 +73,7 @@ class Plan:
 
     @property
     def xi_limits(self) -> tuple[float, float] | None:
-        """The limits of the default prior on the shape, if the values are too few to do without."""
+        """The limits that the default prior puts on ξ if there are few values, or else None."""
         if self.threshold is None:
             few = self.model == "gev" and self.series.spacing.years < FEW_MAXIMA
         else:
@@ -166,7 +167,7 @@ def _positive(name: str, value: Any) -> float | None:
 def _columns(
     record: Record, column: Any, model: str | None
 ) -> tuple[tuple[str, ...], tuple[str, ...]]:
-    """The columns of values, and a note if others would have done."""
+    """The columns of values, as given or chosen, and a note that names any other candidates."""
     if column is not None:
         given = [column] if np.ndim(column) == 0 else list(column)
         if not given:
@@ -180,9 +181,9 @@ def _columns(
         raise ValueError(_ONLY_YEARS)
     if model == "largest" or (model is None and record.are_ranked(measured)):
         return measured, ()
-    best = max(measured, key=names.promise)
+    best = max(measured, key=names.preference)
     across = record.across()
-    if across and model != "anova" and (best in across or not any(names.promise(best)[1:])):
+    if across and model != "anova" and (best in across or not any(names.preference(best)[1:])):
         return across, ()
     others = [name for name in measured if name != best]
     note = f"Chose the column {quote(best)}. Others with values: {_named(others)}."
@@ -192,7 +193,7 @@ def _columns(
 def _element(
     record: Record, element: Any, notes: tuple[str, ...]
 ) -> tuple[str | None, tuple[str, ...]]:
-    """The element whose rows are used, or None for all; and the notes, with one on it."""
+    """The element whose rows are used, or None for all of them; and `notes` with the choice."""
     if record.elements is None:
         if element not in (None, ALL):
             raise ValueError(
@@ -206,7 +207,7 @@ def _element(
         counts = np.bincount(record.elements.codes)
         # An element that is seldom reported is no first choice, whatever its name.
         ranks = [
-            (2 * n > counts.max(), names.promise(x)) for x, n in zip(labels, counts, strict=True)
+            (2 * n > counts.max(), names.preference(x)) for x, n in zip(labels, counts, strict=True)
         ]
         element = labels[ranks.index(max(ranks))]
     elif str(element) not in labels:
@@ -222,6 +223,7 @@ def _named(labels: Sequence[str]) -> str:
 
 
 def _is_anova(record: Record, column: str) -> bool:
+    """Whether the table looks like an experiment: it has groups, and no dates or maxima."""
     plain = record.times is None and record.elements is None
     return plain and bool(record.groups) and not names.says(names.MAXIMA, column)
 
@@ -253,7 +255,10 @@ def _has_storms(series: Series) -> bool:
 def _duration(
     series: Series, per_year: float | None, years: float | None
 ) -> tuple[float | None, float]:
-    """The values in a year, and the years. Either follows from the other."""
+    """The values in a year, or None for a list of peaks, and the years of record.
+
+    If one is given the other follows from it. If neither is, they come from the dates.
+    """
     count = series.ordered.size
     if per_year is None and years is not None:
         per_year = count / years

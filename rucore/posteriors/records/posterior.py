@@ -19,7 +19,8 @@ from rucore.posteriors.records.units import DAYS_A_YEAR, MINUTES_A_DAY
 from rucore.posteriors.threshold import GPPosterior, PointProcessPosterior, point_process
 from rucore.priors import mdi
 
-# A listed peak could have come in any minute. So many trials make their number a Poisson one.
+# A list of peaks has no number of observations, which the GP model's rate needs. Each minute is
+# counted as one, so that the binomial number of peaks is in effect Poisson.
 MINUTES_A_YEAR = DAYS_A_YEAR * MINUTES_A_DAY
 # The notes say if the level for this period, the one most asked for, is beyond the data.
 USUAL_PERIOD = 100
@@ -88,7 +89,7 @@ class RecordPosterior(ExtremeValuePosterior):
     def return_levels(
         self, sample: Any, periods: ArrayLike | None = None, credibility: float = 0.95
     ) -> RecordLevels:
-        """With periods in years. For minima, these are the levels that a year falls below."""
+        """Return levels for periods in years. For minima, a year falls below these levels."""
         found = self._upper.return_levels(sample, periods, credibility)
         if self._series.source.minima:
             found = ReturnLevels(found.periods, -found.median, -found.high, -found.low)
@@ -128,6 +129,7 @@ def ranked(plan: Plan) -> Array:
 
 
 def _upper_tail(plan: Plan, selection: Selection, prior: PriorLike) -> ExtremeValuePosterior:
+    """The plan's model of the selected values, which are negated for minima."""
     series = plan.series
     values = series.sign * series.values[selection.used]
     if plan.has_ranks:

@@ -20,9 +20,11 @@ from rucore.tables.reading import listed, quote
 ALL = "all"
 # Enough rows to tell what a column holds.
 PROBE = 5000
-# On average, a source's number holds for at least this many rows.
+# A column of whole numbers identifies a source or a station, and is not a measurement, if its
+# values stay the same for this many rows on average and never come back.
 STRETCH = 30
-# A visitor switches among a few columns, and each series is as large as several of them.
+# How many series a record caches. A visitor switches among a few, and each takes as much memory as
+# several columns.
 KEPT_SERIES = 16
 # Under these names, whole numbers are no measurements.
 _LABELS = (names.LABEL, names.FLAG, names.GROUP, names.ELEMENT, names.PLACE, names.YEAR)
@@ -105,7 +107,7 @@ class Record:
         return not (np.diff([values[:PROBE] for values in ranked], axis=0) < 0).any()
 
     def across(self) -> tuple[str, ...]:
-        """The columns of a row that holds each month of a year, or each day of a month."""
+        """The columns of a table with a year's 12 months, or a month's 31 days, in each row."""
         months = tuple(name for name in self.measured if month_number(name) > 0)
         if list(map(month_number, months)) == list(range(1, 13)):
             return months
@@ -129,6 +131,7 @@ class Record:
         return make_series(source, rows, cells, self.times if source.timed else None, self.periods)
 
     def _find_times(self, time: str | list[str] | bool | None) -> list[Times]:
+        """The ways to date the rows, the best first. `time` is as for `from_table`."""
         if time is None or time is True:
             return find_times(self.columns)
         if time is False:
@@ -154,7 +157,8 @@ class Record:
             return False
         if (known % 1).any():
             return True
-        # A "time" or an "mm" is a part of a date only in a table that has dates, and comes early.
+        # A column called "time" or "mm" is part of a date only if the table has dates and it is not
+        # the last column. Otherwise it may be a duration, or rainfall.
         dating = self.times is not None and name != list(self.columns)[-1]
         if any(names.says(pattern, name) for pattern in _LABELS + _DATE_PARTS * dating):
             return False
@@ -163,7 +167,12 @@ class Record:
         return bool(stretches > known.size / STRETCH or np.unique(known).size < stretches)
 
     def _labels(self, timing: set[str]) -> dict[str, pd.Series]:
-        """The columns that are not measured, or stand before the dates as a station's would."""
+        """The columns that could label a row's quantity or station.
+
+        They are those that hold neither times (`timing`) nor measurements. Numbers that stand
+        before the dates, as a station's number does, are included if there are measurements after
+        the dates.
+        """
         order = list(self.columns)
         dates = order.index(self.times.columns[0]) if self.times else 0
         later = set(self.measured) - set(order[:dates])
@@ -171,6 +180,7 @@ class Record:
         return {name: cells for name, cells in self.columns.items() if name not in values}
 
     def _is_grouping(self, name: str) -> bool:
+        """Whether the column could name the groups of an ANOVA: three or more repeated labels."""
         cells = self.columns[name].head(PROBE)
         if name in self.numeric and not names.says(names.GROUP, name):
             return False
@@ -179,6 +189,7 @@ class Record:
 
 
 def _as_frame(table: Any) -> pd.DataFrame:
+    """The table as a DataFrame, with an index that is named or holds dates as a column."""
     try:
         frame = pd.DataFrame(table)
     except (TypeError, ValueError):

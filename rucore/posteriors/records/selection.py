@@ -58,6 +58,7 @@ def annual_maxima(series: Series, first_month: int | None) -> tuple[Index, Index
 
 
 def _maxima(plan: Plan) -> Selection:
+    """Each year's most extreme value, or its r most extreme, with the words that describe them."""
     series = plan.series
     notes: list[str] = []
     cautions: list[str] = []
@@ -106,6 +107,7 @@ def _maxima(plan: Plan) -> Selection:
 
 
 def _peaks(plan: Plan, threshold: float) -> Selection:
+    """Each storm's peak beyond the threshold, with the words that describe them."""
     series, run = plan.series, plan.run_length or 0.0
     used = series.peaks(threshold, run)
     count, low = series.exceedances(threshold), series.source.minima

@@ -24,9 +24,10 @@ COMPLETE = 0.75
 
 @dataclass(frozen=True)
 class Source:
-    """Which values of a table make a series. Of several `columns`, each row gives its extreme.
+    """Which values of a table make a series.
 
-    The table's dates are used if it is `timed`. With none, `per_year` rows make a year.
+    With several `columns`, each row gives its most extreme value. If `timed`, the table's dates are
+    used; otherwise `per_year` rows make a year.
     """
 
     columns: tuple[str, ...]
@@ -71,7 +72,7 @@ class Series:
 
     @property
     def sign(self) -> int:
-        """Minima are the maxima of −x."""
+        """−1 for minima and 1 for maxima: the values times this have the upper tail wanted."""
         return -1 if self.source.minima else 1
 
     @lazy
@@ -81,7 +82,7 @@ class Series:
 
     @lazy
     def defaults(self) -> Defaults:
-        """The threshold, times the sign, and the run length."""
+        """The default run length and threshold. For minima, the threshold is that of −x."""
         present = ~np.isnan(self.values)
         peaks = names.says(names.PEAKS, self.name)
         return storm_defaults(
@@ -93,7 +94,7 @@ class Series:
         return storm_peaks(self.days, self.sign * self.values, self.sign * threshold, run_length)
 
     def quantile(self, share: float) -> float:
-        """The value that this share of them are not beyond. It makes no pass over the data."""
+        """The quantile at this share, counted from the top for minima. It takes constant time."""
         position = share * (self.ordered.size - 1)
         return self.sign * float(np.quantile(self.ordered[int(position) :][:2], position % 1))
 
@@ -110,7 +111,11 @@ class Series:
 def make_series(
     source: Source, rows: Index, cells: Array, times: Times | None, periods: Periods
 ) -> Series:
-    """From the table's `rows`, whose `cells` have a column for each of the source's."""
+    """Put values in order of time, and leave out codes and rejected years.
+
+    `rows` are positions in the table, and `cells` holds their values, with a column for each of the
+    source's.
+    """
     if np.isinf(cells).any():
         row = rows[np.isinf(cells).any(axis=1).argmax()]
         raise ValueError(f"the data must be finite, but row {row + 1} is infinite")
@@ -125,7 +130,8 @@ def make_series(
                 f"Kept {seen} as data, though it looks like a code for a missing value."
             )
         else:
-            # Once, and above the rest, it could be the very flood that matters.
+            # A code that occurs once and is above the other values could be a real flood, so it
+            # gets a caution.
             (cautions if count == 1 and code > 0 else notes).append(
                 f"Left out {seen} as a code for a missing value. Keep the codes if it is data."
             )
@@ -183,7 +189,10 @@ def make_series(
 
 
 def _spread(days: Array, unit: float) -> Array:
-    """Rows that share a day, a month or a year, spaced through it in the table's order."""
+    """Give distinct times to rows that share a date, evenly spaced in the table's order.
+
+    `unit` is the number of days that a date stands for: a day, a month or a year.
+    """
     if not unit or not days.size:
         return days
     _, firsts, which, counts = np.unique(

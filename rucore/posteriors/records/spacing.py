@@ -9,17 +9,22 @@ from rucore.arrays import Array, Mask
 from rucore.posteriors.records.periods import Periods
 from rucore.posteriors.records.units import DAYS_A_MONTH, DAYS_A_YEAR, to_months, to_years
 
-# In a table of annual maxima, a flood on the boundary can put two in one year, this seldom.
+# Rows are still taken as annual if at most this share fall in the same year as the row before, as a
+# flood on the boundary between two years can.
 DOUBLED = 0.05
-# Of peaks that come at random, at most 40% fall in the year after the last one's, at any rate.
+# Rows are taken as annual only if at least this share fall in the year after the row before. For
+# peaks that come at random the share is at most 40%, whatever their rate.
 CONSECUTIVE = 0.55
-# A series takes its usual step, to within a month's varying length, at least this often.
+# Rows are a regular series if the share REGULAR of their steps are the usual step, to within the
+# relative tolerance SAME_STEP, which allows for the varying length of a month.
 REGULAR, SAME_STEP = 0.6, 0.11
 # Rows that are absent for up to this many days are weekends, dry spells or lapses, and no gap.
 LONGEST_LAPSE = 14
-# Seasons alone can leave a list of peaks empty for this many years.
+# A wait of up to this many years between listed peaks is never taken as a gap in the record, since
+# quiet seasons can explain it.
 LONGEST_LULL = 1.5
-# By chance, a list has a lull of log n + this many mean waits in it once in 150 times.
+# A wait is taken as a gap if it is over log n + this many mean waits. Among n peaks that come at
+# random, that happens in one list out of 150.
 UNLIKELY_LULL = 5
 # A month with no value in this many years is outside the season of observation.
 SEASONS = 3
@@ -55,7 +60,11 @@ class Spacing:
 
 
 def find_spacing(days: Array, present: Mask, periods: Periods, annual_name: bool) -> Spacing:
-    """`days` are in order, and `present` tells which rows have a value."""
+    """Tell annual values, a regular series and a list of peaks apart.
+
+    `days` are in order, `present` tells which rows have a value, and `annual_name` whether the
+    column's name says that it is annual.
+    """
     if (month := _annual_from(days, annual_name)) is not None and periods.whole is None:
         return Spacing("annual", DAYS_A_YEAR, float(present.sum()), first_month=month)
     steps = np.diff(days)
@@ -65,7 +74,8 @@ def find_spacing(days: Array, present: Mask, periods: Periods, annual_name: bool
     moves = steps[steps > 0]
     usual = np.isclose(moves, step, rtol=SAME_STEP)
     usual[1:] |= np.isclose(moves[1:], moves[:-1], rtol=SAME_STEP) & (moves[1:] <= 1)
-    # Every day above a threshold is listed at regular steps too, but most of the time is absent.
+    # A list of all the days above a threshold also has mostly daily steps. Unlike a series, its
+    # rows cover under half of the time.
     dense = 2 * steps[steps <= lapse].sum() >= steps[steps < max(DAYS_A_YEAR, lapse)].sum()
     if usual.sum() >= REGULAR * moves.size and dense and periods.whole is None:
         return _series(days, present, step, lapse)
@@ -73,7 +83,7 @@ def find_spacing(days: Array, present: Mask, periods: Periods, annual_name: bool
 
 
 def assumed_spacing(present: Mask, per_year: float) -> Spacing:
-    """For rows with no dates, of which `per_year` make a year."""
+    """The spacing of rows with no dates, of which `per_year` are taken to make a year."""
     step, years = DAYS_A_YEAR / per_year, present.sum() / per_year
     if per_year == 1:
         return Spacing("annual", step, years, assumed=True)
@@ -93,7 +103,10 @@ def _annual_from(days: Array, annual_name: bool) -> int | None:
 
 
 def _series(days: Array, present: Mask, step: float, lapse: float) -> Spacing:
-    """A day is observed if it has any value: a storm is not lost between two readings."""
+    """The spacing of a regular series, whose rows may be `lapse` days apart without a gap.
+
+    A day counts as observed if it has any value, since a storm is not missed between two readings.
+    """
     dates, firsts, which = np.unique(np.floor(days), return_index=True, return_inverse=True)
     lengths = np.diff(dates, append=np.inf)
     lengths[lengths > lapse] = max(step, 1)
@@ -114,6 +127,7 @@ def _series(days: Array, present: Mask, step: float, lapse: float) -> Spacing:
 
 
 def _peaks(days: Array, step: float, periods: Periods) -> Spacing:
+    """The spacing of a list of peaks. Its years are as the file states, or else estimated."""
     if periods.whole is not None:
         start, end = periods.whole
         observed = np.ones(int(end - start), dtype=bool)
@@ -124,7 +138,8 @@ def _peaks(days: Array, step: float, periods: Periods) -> Spacing:
     waits = np.diff(days)
     if not waits.any():
         return Spacing("peaks", step, 1.0)
-    # The mean wait, which a gap would inflate, from the median of an exponential distribution.
+    # The mean wait between peaks, estimated in two ways that a gap does not inflate: from the
+    # median, as for an exponential distribution, and without the longest wait.
     chance = max(np.median(waits) / np.log(2), np.sort(waits)[:-1].sum() / waits.size)
     gaps = waits > max(LONGEST_LULL * DAYS_A_YEAR, chance * (np.log(days.size) + UNLIKELY_LULL))
     note = (

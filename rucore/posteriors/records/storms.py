@@ -13,15 +13,18 @@ USUAL_QUANTILE, FEWEST_EXCEEDANCES = 0.95, 30
 # The threshold then rises until about this many are left in a year, or in all. Lower peaks narrow
 # the band faster than they follow the model, and the band would miss the truth.
 PEAKS_A_YEAR, ENOUGH_PEAKS = 3, 50
-# Storms that are few at that quantile are long, and seldom peak just above it, as the model would
-# have them. So only the higher half is kept, but no fewer than this in all, or this in a year.
+# If there are few storms above that quantile they are long ones, whose peaks are seldom just above
+# it, as the GP model expects most to be. So only the higher half is kept, but at least FEWEST_PEAKS
+# in all and SPARSEST a year.
 FEWEST_PEAKS, SPARSEST = 20, 1.5
-# A list with more than this many rows a year, and no name that says so, was not picked as peaks.
+# Irregular rows are taken to be peaks already, and are all fitted, if there are at most this many a
+# year or the column's name says so.
 LISTED_A_YEAR = 10
-# If more than this share of a list's rows follow within a day or so, it has a storm's every day.
+# A list holds each day of a storm, and not just its peak, if more than this share of its rows
+# follow the one before within about a day.
 CLUSTERED = 0.2
-# In days. The least spans the lulls between tides and between afternoons. Quiet seasons inflate
-# the estimate, and no weather lasts longer than the most.
+# Limits on the run length, in days. The shortest bridges the lulls between tides and between
+# afternoons. The longest is needed because quiet seasons inflate the estimate.
 SHORTEST_RUN, LONGEST_RUN = 2, 30
 # Times are floats, so a gap of exactly one run length may fall this many days short.
 ROUNDING = 1e-6
@@ -71,7 +74,7 @@ def usual_quantile(count: int) -> float:
 
 
 def storm_defaults(days: Array, values: Array, spacing: Spacing, named_peaks: bool) -> Defaults:
-    """First choices for values with none missing, whose upper tail is wanted."""
+    """The default threshold and run length for the upper tail of values with none missing."""
     if spacing.kind == "peaks" and (named_peaks or values.size <= LISTED_A_YEAR * spacing.years):
         threshold = _just_below(values)
         run = _run_length(days, values, threshold, spacing)
@@ -88,7 +91,10 @@ def storm_defaults(days: Array, values: Array, spacing: Spacing, named_peaks: bo
 
 
 def _run_length(days: Array, values: Array, threshold: float, spacing: Spacing) -> float:
-    """Whole days that leave as many storms as the extremal index implies."""
+    """The run length, in whole days, that leaves as many storms as the extremal index implies.
+
+    It is 0 if the values show no clusters, or are not in order of time.
+    """
     above = np.flatnonzero(values > threshold)
     steps = np.diff(values)
     if spacing.kind == "annual" or above.size < 2 or (steps >= 0).all() or (steps <= 0).all():
@@ -99,7 +105,8 @@ def _run_length(days: Array, values: Array, threshold: float, spacing: Spacing) 
         if (waits == 1).mean() <= CLUSTERED:
             return 0.0
     else:
-        # Counted in values, a gap in the record is no wait.
+        # Waits are counted in values and not in days, so that gaps in the record do not add to
+        # them.
         step, waits = float(np.median(np.diff(days))), np.diff(above).astype(float)
         # Rows with no dates may be no series at all, so they must show their clusters.
         if spacing.assumed and (waits == 1).mean() < above.size / values.size + CLUSTERED / 2:
@@ -117,7 +124,11 @@ def resolution(values: Array) -> float:
 
 
 def _rounded(threshold: float, values: Array) -> float:
-    """A round number nearby; or halfway between two coarse values, so excesses are unbiased."""
+    """A round number near the threshold.
+
+    If the values are themselves coarsely rounded, it is halfway between two of them, so that the
+    excesses are not biased.
+    """
     above = values[values > threshold]
     if not above.size:
         return threshold
@@ -129,7 +140,7 @@ def _rounded(threshold: float, values: Array) -> float:
 
 
 def _just_below(values: Array) -> float:
-    """The threshold of a list: about one spacing of its lowest values below the least."""
+    """A threshold for a list of peaks: below the least by about the gap to the next."""
     low = float(values.min())
     gap = max(resolution(values) / 2, (float(values.mean()) - low) / values.size) or 1.0
     digits = _digits(gap)
@@ -137,5 +148,5 @@ def _just_below(values: Array) -> float:
 
 
 def _digits(size: float) -> int:
-    """The decimals that show the first digit of a size."""
+    """How many decimals it takes to show the first significant digit of `size`."""
     return -math.floor(math.log10(size) + ROUNDING)

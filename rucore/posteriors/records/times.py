@@ -24,7 +24,11 @@ Columns = Mapping[str, pd.Series]
 
 @dataclass(frozen=True, eq=False)
 class Times:
-    """As `Dates`, with the columns that they were read from."""
+    """The time of each row, and the `columns` that it was read from.
+
+    `days` are since 1970. `unit` is how many days one date stands for, or 0 if there is a time of
+    day.
+    """
 
     days: Array
     unit: float
@@ -42,7 +46,7 @@ class Times:
 
 
 def find_times(columns: Columns) -> list[Times]:
-    """Every way to date the rows, the best first: the finest of those that date nearly all."""
+    """Every way to date the rows. Those that date nearly all come first, the finest leading."""
     found = []
     for name, cells in columns.items():
         if dates := read_dates(name, cells):
@@ -51,7 +55,7 @@ def find_times(columns: Columns) -> list[Times]:
             found.append(parts)
         pulse()
     found = [_with_time_of_day(times, columns) for times in found]
-    # One date in every row tells when the file was made.
+    # A column with the same date in every row only tells when the file was made.
     found = [t for t in found if t.known and np.nanmin(t.days) < np.nanmax(t.days)]
     most = max((times.known for times in found), default=0)
     return sorted(
@@ -87,7 +91,7 @@ def _are_years(values: Array) -> bool:
 
 
 def _from_year(name: str, columns: Columns) -> Times | None:
-    """From this column, if it is one of years, and any of months and days."""
+    """Times from a column of years and any columns of months and days, or None."""
     year = _whole(columns[name], 0, 9999)
     if year is None or not (names.says(names.YEAR, name) or _are_years(year)):
         return None
@@ -109,7 +113,7 @@ def _from_year(name: str, columns: Columns) -> Times | None:
 
 
 def _with_year_last(name: str, year: Array, columns: Columns) -> Times | None:
-    """From a day and a month, in either order, in two columns with no names before the year's."""
+    """Dates from two unnamed columns before the year: a day and a month, in either order."""
     order = list(columns)
     before = order[: order.index(name)][-2:]
     if len(before) < 2 or not all(names.says(names.MADE_UP, other) for other in before):
@@ -146,7 +150,8 @@ def _with_time_of_day(times: Times, columns: Columns) -> Times:
         if part is None:
             break
         name, values = part
-        # With no name, minutes must be needed to part the rows, or be round.
+        # An unnamed column is taken as minutes only if rows still share a time without it, or its
+        # values are multiples of 5.
         if names.says(names.MADE_UP, name) and not _are_shared(times.days) and (values % 5).any():
             break
         days = times.days + values / a_day
@@ -155,6 +160,7 @@ def _with_time_of_day(times: Times, columns: Columns) -> Times:
 
 
 def _are_shared(days: Array) -> bool:
+    """Whether each distinct value occurs at least twice, on average."""
     return 2 * pd.unique(days).size <= days.size
 
 
@@ -166,7 +172,11 @@ def _part(
     high: int,
     unnamed: bool = True,
 ) -> tuple[str, Array] | None:
-    """The column with such a name; or if `unnamed`, the next, unless it is the last of all."""
+    """The name and values of a column that holds one part of a date, or None.
+
+    It has whole numbers from `low` to `high`, and a name that fits `pattern`. If `unnamed`, a
+    column with no name will do if it directly follows those `taken` and is not the table's last.
+    """
     order = list(columns)
     following = order[order.index(taken[-1]) + 1 : -1][:1]
     for name, cells in columns.items():

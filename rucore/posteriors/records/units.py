@@ -36,8 +36,9 @@ def to_years(days: Array, first_month: int = 1) -> Index:
 
 
 def with_century(years: Array) -> Array:
-    """Years of two digits in full. The record starts after the longest stretch that it lacks."""
+    """Two-digit years as full years, taking the record to start after its longest gap."""
     seen = np.unique(years[np.isfinite(years)])
     first = seen[(np.diff(seen, append=seen[0] + 100).argmax() + 1) % seen.size]
-    # Only the labels depend on this choice of century, and no record so written starts earlier.
+    # The century affects only the labels of the years. A record with two-digit years is taken to
+    # start in 1930 or later, unless it runs past the end of a century.
     return (1900 if first >= 30 or first > seen[0] else 2000) + first + (years - first) % 100
