@@ -8,13 +8,12 @@ from rucore.box.transforms.chain import Chain
 from rucore.box.yardstick import normal_pa
 from rucore.density.target import Target
 from rucore.density.transform import Transform
-from rucore.diagnosis.costs import Cost
-from rucore.diagnosis.fixes import Fix
+from rucore.diagnosis.fixes import Cost, Fix
 from rucore.diagnosis.report import Cloud, ImproperError, NoBoxError, Report, diagnose
 from rucore.diagnosis.trouble import Trouble
 from rucore.progress import Cancelled, Progress, watch
+from rucore.remedies.boxcox import find_lambda, positive_variables
 from rucore.remedies.curves import pa_curve
-from rucore.remedies.tuning.normality import find_lambda, positive_variables
 from rucore.sampling.audit import AuditError
 from rucore.sampling.metropolis import Metropolis, MetropolisSample
 from rucore.sampling.piece import Piece

@@ -1,7 +1,8 @@
-"""An attribute that is worked out when it is first read."""
+"""Results that are worked out when they are first needed, and then kept."""
 
 from collections.abc import Callable
-from typing import Any, Generic, TypeVar
+from functools import wraps
+from typing import Any, Generic, Protocol, TypeVar, TypeVarTuple
 
 T = TypeVar("T")
 
@@ -25,3 +26,43 @@ class lazy(Generic[T]):
             return self  # type: ignore[return-value]
         value = instance.__dict__[self._name] = self._compute(instance)
         return value
+
+
+class Cache(dict[object, tuple[tuple[tuple[object, ...], Any], ...]]):
+    """Where `cached` keeps its results. Nothing else reads or writes it."""
+
+    def __reduce__(self) -> tuple[type, tuple[()]]:
+        """Pickle as empty: the results are large, and can be computed again."""
+        return Cache, ()
+
+
+class HasCache(Protocol):
+    @property
+    def cache(self) -> Cache: ...
+
+
+Owner = TypeVar("Owner", bound=HasCache)
+Args = TypeVarTuple("Args")
+
+
+def cached(keep: int = 1) -> Callable[[Callable[[Owner, *Args], T]], Callable[[Owner, *Args], T]]:
+    """Remember a function's last `keep` results on its first argument, a `Target` or a `Survey`.
+
+    Unlike with `functools.lru_cache`, the results are freed with that object, and the other
+    arguments need not be hashable. Two threads may do the same work, and get the same result.
+    """
+
+    def decorate(function: Callable[[Owner, *Args], T]) -> Callable[[Owner, *Args], T]:
+        @wraps(function)
+        def remembering(owner: Owner, /, *args: *Args) -> T:
+            earlier = owner.cache.get(function, ())
+            for given, result in earlier:
+                if given == args:
+                    return result
+            result = function(owner, *args)
+            owner.cache[function] = ((args, result), *earlier)[:keep]
+            return result
+
+        return remembering
+
+    return decorate

@@ -5,11 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from rucore.arrays import Array, Index
-from rucore.box.fitting import Fit, fit
+from rucore.box.fitting import fit
 from rucore.box.fitting.maximiser import is_remote
 from rucore.box.options import Options
-from rucore.survey.derived import Derived
-from rucore.survey.search.cells import witnesses
+from rucore.box.result import Fit
+from rucore.density.derived import known_before_search
+from rucore.density.known import KnownPoints
+from rucore.lazy import cached
 from rucore.survey.search.survey import Survey
 
 # A point may lie this far outside the box, in log, before it counts: the search is good to 1e-8.
@@ -21,16 +23,11 @@ MOST_SEARCHES = 6
 @np.errstate(all="ignore")
 def checked_fit(survey: Survey, options: Options) -> Fit:
     """`fit`, with a box that also holds each point known from a formula's cells or a parent."""
-    found, target = fit(survey, options), survey.coordinates.target
-    points = target.evidence.points if isinstance(target, Derived) else witnesses(target)
-    if not points.size or options.search == "local":
-        return found
+    found = fit(survey, options)
     for searches in range(MOST_SEARCHES):
-        if found.box is None:
+        if found.box is None or options.search == "local":
             return found
-        if "evidence" not in found.survey.memo:
-            found.survey.memo["evidence"] = _evaluated(found.survey, points)
-        if not (missed := missed_by(found, points, found.survey.memo["evidence"])).size:
+        if not (missed := missed_points(found, _to_hold(found.survey))).size:
             return found
         found = widen(found, missed, searches)
     raise ValueError("a box kept missing points of the density, which has too many narrow peaks")
@@ -73,16 +70,25 @@ def widen(found: Fit, missed: Array, restarts: int) -> Fit:
     return replace(wider, box=box, chain=replace(wider.chain, log_top=wider.chain.log_top + margin))
 
 
+@cached()
+def _to_hold(survey: Survey) -> KnownPoints:
+    """The points known before the search, evaluated once for every box of this survey."""
+    known = known_before_search(survey.coordinates.target)
+    return replace(known, evaluated=_evaluated(survey, known.points))
+
+
 def _evaluated(survey: Survey, theta: Array) -> tuple[Array, Array]:
     z = survey.coordinates.to_free(theta)
     return z, survey.coordinates.log_f(z)
 
 
-def missed_by(found: Fit, theta: Array, known: tuple[Array, Array] | None = None) -> Array:
-    """The worst of these points that a box leaves out. `known` is their z and log f."""
+def missed_points(found: Fit, known: KnownPoints) -> Array:
+    """The worst of the known points that a box leaves out, (d, m): none if it is right."""
     assert found.box is not None
-    survey, chain = found.survey, found.chain
-    z, log_f = known or _evaluated(survey, theta)
+    survey, chain, theta = found.survey, found.chain, known.points
+    if not theta.size:
+        return theta
+    z, log_f = known.evaluated or _evaluated(survey, theta)
     beyond = theta[:, np.isnan(z).any(axis=0)]  # Beyond what the search took for a bound.
     if beyond.size and (positive := survey.coordinates.target.evaluate(beyond) > -np.inf).any():
         return beyond[:, positive][:, :1]

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from rucore.arrays import Mask
+from rucore.density.derived import is_mapped
 from rucore.density.target import Target, per_variable
 from rucore.density.transform import Transform
-from rucore.survey.derived import is_mapped
 
 MAP_NAMES = ("identity", "shift", "reflect", "odds")
 # Beyond this, uʳ underflows for ordinary u. The best r is rarely over 5.
@@ -36,7 +36,7 @@ class Options:
     split: bool = False
 
     @staticmethod
-    def plain(d: int) -> "Options":
+    def default(d: int) -> "Options":
         return Options((None,) * d, (None,) * d, (None,) * d)
 
     @property
@@ -59,6 +59,12 @@ class Options:
             maps = changed(maps, None) if any(changed(maps, None)) else None
         options = replace(self, asinh=changed(self.asinh, s), transform=maps)
         return options.with_lambdas(changed(self.lam, None))
+
+    def untransformed(self) -> "Options":
+        """With no Box-Cox, asinh or named map. A user's own `Transform` stays."""
+        none = (None,) * len(self.lam)
+        own = self.transform if isinstance(self.transform, Transform) else None
+        return replace(self, lam=none, gm=none, asinh=none, transform=own)
 
     def with_logs(self) -> "Options":
         """λ = 0 for every variable that has a λ."""

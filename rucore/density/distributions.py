@@ -32,7 +32,7 @@ def _is_discrete(distribution: Any) -> bool:
         return False
     # SciPy's newer classes all have both methods, and a continuous one's pmf is zero.
     return not hasattr(distribution, "logpdf") or bool(
-        _attempt(lambda: distribution.pmf(distribution.median())) > 0
+        _float_or_nan(lambda: distribution.pmf(distribution.median())) > 0
     )
 
 
@@ -49,9 +49,9 @@ def _univariate(distribution: Any) -> dict[str, Any]:
 
 def _central_values(distribution: Any) -> Iterator[float]:
     """Guesses at the bulk. SciPy finds many of them numerically, and any may fail."""
-    yield _attempt(lambda: distribution.median())
-    yield _attempt(lambda: distribution.mean())
-    yield _attempt(lambda: distribution.rvs(random_state=0))
+    yield _float_or_nan(lambda: distribution.median())
+    yield _float_or_nan(lambda: distribution.mean())
+    yield _float_or_nan(lambda: distribution.rvs(random_state=0))
 
 
 def _multivariate(distribution: Any) -> dict[str, Any]:
@@ -86,7 +86,7 @@ def _dirichlet(alpha: Array) -> dict[str, Any]:
     return {"logf": logf, "d": alpha.size - 1, "lower": 0, "upper": 1, "init": init}
 
 
-def _attempt(compute: Callable[[], Any]) -> float:
+def _float_or_nan(compute: Callable[[], Any]) -> float:
     try:
         return float(compute())
     except Exception:

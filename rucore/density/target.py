@@ -13,6 +13,7 @@ from rucore.density import distributions
 from rucore.density.calling import LogDensity
 from rucore.density.transform import Transform
 from rucore.formula import BoundFormula, Formula
+from rucore.lazy import Cache
 from rucore.progress import pulse
 
 # Even for independent normals, pa is under 2% beyond this.
@@ -83,7 +84,7 @@ class Target:
         self.horizon: Array = np.outer([-np.inf, np.inf], np.ones(self.d))
         self._limits: list[tuple[int, np.ufunc, float]] = _comparisons(self.lower, self.upper)
         # What later stages have learnt of this density, so that new settings need not redo it.
-        self.memo: dict[str, Any] = {}
+        self.cache: Cache = Cache()
 
     @staticmethod
     def from_scipy(distribution: Any) -> "Target":
@@ -159,7 +160,7 @@ class Target:
     def cut_off(self, horizon: Array) -> "Target":
         """A copy for the engine with this `horizon`, and with the same bounds."""
         cut = copy(self)
-        cut.horizon, cut.memo = horizon, dict(self.memo)
+        cut.horizon, cut.cache = horizon, Cache(self.cache)
         limits = np.maximum(self.lower, horizon[0]), np.minimum(self.upper, horizon[1])
         cut._limits = _comparisons(*limits)  # noqa: SLF001 - a copy of this same object
         return cut

@@ -4,14 +4,16 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from rucore.box.fitting import LOW_PA, Fit
+from rucore.arrays import Array
+from rucore.box.result import LOW_PA, Boxes, Fit
 from rucore.box.yardstick import normal_pa
-from rucore.diagnosis.trouble import number
-from rucore.diagnosis.wording import MISREAD, place
+from rucore.diagnosis.wording import MISREAD
 from rucore.survey.basins import Mode
 from rucore.survey.integration import integrate
 from rucore.survey.integration.cutoffs import cuts
 from rucore.survey.integration.nodes import trimmed_covariance_root
+from rucore.survey.search.survey import Survey
+from rucore.text import number, place
 
 # At this correlation, the lack of rotation costs 40% of pa.
 STRONG_CORRELATION = 0.8
@@ -22,21 +24,36 @@ LISTED_MODES = 5
 ROUGH_INTEGRAL = 0.0125
 
 
-def notes(fit: Fit, modes: tuple[Mode, ...]) -> Iterator[str]:
-    """A sentence or two on each."""
-    yield from _on_support(fit)
-    if fit.verdict == "improper":
+def notes(found: Boxes, modes: tuple[Mode, ...]) -> Iterator[str]:
+    """A sentence or two on each: the support, the modes, the straightening and the boxes."""
+    whole, lead, count = found.survey, found.lead, len(found.fits)
+    yield from _on_support(whole)
+    if found.verdict == "improper":
         return
-    formula = fit.survey.coordinates.target.formula
+    formula = whole.coordinates.target.formula
     if formula is not None and formula.looks_like_density:
         yield MISREAD
-    yield from _on_modes(fit, modes)
-    if fit.box is not None:
-        yield from on_box(fit, modes)
+    yield from _on_modes(whole, modes, lead.peak if lead.survey is whole else None)
+    if count > 1:
+        yield f"f is split into {count} pieces, each with its own transformations and r."
+        if any(one.spike is not None for one in found.fits):
+            yield (
+                "A remote spike is left out of a box. "
+                "It holds under a millionth of the probability."
+            )
+    else:
+        if lead.survey is not whole:
+            yield f"The straightened variables are {'; '.join(lead.survey.target.names)}."
+        elif found.options.straighten:
+            yield "No bend or slant was found that could be taken out."
+        yield from _on_box(lead, modes) if lead.box is not None else ()
+    if found.pa < LOW_PA:
+        cost = number(1 / max(found.pa, 1e-300), 2)
+        yield f"pa is very low: each draw costs about {cost} proposals."
 
 
-def _on_support(fit: Fit) -> Iterator[str]:
-    coordinates = fit.survey.coordinates
+def _on_support(survey: Survey) -> Iterator[str]:
+    coordinates = survey.coordinates
     target = coordinates.target
     if error := target.function.arithmetic_error:
         yield f"At some points logf raised {error}. They count as having zero density."
@@ -48,10 +65,10 @@ def _on_support(fit: Fit) -> Iterator[str]:
             )
 
 
-def _on_modes(fit: Fit, modes: tuple[Mode, ...]) -> Iterator[str]:
-    coordinates = fit.survey.coordinates
+def _on_modes(survey: Survey, modes: tuple[Mode, ...], peak: Array | None) -> Iterator[str]:
+    coordinates = survey.coordinates
     names = coordinates.target.names
-    if any(mode.level for mode in fit.survey.modes):
+    if any(mode.level for mode in survey.modes):
         yield "f is highest all along a ridge, so the choice of one mode on it is arbitrary."
     if len(modes) > 1:
         listed = (
@@ -59,15 +76,15 @@ def _on_modes(fit: Fit, modes: tuple[Mode, ...]) -> Iterator[str]:
             for m in modes[:LISTED_MODES]
         )
         yield f"f has {len(modes)} modes, with {'; '.join(listed)}."
-    if fit.peak is not None:
-        theta = coordinates.to_theta(fit.peak[:, None])[:, 0]
+    if peak is not None:
+        theta = coordinates.to_theta(peak[:, None])[:, 0]
         for bound in coordinates.bounds:
             if theta[bound.variable] == bound.value:
                 where = f"{names[bound.variable]} = {number(bound.value, 12)}"
                 yield f"The mode is on the bound {where}."
 
 
-def on_box(fit: Fit, modes: tuple[Mode, ...]) -> Iterator[str]:
+def _on_box(fit: Fit, modes: tuple[Mode, ...]) -> Iterator[str]:
     assert fit.box is not None
     coordinates = fit.survey.coordinates
     if fit.chain.rotation == "covariance":
@@ -91,9 +108,6 @@ def on_box(fit: Fit, modes: tuple[Mode, ...]) -> Iterator[str]:
         )
     if integrate(fit.survey).error > ROUGH_INTEGRAL:
         yield "f is too intricate to integrate well, so trust the estimated pa over the computed."
-    if fit.pa < LOW_PA:
-        cost = number(1 / max(fit.pa, 1e-300), 2)
-        yield f"pa is very low: each draw costs about {cost} proposals."
 
 
 def _on_dependence(fit: Fit, modes: int) -> Iterator[str]:

@@ -2,29 +2,31 @@
 
 from dataclasses import dataclass
 from functools import partial
+from html import escape
 from typing import Any
 
 import numpy as np
 
 from rucore.arrays import Array, Index
-from rucore.box.fitting import Verdict
+from rucore.box.result import Boxes, Verdict
 from rucore.box.transforms.chain import Chain
+from rucore.density.derived import to_original
 from rucore.density.target import Target
-from rucore.diagnosis import costs, display, fixes, remarks, trouble, wording
-from rucore.diagnosis.costs import Cost
-from rucore.diagnosis.fixes import Fix
+from rucore.diagnosis import fixes, notes, trouble, wording
+from rucore.diagnosis.fixes import Cost, Fix
 from rucore.diagnosis.trouble import Trouble
 from rucore.lazy import lazy
-from rucore.remedies.apply import Boxes, find_boxes, resolve
+from rucore.remedies.apply import find_boxes, piece_alone, resolve
 from rucore.survey import basins
 from rucore.survey.basins import Mode
-from rucore.survey.derived import to_original
 from rucore.survey.integration import integrate
 from rucore.survey.integration.nodes import THIN_SIZE, Nodes
 from rucore.survey.search.survey import Searched, Survey
+from rucore.text import number, place
 
 # An improper target is shown this many of its own widths either side of a central point.
 WINDOW = 4.0
+LISTED_MODES = 10
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,7 +91,7 @@ class Report:
         That is the first with no box, or else the largest. With one piece it is this report.
         """
         fits = self._boxes.fits
-        return self if len(fits) == 1 else Report(self._boxes.piece(fits.index(self._fit)))
+        return self if len(fits) == 1 else Report(piece_alone(self._boxes, fits.index(self._fit)))
 
     @property
     def trouble(self) -> Trouble | None:
@@ -99,10 +101,7 @@ class Report:
     @property
     def modes(self) -> tuple[Mode, ...]:
         """The modes of f on the θ scale, largest share first. An improper target has none."""
-        survey = self._boxes.survey
-        if "modes" not in survey.memo:
-            survey.memo["modes"] = () if self.verdict == "improper" else basins.modes(survey)
-        return survey.memo["modes"]
+        return () if self.verdict == "improper" else basins.modes(self._boxes.survey)
 
     @lazy
     def fixes(self) -> tuple[Fix, ...]:
@@ -112,13 +111,13 @@ class Report:
     @lazy
     def costs(self) -> tuple[Cost, ...]:
         """What costs a box much of its pa, each with a fix that has been checked."""
-        return costs.costs(self._boxes, len(self.modes))
+        return fixes.costs(self._boxes)
 
     @lazy
     @np.errstate(all="ignore")
     def notes(self) -> tuple[str, ...]:
         """Remarks short of a verdict, such as a mode on a bound or a remote spike."""
-        return tuple(remarks.remarks(self._boxes, self.modes))
+        return tuple(notes.notes(self._boxes, self.modes))
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -160,7 +159,21 @@ class Report:
         return f"Report({self.verdict!r}: {self.message})"
 
     def _repr_html_(self) -> str:
-        return display.as_html(self)
+        """For a notebook: a table with a row for each thing that the report has to say."""
+        names = self.target.names
+        modes = [f"{place(names, m.theta)} ({number(100 * m.share, 3)}%)" for m in self.modes]
+        if len(modes) > LISTED_MODES:
+            modes[LISTED_MODES:] = [f"and {len(modes) - LISTED_MODES} more"]
+        rows: dict[str, list[str]] = {
+            "Verdict": [self.verdict, self.message],
+            "Search": [self.searched],
+            "Modes": modes,
+            "Fixes": [f"{fix.label}: pa = {number(fix.pa, 3)}" for fix in self.fixes],
+            "Notes": list(self.notes),
+        }
+        cells = {title: "<br>".join(map(escape, lines)) for title, lines in rows.items() if lines}
+        row = '<tr><th>{}</th><td style="text-align: left">{}</td></tr>'
+        return f"<table>{''.join(row.format(*cell) for cell in cells.items())}</table>"
 
 
 class NoBoxError(ValueError):

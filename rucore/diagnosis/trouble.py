@@ -5,15 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from rucore.arrays import Array
-from rucore.box.fitting import Fit
+from rucore.box.result import Fit
 from rucore.lines import roundest
 from rucore.survey.search.divergence import Divergence
+from rucore.text import number
 
 # A trace shows this many powers of e, if its growth is plain by then.
 TRACE_DEPTH = 30.0
 HEIGHT_LABELS = {
     "unbounded": "f",
-    "heavy_tail": "|ρ| f^(r/k)",
+    "heavy_tail": "|v| on the edge of C(r)",
     "improper": "probability per decade",
 }
 
@@ -126,11 +127,6 @@ def _describe(fit: Fit, found: Divergence, row: int, goal: int) -> Trouble:
 
 def _slope(heights: Array, positions: Array) -> float:
     return float(f"{np.diff(heights)[0] / np.diff(positions)[0]:.6g}") + 0.0
-
-
-def number(x: float, digits: int = 4) -> str:
-    """A number as a person writes it."""
-    return f"{x + 0.0:.{digits}g}".replace("inf", "∞").replace("-", "−")
 
 
 def distance_text(name: str, end: float) -> str:

@@ -7,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from rucore.arrays import Array
-from rucore.box.fitting import Fit
 from rucore.box.options import LARGEST_R, Options
-from rucore.diagnosis.trouble import Trouble, number
+from rucore.box.result import Fit
+from rucore.diagnosis.trouble import Trouble
+from rucore.text import number, place
 
 # A tail that falls faster than this power is light, and no power law describes it.
 LIGHT_TAIL = 50.0
@@ -95,7 +96,11 @@ def _heavy_tail(fit: Fit, ends: list[Trouble], works: Check) -> Message:
         where = where.replace("−∞", "∞").replace("∞", "±∞")
     if options.r == 0:
         advice = "Raise r." if works(replace(options, r=Options.r)) else None
-        return Message(f"r = 0 needs a bounded support, but this one runs on {where}.", advice)
+        return Message(
+            "r = 0 needs a bounded support. The box is then a plain rectangle around f, and no "
+            f"rectangle holds a tail that never ends, however light, as here {where}.",
+            advice,
+        )
     start = f"The tail {where} is too heavy for r = {number(options.r)}"
     if not first.alone and fit.survey.coordinates.bounded:
         # With a bounded variable on the move, no one power of the distance describes the ridge.
@@ -168,8 +173,3 @@ def _base(fit: Fit, trouble: Trouble) -> str:
 
 def _place(fit: Fit, theta: Array) -> str:
     return place(fit.survey.coordinates.target.names, theta)
-
-
-def place(names: tuple[str, ...], theta: Array) -> str:
-    """A point, as "x = 1, y = 2"."""
-    return ", ".join(f"{name} = {number(x)}" for name, x in zip(names, theta, strict=True))

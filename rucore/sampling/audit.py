@@ -7,14 +7,14 @@ what a map leaves out, or the rest of a thin ridge.
 import numpy as np
 
 from rucore.arrays import Array
-from rucore.box.checking import missed_by
-from rucore.box.fitting import Fit
-from rucore.diagnosis.trouble import number
-from rucore.remedies.apply import Boxes
+from rucore.box.checking import missed_points
+from rucore.box.result import Boxes, Fit
+from rucore.density.derived import from_original
+from rucore.density.known import KnownPoints
 from rucore.sampling.proposals import BoxTooSmall
 from rucore.sampling.sample import Sample
-from rucore.survey.derived import from_original
 from rucore.survey.integration import integrate
+from rucore.text import number
 
 # The outermost of this many draws are carried on, away from each of a few others, by these
 # multiples of the distance between them. Such steps stay on a straight ridge however thin it is.
@@ -38,10 +38,12 @@ def audit(boxes: Boxes, sample: Sample, *, searched_again: bool) -> None:
         return
     draws = [_own_draws(boxes, sample, k) for k in range(len(boxes.fits))]
     for k, (found, own) in enumerate(zip(boxes.fits, draws, strict=True)):
-        if own.size and (missed := missed_by(found, _carried_on(own))).size:
+        if own.size and (missed := missed_points(found, _extrapolated(own))).size:
             raise BoxTooSmall(k, missed)
     unmapped = boxes.lead.survey is boxes.survey and boxes.lead.chain.scale.is_identity
-    if unmapped and boxes.survey.plain:  # Nothing can be lost, and the integral costs a sample.
+    if (
+        unmapped and boxes.survey.elliptical
+    ):  # Nothing can be lost, and the integral costs a sample.
         return
     for k, found in enumerate(boxes.fits):
         if (missed := _nodes_outside(found)).size:
@@ -72,10 +74,10 @@ def _outermost(draws: Array) -> Array:
     return draws[:, np.concatenate([draws.argmin(axis=1), draws.argmax(axis=1)])]
 
 
-def _carried_on(draws: Array) -> Array:
+def _extrapolated(draws: Array) -> KnownPoints:
     ends = _outermost(draws)[:, :, None, None]
     steps = (ends - draws[:, None, :PARTNERS, None]) * STRETCHES
-    return (ends + steps).reshape(len(draws), -1)
+    return KnownPoints.at((ends + steps).reshape(len(draws), -1))
 
 
 def _nodes_outside(found: Fit) -> Array:
@@ -87,7 +89,8 @@ def _nodes_outside(found: Fit) -> Array:
             f"the transformation leaves out {number(100 * lost, 2)}% of the probability, so the "
             "sample would be wrong. Box-Cox needs a variable that is positive all over the support"
         )
-    return missed_by(found, coordinates.to_theta(nodes.z), (nodes.z, nodes.log_f))
+    known = KnownPoints(coordinates.to_theta(nodes.z), nodes.weight, (nodes.z, nodes.log_f))
+    return missed_points(found, known)
 
 
 def _count_agrees(boxes: Boxes, sample: Sample) -> bool:

@@ -5,8 +5,8 @@ from html import escape
 from typing import Any
 
 from rucore.density.target import Target
-from rucore.diagnosis.trouble import number
 from rucore.sampling.piece import Piece
+from rucore.text import number
 
 
 def sampler_html(

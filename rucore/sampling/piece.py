@@ -4,11 +4,12 @@ from typing import Any
 
 from rucore.arrays import Array
 from rucore.box.box import Box
+from rucore.box.result import Boxes
 from rucore.box.transforms.chain import Chain
 from rucore.density.target import Target
 from rucore.diagnosis.report import Cloud, Report
 from rucore.lazy import lazy
-from rucore.remedies.apply import Boxes
+from rucore.remedies.apply import piece_alone
 
 
 class Piece:
@@ -68,7 +69,7 @@ class Piece:
     @lazy
     def report(self) -> Report:
         """The report on this piece alone."""
-        return Report(self._whole.piece(self._index))
+        return Report(piece_alone(self._whole, self._index))
 
     def __repr__(self) -> str:
         return f"Piece(share={self.share:.4g}, pa={self.pa:.3g}, r={self.r:g})"

@@ -6,10 +6,9 @@ import numpy as np
 
 from rucore.arrays import Array, Index, Mask
 from rucore.box.checking import outside
-from rucore.box.fitting import Fit
-from rucore.diagnosis.wording import place
-from rucore.remedies.apply import Boxes
-from rucore.survey.derived import to_original
+from rucore.box.result import Boxes, Fit
+from rucore.density.derived import to_original
+from rucore.text import place
 
 # Below this r, the power r rounds too many different heights to the same number.
 SMALL_R = 1e-3

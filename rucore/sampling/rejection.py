@@ -4,13 +4,12 @@ import warnings
 
 import numpy as np
 
-from rucore.box.fitting import LOW_PA
-from rucore.diagnosis.trouble import number
+from rucore.box.result import LOW_PA, Boxes
+from rucore.density.derived import is_mapped
 from rucore.progress import announce
-from rucore.remedies.apply import Boxes
 from rucore.sampling.proposals import propose
 from rucore.sampling.sample import Sample
-from rucore.survey.derived import is_mapped
+from rucore.text import number
 
 # The most coordinates in a batch: a few arrays of this size stay in the processor's cache.
 BATCH = 32_768
@@ -29,7 +28,7 @@ class BudgetError(RuntimeError):
 
 
 @np.errstate(all="ignore")
-def draw(found: Boxes, rng: np.random.Generator, n: int, budget: int) -> Sample:
+def draw(found: Boxes, rng: np.random.Generator, n: int, budget: int, *, tuned: bool) -> Sample:
     """n draws, or `BoxTooSmall` as soon as the box is seen to be wrong."""
     chain, d = found.lead.chain, found.survey.coordinates.d
     piece = np.empty(n, dtype=np.intp) if len(found.fits) > 1 else None
@@ -51,16 +50,16 @@ def draw(found: Boxes, rng: np.random.Generator, n: int, budget: int) -> Sample:
         proposed += size if done < n else int(taken[-1]) + 1
         if not judged and (proposed >= JUDGE_AFTER or done == n):
             judged = True
-            _judge_cost(found, n, done, proposed, budget)
+            _judge_cost(found, n, done, proposed, budget, tuned)
         if done < n and proposed >= budget:
-            raise BudgetError(_over_budget(n, max(done, 1) / proposed, budget))
+            raise BudgetError(_over_budget(n, max(done, 1) / proposed, budget, tuned))
         left = n - done
         size = int(min(most, (left + 3 * left**0.5 + 10) * proposed / max(done, 1)))
     rho = kept[1].T if len(kept) > 1 else (chain.mode, chain.matrix)
     return Sample(kept[0].T, found.survey.target.names, proposed, 0, rho, piece)
 
 
-def _judge_cost(found: Boxes, n: int, done: int, proposed: int, budget: int) -> None:
+def _judge_cost(found: Boxes, n: int, done: int, proposed: int, budget: int, tuned: bool) -> None:
     if done >= LOW_PA * proposed:
         return
     if found.pa >= 2 * LOW_PA:
@@ -74,19 +73,21 @@ def _judge_cost(found: Boxes, n: int, done: int, proposed: int, budget: int) -> 
     # The integral can tell 1e-6 from 1e-12, which no count can, but it must agree with the count.
     pa = found.pa if done <= 3 * found.pa * proposed + 5 else done / proposed
     if done < n and n > pa * budget:
-        raise BudgetError(_over_budget(n, pa, budget))
+        raise BudgetError(_over_budget(n, pa, budget, tuned))
+    advice = (
+        "These are the best settings found" if tuned else "rucore.tune may find better settings"
+    )
     warnings.warn(
         f"pa is only {number(pa, 2)}, so a sample of {n:,} takes about {number(n / pa, 2)} "
-        "proposals. "
-        "rucore.tune may find better settings",
+        f"proposals. {advice}",
         LowAcceptanceWarning,
         stacklevel=6,
     )
 
 
-def _over_budget(n: int, pa: float, budget: int) -> str:
+def _over_budget(n: int, pa: float, budget: int, tuned: bool) -> str:
     return (
         f"pa is only {number(pa, 2)}, so a sample of {n:,} would take about "
         f"{number(n / max(pa, 1e-300), 2)} proposals, beyond the budget of {budget:,}. "
-        "Choose better settings or fewer draws"
+        f"Choose {'' if tuned else 'better settings or '}fewer draws"
     )

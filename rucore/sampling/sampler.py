@@ -9,12 +9,14 @@ import numpy as np
 from rucore.arrays import Array
 from rucore.box.box import Box
 from rucore.box.options import MapChoice, check
+from rucore.box.result import Boxes
 from rucore.box.transforms.chain import Chain
 from rucore.density.target import PerVariable, Target
 from rucore.diagnosis.report import ImproperError, NoBoxError, Report
-from rucore.lazy import lazy
+from rucore.lazy import Cache, lazy
 from rucore.progress import watch
-from rucore.remedies.apply import Boxes, attempt, best_boxes, find_boxes, resolve
+from rucore.remedies.apply import find_boxes, resolve, try_boxes, widened
+from rucore.remedies.tuning import best_boxes
 from rucore.sampling.audit import audit
 from rucore.sampling.display import sampler_html
 from rucore.sampling.memory import require_room
@@ -149,13 +151,13 @@ class RatioOfUniforms:
     @property
     def missed(self) -> float:
         """The share of probability that the box cuts off. Only a local search leaves any."""
-        return self._boxes.lead.missed
+        return max(0.0, 1 - self._boxes.lead.covered)
 
     @lazy
     def evaluations(self) -> int:
         """The evaluations of `logf` that setting up takes, counted afresh with nothing cached."""
         target = copy(self.target)
-        target.memo = {}
+        target.cache = Cache()
         with watch() as progress:
             find_boxes(*resolve(target, **self._given))
         return progress.evaluations
@@ -192,7 +194,7 @@ class RatioOfUniforms:
         try:
             return self._draw(stream, n, budget)
         except ValueError:
-            defaults = attempt(*resolve(self.target)) if self.tuned else None
+            defaults = try_boxes(*resolve(self.target)) if self.tuned else None
             if defaults is None:
                 raise
             # `tune` chose these settings, and the draw has shown that they do not work after all.
@@ -204,12 +206,12 @@ class RatioOfUniforms:
     def _draw(self, stream: np.random.Generator, n: int, budget: int) -> Sample:
         for restarts in range(MOST_RESTARTS + 1):
             try:
-                sample = draw(self._boxes, stream, n, budget)
+                sample = draw(self._boxes, stream, n, budget, tuned=self.tuned)
                 audit(self._boxes, sample, searched_again=restarts > 0)
                 return replace(sample, restarts=restarts)
             except BoxTooSmall as miss:
                 piece, missed = miss.piece, miss.points
-            self._adopt(self._boxes.widened(piece, missed, restarts))
+            self._adopt(widened(self._boxes, piece, missed, restarts))
         raise ValueError(
             f"the box was still too small after {MOST_RESTARTS} new searches. "
             "logf may be random, or have more narrow peaks than can be found"

@@ -7,15 +7,14 @@ from itertools import chain
 import numpy as np
 
 from rucore.arrays import Array
-from rucore.lines import roundest
+from rucore.formula.covering import NEGLIGIBLE
+from rucore.lazy import cached
+from rucore.lines import SHALLOW_VALLEY, local_maxima, roundest, valley_between
 from rucore.survey.integration import integrate
 from rucore.survey.search.climb import climb
 from rucore.survey.search.coordinates import FARTHEST_LOG
-from rucore.survey.search.paths import NEGLIGIBLE, peaks
 from rucore.survey.search.survey import Survey
 
-# A dip of less than this, in log, does not separate two modes.
-SHALLOWEST_VALLEY = 1e-6
 MOST_STARTS = 64
 # Degrees of freedom of the t-shaped hill that stands for each mode when points are shared out.
 HILL_TAIL = 30.0
@@ -31,6 +30,7 @@ class Mode:
     share: float
 
 
+@cached()
 @np.errstate(all="ignore")
 def modes(survey: Survey) -> tuple[Mode, ...]:
     """The modes, largest share first. A ring or a plateau counts as one."""
@@ -72,7 +72,7 @@ def _maxima(survey: Survey) -> tuple[Array, Array]:
     frames = np.array([mode.frame for mode in survey.modes])
     if coordinates.d == 1:
         heights = np.where(paths.remote(paths.log_f), -np.inf, paths.log_f)[:2]
-        found = peaks(heights, SHALLOWEST_VALLEY + survey.noise)
+        found = local_maxima(heights, SHALLOW_VALLEY / 10 + survey.noise)
         found[:, 0] = False
         z = np.hstack([z, paths.z[:, :2][:, found][:, :MOST_STARTS]])
         frames = np.concatenate([frames, *[frames[:1] / 30] * (z.shape[1] - len(frames))])
@@ -95,14 +95,13 @@ def _one_hill(survey: Survey, ends: Array, heights: Array) -> bool:
     """Whether f never dips on the way between two maxima, or they are on one level ridge."""
     if np.ptp(heights) < 1e-4 and any(mode.level for mode in survey.modes):
         return True
-    coordinates, shares = survey.coordinates, np.linspace(0, 1, 26)[1:-1]
-    theta = coordinates.to_theta(ends)
-    lines = [
-        ends[:, :1] + np.diff(ends) * shares,
-        coordinates.to_free(theta[:, :1] + np.diff(theta) * shares),
-    ]
-    lowest = coordinates.log_f(np.hstack(lines)).min()
-    return bool(lowest >= heights.min() - SHALLOWEST_VALLEY - 10 * survey.noise)
+    coordinates, depth = survey.coordinates, SHALLOW_VALLEY + 10 * survey.noise
+    # A line that is straight in z is curved in θ, so try both.
+    lines = (
+        (coordinates.log_f, ends),
+        (lambda theta: coordinates.log_f(coordinates.to_free(theta)), coordinates.to_theta(ends)),
+    )
+    return not any(valley_between(f, tuple(x.T), tuple(heights), depth) for f, x in lines)
 
 
 def _between_valleys(maxima: Array, z: Array, log_f: Array, weight: Array) -> Array:

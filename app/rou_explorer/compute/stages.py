@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Callable, Hashable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -142,10 +143,22 @@ def sampled(settings: Settings) -> Run:
 
 
 def best(settings: Settings) -> dict[str, Any]:
-    """The changes that give the highest pa that `tune` can find."""
-    return cached(
-        settings, "best", lambda: changes(rucore.tune(target(settings), split=True).settings)
-    )
+    """The changes that give the highest pa that `tune` can find, or none if pa is higher now.
+
+    `tune` prefers simple settings to ones that gain little, so a visitor can be slightly above it.
+    """
+
+    def tune() -> tuple[dict[str, Any], float]:
+        sampler = rucore.tune(target(settings), split=True)
+        return changes(sampler.settings), sampler.pa
+
+    tuned, pa = cached(settings, "best", tune)
+    # A local search can show a higher pa only by a box that is wrong, so it is never kept.
+    with suppress(ValueError):  # The settings in force may be ones that the engine refuses.
+        now = boxed(settings.replace(search="global")).sampler
+        if now is not None and now.pa > pa:
+            return {"search": "global"}
+    return tuned
 
 
 def default_start(settings: Settings) -> tuple[float, ...]:

@@ -1,26 +1,22 @@
 """The search for the mode, the rotation and the edges of the box, for one choice of settings."""
 
 from copy import copy
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 
 from rucore.arrays import Array
 from rucore.box.box import Box
-from rucore.box.fitting.maximiser import BEYOND_BULK, Heights, Maximiser
+from rucore.box.fitting.maximiser import BEYOND_BULK, Heights
+from rucore.box.fitting.peak import Peak, peak_search
 from rucore.box.options import Options
 from rucore.box.transforms.chain import Chain, Rotation, turning, whitening
 from rucore.survey.integration import integrate
 from rucore.survey.integration.nodes import trimmed_covariance_root
-from rucore.survey.search.starts import first_frames, starting_points
 from rucore.survey.search.survey import Survey
 
 # An edge attained at this many times the bulk's extent is taken to be a limit at infinity.
 LIMIT = 1e4
-# A slope, in log, that tells the points of a level ridge apart and barely moves them off it.
-TILT = 0.01
-# Free coordinates for a point on a bound: its gap underflows to zero.
-ON_BOUND = 1e4
 # A second mode with this share of the first's probability makes the Hessian a poor guide.
 RIVAL_MODE = np.log(0.01)
 
@@ -41,51 +37,22 @@ def edge_heights(chain: Chain, r: float) -> Heights:
     return heights
 
 
-@dataclass(frozen=True, eq=False)
-class Peak:
-    """The centre of a chain, and a frame for a point `inside` the support that is near it."""
-
-    z: Array
-    inside: Array
-    frame: Array
-    smooth: bool = False
-    # As the climb saw it. On the very edge of the support, a second look may round to zero density.
-    height: float = -np.inf
-
-
 class BoxFitter:
     """`peak`, `chain` and `box`, in that order. The first and last may raise `Diverges`."""
 
     def __init__(self, survey: Survey, options: Options) -> None:
         self.survey, self.options = survey, options
-        # The scale and its peak do not depend on r or the rotation, so the last ones are kept.
-        self._key = options.lam, options.gm, options.asinh, options.transform, options.search
-        key, maximiser, peak = survey.memo.get("peak", (None, None, None))
-        self._peak: Peak | None = peak if key == self._key else None
-        self.maximiser: Maximiser = (
-            Maximiser(survey, options) if self._peak is None else copy(maximiser)
-        )
+        # The peak depends on neither r nor the rotation, so dragging those reuses it.
+        self._peak_search = peak_search(survey, replace(options, r=0.0, rotate=False, angle=None))
+        self.maximiser = self._peak_search.maximiser
         self.scale, self.local = self.maximiser.scale, self.maximiser.local
 
     def peak(self) -> Peak:
-        if self._peak is None:
-            self._peak = self._climb_to_peak()
-            self.survey.memo["peak"] = self._key, copy(self.maximiser), self._peak
-        return self._peak
-
-    def _climb_to_peak(self) -> Peak:
-        coordinates = self.survey.coordinates
-        start = starting_points(coordinates)[:, :1] if self.local else None
-        own = None if start is None else (start, first_frames(coordinates, start))
-        climbers = self.maximiser.maximise(lambda _, log_density: log_density[None], own)
-        i = climbers.best(0)
-        z, height = climbers.z[:, i], float(climbers.height[i])
-        if not self.local and any(mode.level for mode in self.survey.modes):
-            z = self._end_of_level(z, height)
-        elif climbers.smooth[i]:
-            return Peak(z, z, climbers.frame[i], True, height)
-        nearest = min(self.survey.modes, key=lambda mode: float(mode.distance(z)))
-        return Peak(self._onto_bounds(z, height), nearest.z, nearest.frame, False, height)
+        """The highest point of the density of ψ."""
+        peak = self._peak_search.peak
+        # The search for the edges may note a spike, which must not reach other values of r.
+        self.maximiser = copy(self._peak_search.maximiser)
+        return peak
 
     def chain(self, peak: Peak, rotate: bool | None = None) -> Chain:
         """The chain that is centred on `peak`. It is rotated as the options say, or `rotate`."""
@@ -100,7 +67,7 @@ class BoxFitter:
             several = others and others[0].log_mass > main.log_mass + RIVAL_MODE
             if peak.smooth and (self.local or not several):
                 # At a maximum the Hessian changes variables as a covariance's inverse does.
-                rotation, matrix = "hessian", whitening(self._push(z, peak.frame))
+                rotation, matrix = "hessian", whitening(self._frame_in_psi(z, peak.frame))
             else:
                 nodes = integrate(self.survey).thin
                 points = self.scale.forward(nodes.z)[0]
@@ -112,7 +79,7 @@ class BoxFitter:
         d, r = self.survey.coordinates.d, self.options.r
         heights = edge_heights(chain, r)
         # Where each edge would be attained for a normal density, which is often nearly right.
-        toward = chain.matrix.T @ self._push(peak.inside, peak.frame)
+        toward = chain.matrix.T @ self._frame_in_psi(peak.inside, peak.frame)
         toward /= np.abs(toward).max(axis=1, keepdims=True)
         steps = peak.frame @ (toward / np.linalg.norm(toward, axis=1, keepdims=True)).T
         steps *= 0.5 if self.local else np.sqrt(d + 1 / max(r, 0.05))
@@ -134,33 +101,7 @@ class BoxFitter:
             )
         return Box(r, 0.0 - edges[:d], edges[d:], points[:d], points[d:])
 
-    def _end_of_level(self, z: Array, height: float) -> Array:
-        """Of equal maxima, the one with the largest ψ₁, so that pa does not hang on rounding."""
-        nodes = integrate(self.survey).thin
-        first = self.scale.forward(nodes.z)[0][:1]
-        middle, spread = trimmed_covariance_root(first, nodes.weight)
-
-        def tilted(psi: Array, log_density: Array) -> Array:
-            along = (psi[:1] - middle[0]) / abs(spread[0, 0])
-            return log_density + TILT * np.tanh(along / 4)
-
-        climbers = self.maximiser.maximise(tilted, None)
-        end = climbers.z[:, climbers.best(0)]
-        return end if self.scale.at(end[:, None])[1][0] > height - TILT / 100 else z
-
-    def _onto_bounds(self, z: Array, height: float) -> Array:
-        """Move a mode that has crept close to a bound right onto it."""
-        for j in self.survey.coordinates.bounded:
-            two_sided = len(self.survey.coordinates.axes[j].sides) == 2
-            gone = z[j] - self.survey.main.z[j]
-            if gone < -5 or (two_sided and gone > 5):
-                moved = z.copy()
-                moved[j] = np.sign(gone) * ON_BOUND
-                if abs(self.scale.at(moved[:, None])[1][0] - height) < 1e-6 + self.survey.noise:
-                    z = moved
-        return z
-
-    def _push(self, z: Array, frame: Array) -> Array:
+    def _frame_in_psi(self, z: Array, frame: Array) -> Array:
         """A frame at z, carried over to ψ."""
         h = max(1e-4, self.survey.noise ** (1 / 3))
         ahead, behind = np.hsplit(

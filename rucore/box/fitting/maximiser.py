@@ -6,14 +6,15 @@ from dataclasses import replace
 import numpy as np
 
 from rucore.arrays import Array, Index, Mask
-from rucore.box.fitting.starts import Candidates
+from rucore.box.fitting.starts import Starts
 from rucore.box.options import Options
 from rucore.box.transforms.scale import Scale
+from rucore.lines import DEEP_VALLEY, valley_between
 from rucore.survey.integration import integrate
 from rucore.survey.search.climb import Climbers, climb
 from rucore.survey.search.divergence import Divergence, divergence
-from rucore.survey.search.paths import DEEP_VALLEY, Paths, join
-from rucore.survey.search.rays import rays, surround
+from rucore.survey.search.paths import Paths, join
+from rucore.survey.search.rays import approaches_to, rays
 from rucore.survey.search.survey import Survey
 
 # From ψ (d, ...) and its log-density to the heights (goals, ...) that are to be maximised.
@@ -41,20 +42,23 @@ def is_remote(survey: Survey, scale: Scale, z: Array) -> Mask:
     remote = np.arange(z.shape[1])
     for mode in survey.modes:
         if remote.size:
-            remote = remote[_beyond_valley(survey, scale, survey.lines_to(z[:, remote], mode))]
+            remote = remote[_ends_beyond_valley(survey, scale, survey.lines_to(z[:, remote], mode))]
     spikes = [i for i in remote if not survey.holds_probability(z[:, i])]
     return np.isin(np.arange(z.shape[1]), spikes)
 
 
-def _beyond_valley(survey: Survey, scale: Scale, lines: Paths) -> Mask:
+def _ends_beyond_valley(survey: Survey, scale: Scale, lines: Paths) -> Mask:
     log_density = scale.at(lines.z, lines.log_f)[1]
     beyond = lines.remote(log_density)[:, -1]
     if beyond.any() and survey.coordinates.bounded:
         # A line that is straight in z can leave a convex support, which is no valley.
-        theta = survey.coordinates.to_theta(lines.z[:, :, [0, -1]])
-        between = theta[:, :, :1] + np.diff(theta) * np.linspace(0.02, 0.98, 25)
-        lowest = scale.at(survey.coordinates.to_free(between))[1].min(axis=1)
-        beyond &= lowest < np.minimum(log_density[:, 0] - DEEP_VALLEY, log_density[:, -1] - 1)
+        start, end = (survey.coordinates.to_theta(lines.z[:, :, i]) for i in (0, -1))
+        beyond &= valley_between(
+            lambda theta: scale.at(survey.coordinates.to_free(theta))[1],
+            (start, end),
+            (log_density[:, 0], log_density[:, -1]),
+            DEEP_VALLEY,
+        )
     return beyond
 
 
@@ -91,17 +95,17 @@ class Maximiser:
         def objective(z: Array, goal: Index) -> Array:
             return heights(*self.scale.at(z))[goal, np.arange(goal.size)]
 
-        candidates = Candidates(len(on_paths), survey)
+        starts = Starts(len(on_paths), survey)
         if own is not None:
-            candidates.add_own(*own, objective(own[0][:, :, None], np.arange(len(on_paths)))[:, 0])
-        if not (self.local and candidates.cover_every_goal()):
-            candidates.add_paths(counted, nearby=self.local)
-        if not (self.local or survey.plain or survey.coordinates.d == 1):
+            starts.add_own(*own, objective(own[0][:, :, None], np.arange(len(on_paths)))[:, 0])
+        if not (self.local and starts.cover_every_goal()):
+            starts.add_paths(counted, nearby=self.local)
+        if not (self.local or survey.elliptical or survey.coordinates.d == 1):
             nodes = integrate(survey).thin
-            candidates.add_nodes(nodes.z, heights(*self.scale.at(nodes.z, nodes.log_f)))
-        starts, frames, goals, first = candidates.chosen(single=self.local)
+            starts.add_nodes(nodes.z, heights(*self.scale.at(nodes.z, nodes.log_f)))
+        z, frames, goals, first = starts.chosen(single=self.local)
         climbers = climb(
-            objective, starts, frames, goals, noise=survey.noise, margin=MARGIN, local=self.local
+            objective, z, frames, goals, noise=survey.noise, margin=MARGIN, local=self.local
         )
         self._drop_remote(heights, climbers, first)
         winners = [climbers.best(goal) for goal in np.unique(goals)]
@@ -152,7 +156,7 @@ class Maximiser:
         if far.any():
             self._check(survey.ridges, heights, spare_spikes=True)
         parts = [
-            surround(survey.coordinates, main, point, main.log_mass)
+            approaches_to(survey.coordinates, main, point, main.log_mass)
             for point in z.T[~smooth & (distance < AT_INFINITY)]
         ]
         for point in z.T[far]:

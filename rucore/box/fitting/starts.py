@@ -3,7 +3,7 @@
 import numpy as np
 
 from rucore.arrays import Array, Index
-from rucore.survey.search.paths import peaks
+from rucore.lines import local_maxima
 from rucore.survey.search.survey import Survey
 
 # Starts for each goal on a target that is not one plain hill,
@@ -17,7 +17,7 @@ BULK = 5.0
 TIE_BREAK = 1e-11
 
 
-class Candidates:
+class Starts:
     """Points (d, m) with a frame each, and their heights (goals, m)."""
 
     def __init__(self, goals: int, survey: Survey) -> None:
@@ -45,10 +45,10 @@ class Candidates:
         if nearby:
             flat[np.isfinite(self._heights).any(axis=1)] = -np.inf
             chosen = inner
-        elif self._survey.plain:
+        elif self._survey.elliptical:
             chosen = np.concatenate([inner, flat.argmax(axis=1)])
         else:
-            good = peaks(heights) & (heights > flat.max(axis=1)[:, None, None] - MARGIN)
+            good = local_maxima(heights) & (heights > flat.max(axis=1)[:, None, None] - MARGIN)
             chosen = np.concatenate([inner, np.flatnonzero(good.any(axis=0))])
         rows, columns = np.divmod(chosen, heights.shape[2])
         stretch = np.maximum(1, paths.radius[rows, columns] / BULK)[:, None, None]
@@ -71,7 +71,7 @@ class Candidates:
         if not single:
             inner = np.where(outside, -np.inf, heights)
             picks.append(np.column_stack([goals, inner.argmax(axis=1)])[outside[picks[0][:, 1]]])
-        for _ in range(0 if single or self._survey.plain else TRIES - 1):
+        for _ in range(0 if single or self._survey.elliptical else TRIES - 1):
             best = heights.argmax(axis=1)
             steps = self._z - self._z.T[best][:, :, None]
             apart = ((np.linalg.pinv(self._frames[best], rcond=0) @ steps) ** 2).sum(axis=1)

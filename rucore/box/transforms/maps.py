@@ -11,6 +11,7 @@ import numpy as np
 
 from rucore.arrays import Array, Mask
 from rucore.density.transform import Transform
+from rucore.lazy import cached
 from rucore.progress import Cancelled
 from rucore.survey.search.coordinates import Axis
 from rucore.survey.search.survey import Survey
@@ -162,14 +163,16 @@ class GivenMap:
 
 
 def positive_map(survey: Survey, transform: Transform | Sequence[str | None]) -> PositiveMap:
-    if not isinstance(transform, Transform):
-        return BoundMaps(survey, transform)
-    # Checking a map costs as much as a climb, so the last one checked is kept.
-    checked, found = survey.memo.get("map", (None, None))
-    if checked is not transform:
-        found = GivenMap(survey, transform)
-        survey.memo["map"] = transform, found
-    return found
+    """The map θ → φ for a `Transform`, or for the names of maps with None for the default."""
+    if isinstance(transform, Transform):
+        return _given_map(survey, transform)
+    return BoundMaps(survey, transform)
+
+
+# Checking a map costs as much as a climb, so the last one checked is kept.
+@cached()
+def _given_map(survey: Survey, transform: Transform) -> GivenMap:
+    return GivenMap(survey, transform)
 
 
 def _axis(survey: Survey, j: int, name: str | None) -> Axis:

@@ -5,14 +5,13 @@ from collections.abc import Callable
 import numpy as np
 
 from rucore.arrays import Array, Index, Mask
+from rucore.lines import CLEAR_VALLEY, valley_between
 
 # So many of the heaviest cells, and of the highest, are tested. Each start costs a climb.
 MAX_CANDIDATES = 100
 MAX_STARTS = 64
 # A point is tested against this many higher ones, the nearest, at this many places on the way.
-NEIGHBOURS, PROBES = 3, 7
-# A dip in log f that is shallower than this does not part two components.
-VALLEY = 0.1
+NEIGHBOURS, PROBES = 3, np.arange(1, 8) / 8
 
 
 def peaks(
@@ -39,14 +38,12 @@ def peaks(
 
 def _joined_to_higher(points: Array, log_f: Array, values: Callable[[Array], Array]) -> Mask:
     """Whether a straight path with no valley leads from each point to an earlier one."""
-    d, m = points.shape
+    m = points.shape[1]
     # Ranks make distances comparable between variables, and across many orders of magnitude.
     places = points.argsort(axis=1).argsort(axis=1)
     distance = np.abs(places[:, :, None] - places[:, None]).sum(axis=0)
     earlier = np.tri(m, k=-1, dtype=bool)
     nearest = np.argsort(np.where(earlier, distance, np.inf), axis=1)[:, :NEIGHBOURS]
-    share = np.arange(1, PROBES + 1) / (PROBES + 1)
-    paths = points[:, :, None, None] * (1 - share) + points[:, nearest, None] * share
-    lowest = values(paths.reshape(d, -1)).reshape(m, -1, PROBES).min(axis=2)
-    level = (lowest >= log_f[:, None] - VALLEY) & np.take_along_axis(earlier, nearest, axis=1)
-    return np.any(level, axis=1)
+    ends, heights = (points[:, :, None], points[:, nearest]), (log_f[:, None], log_f[nearest])
+    parted = valley_between(values, ends, heights, CLEAR_VALLEY, PROBES)
+    return np.any(~parted & np.take_along_axis(earlier, nearest, axis=1), axis=1)

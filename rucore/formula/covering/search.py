@@ -18,7 +18,7 @@ from rucore.formula.steps import Code, Step
 from rucore.progress import pulse
 
 # The share of the probability that the dropped cells may hold in all.
-LOG_NEGLIGIBLE = np.log(1e-6)
+NEGLIGIBLE = np.log(1e-6)
 # How far f may lie below a settled cell's ceiling. A peak that hides in such a cell is proposed at
 # no less than a quarter of its right rate, so the sampler's test of its box can see it.
 SPREAD = np.log(4.0)
@@ -104,7 +104,7 @@ class _Search:
             mass = found.ceiling + found.log_volume
             known = _log_sum(found.floor + found.log_volume)
             # Cells far too light to matter are forgotten, which keeps the arrays short.
-            forget = (mass < known + 3 * LOG_NEGLIGIBLE) | (mass == -np.inf)
+            forget = (mass < known + 3 * NEGLIGIBLE) | (mass == -np.inf)
             log_forgotten = np.logaddexp(log_forgotten, _log_sum(mass[forget]))
             found, mass = found[~forget], mass[~forget]
             dropped = _lightest(mass, known)
@@ -144,8 +144,9 @@ class _Search:
 
     def _heights(self, points: Array) -> Array:
         """log f, with −inf where it is undefined or has a pole."""
-        values = np.broadcast_to(self.values(points), points.shape[1])
-        return np.where(values < np.inf, values, -np.inf)
+        flat = points.reshape(len(points), -1)
+        values = np.broadcast_to(self.values(flat), flat.shape[1])
+        return np.where(values < np.inf, values, -np.inf).reshape(points.shape[1:])
 
     def _measure(self, cells: Array) -> _Cells:
         low, high, _ = cells
@@ -193,7 +194,7 @@ class _Search:
         d, m = low.shape
         sides = np.array(list(product((-1, 1), repeat=d))).T
         corners = np.where(sides[:, :, None] < 0, low[:, None], high[:, None])
-        heights = self._heights(corners.reshape(d, -1)).reshape(-1, m)
+        heights = self._heights(corners)
         best, top = heights.argmax(axis=0), heights.max(axis=0)
         higher = top > found.log_f
         found.points[:, higher] = corners[:, best, np.arange(m)][:, higher]
@@ -233,7 +234,7 @@ def _pieces(along: Mask, batch: int) -> Index:
 def _lightest(log_mass: Array, log_total: float) -> Mask:
     """The cells that hold a negligible share of the total between them."""
     # A hundredth of the allowance is kept for the cells that were forgotten.
-    share = np.exp(log_mass - log_total - LOG_NEGLIGIBLE)
+    share = np.exp(log_mass - log_total - NEGLIGIBLE)
     (small,) = np.nonzero(share < 1)
     order = small[np.argsort(share[small])]
     light = np.zeros(share.size, dtype=bool)

@@ -6,16 +6,17 @@ Nothing here depends on r, so it is done once for a target.
 import numpy as np
 
 from rucore.box.checking import checked_fit
-from rucore.box.fitting import LOW_PA, Fit
 from rucore.box.options import Options
+from rucore.box.result import LOW_PA, Fit
 from rucore.box.yardstick import normal_pa
+from rucore.lazy import cached
 from rucore.progress import announce
+from rucore.remedies.one_box import GOOD_SHARE, best_fit, pa_of, try_fit
 from rucore.remedies.pieces.cuts import MOST_PIECES, Interval, Profile
 from rucore.remedies.pieces.kernels import by_mode
 from rucore.remedies.pieces.poles import between_poles
-from rucore.remedies.tuning.best import CLEAR_GAIN, GOOD_SHARE, attempt, best_fit, pa_of
-from rucore.survey.derived import hold_all_of
-from rucore.survey.integration import integrate
+from rucore.remedies.table import SPLIT
+from rucore.survey.integration import hold_all_mass, integrate
 from rucore.survey.integration.cutoffs import require_within_horizon
 from rucore.survey.search.divergence import improper
 from rucore.survey.search.survey import Survey, survey
@@ -28,40 +29,42 @@ AS_NORMAL = 0.002
 POOR_PA, MOST_SHOULDERS = 0.68, 6
 
 
-@np.errstate(all="ignore")
 def pieces(whole: Survey, *, straighten: bool) -> tuple[Fit, ...]:
     """The best fit for each piece, the largest share first. There are none if f is one piece."""
-    key = "straightened pieces" if straighten and whole.coordinates.d > 1 else "pieces"
-    if key not in whole.memo:
-        fits = []
-        if improper(whole) is None:
-            require_within_horizon(whole)  # The pieces are cut off there too, and cannot tell.
-            announce("Splitting into pieces")
-            fits = _on_a_line(whole) if whole.coordinates.d == 1 else _in_space(whole, straighten)
-        if len(fits) > 1 and not hold_all_of(whole, [one.survey for one in fits]):
-            raise ValueError(
-                "the pieces hold less probability than the whole, so a part of it has been missed. "
-                "Use one box (split=False)"
-            )
-        fits.sort(key=lambda one: -round(integrate(one.survey).log_integral, 4))
-        whole.memo[key] = tuple(fits) if len(fits) > 1 else ()
-    return whole.memo[key]
+    return _pieces(whole, straighten and whole.coordinates.d > 1)
 
 
-def log_hat(found: Fit) -> float:
-    """The log of the hat's integral over θ, in the units of f. It is exact, unlike ∫f."""
-    return np.inf if found.box is None else found.chain.log_top + found.box.log_mass
+@cached(keep=2)
+@np.errstate(all="ignore")
+def _pieces(whole: Survey, straighten: bool) -> tuple[Fit, ...]:
+    if improper(whole) is not None:
+        return ()
+    # The pieces inherit the horizon but do not know of it, so it is checked here.
+    require_within_horizon(whole)
+    announce("Splitting into pieces")
+    if whole.coordinates.d == 1:
+        fits = _on_a_line(whole)
+    else:
+        fits = [_tuned(whole, own, straighten) for own in _in_space(whole)]
+    if len(fits) < 2:
+        return ()
+    if not hold_all_mass(whole, [one.survey for one in fits]):
+        raise ValueError(
+            "the pieces hold less probability than the whole, so a part of it has been missed. "
+            "Use one box (split=False)"
+        )
+    return tuple(sorted(fits, key=lambda one: -round(integrate(one.survey).log_integral, 4)))
 
 
 def _tuned(whole: Survey, own: Survey, straighten: bool = False) -> Fit:
     d = whole.coordinates.d
-    plain = attempt(own, Options.plain(d))
-    if plain is not None and abs(plain.pa / normal_pa(d) - 1) < AS_NORMAL:
-        return plain
+    default = try_fit(own, Options.default(d))
+    if default is not None and abs(default.pa / normal_pa(d) - 1) < AS_NORMAL:
+        return default
     share = np.exp(integrate(own).log_integral - integrate(whole).log_integral)
     enough = normal_pa(d) * min(GOOD_SHARE, share / SMALL_HAT)
     found = best_fit(own, straighten=straighten, enough=max(enough, np.finfo(float).tiny))
-    return found or checked_fit(own, Options.plain(d))
+    return found or checked_fit(own, Options.default(d))
 
 
 def _on_a_line(whole: Survey) -> list[Fit]:
@@ -77,30 +80,29 @@ def _on_a_line(whole: Survey) -> list[Fit]:
         poor = [one for one, fit in fits.items() if fit.pa < POOR_PA and one not in tried]
         if not poor or len(fits) >= MOST_PIECES:
             break
-        tried.add(worst := max(poor, key=lambda one: log_hat(fits[one]) + np.log1p(-fits[one].pa)))
+        tried.add(worst := max(poor, key=lambda one: fits[one].log_hat + np.log1p(-fits[one].pa)))
         try:
             halves = fitted(profile.at_shoulder(worst))
         except ValueError:
             continue
         others = {one: fit for one, fit in fits.items() if one != worst}
-        if _log_total_hat(others | halves) + np.log(CLEAR_GAIN) / 2 < _log_total_hat(fits):
+        if _log_total_hat(others | halves) + np.log(SPLIT.gain) / 2 < _log_total_hat(fits):
             fits = others | halves
     return list(fits.values())
 
 
 def _log_total_hat(fits: dict[Interval, Fit]) -> float:
-    return float(np.logaddexp.reduce([log_hat(one) for one in fits.values()]))
+    return float(np.logaddexp.reduce([one.log_hat for one in fits.values()]))
 
 
-def _in_space(whole: Survey, straighten: bool) -> list[Fit]:
-    if "parts" not in whole.memo:
-        plain = attempt(whole, Options.plain(whole.coordinates.d))
-        # A line of poles makes a box too wide as well as too low, so any failure may be one.
-        divergence = None if plain is None else plain.divergence
-        cut = between_poles(whole, divergence) if pa_of(plain) < LOW_PA else []
-        cells = [survey(cell) for cell in cut] if 1 < len(cut) <= MOST_PIECES else [whole]
-        whole.memo["parts"] = [
-            own for cell in cells for own in [survey(part) for part in by_mode(cell)] or [cell]
-        ]
-    parts = whole.memo["parts"]
-    return [_tuned(whole, own, straighten) for own in parts] if len(parts) > 1 else []
+@cached()
+def _in_space(whole: Survey) -> list[Survey]:
+    """With several variables: cut along the poles, then share each cell among its modes."""
+    default = try_fit(whole, Options.default(whole.coordinates.d))
+    # Poles along a line make the box too wide as well as too low, so look for them after any
+    # failure, and not only after the verdict "unbounded".
+    divergence = None if default is None else default.divergence
+    cut = between_poles(whole, divergence) if pa_of(default) < LOW_PA else []
+    cells = [survey(cell) for cell in cut] if 1 < len(cut) <= MOST_PIECES else [whole]
+    found = [own for cell in cells for own in [survey(one) for one in by_mode(cell)] or [cell]]
+    return found if len(found) > 1 else []

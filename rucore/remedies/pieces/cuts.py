@@ -5,12 +5,10 @@ from itertools import pairwise
 import numpy as np
 
 from rucore.arrays import Array
-from rucore.lines import boundary, summit, tidy
-from rucore.remedies.pieces.density import Part
+from rucore.lines import boundary, local_maxima, summit, tidy
+from rucore.remedies.pieces.density import PieceDensity
 from rucore.remedies.pieces.poles import poles
-from rucore.survey.derived import Evidence
-from rucore.survey.integration import integrate
-from rucore.survey.search.paths import peaks
+from rucore.survey.integration import integrate, known_after_search
 from rucore.survey.search.survey import Survey
 
 MOST_PIECES = 32
@@ -34,7 +32,11 @@ class Profile:
     """log f at every point that the search and the integral looked at, and on a fine grid."""
 
     def __init__(self, survey: Survey) -> None:
-        coordinates, nodes, known = survey.coordinates, integrate(survey), Evidence.of(survey)
+        coordinates, nodes, known = (
+            survey.coordinates,
+            integrate(survey),
+            known_after_search(survey),
+        )
         self._target, weighted = coordinates.target, coordinates.to_theta(nodes.z)[0]
         seen = [weighted, known.points, known.sweep(), coordinates.to_theta(survey.paths.z)]
         x = np.concatenate(seen, axis=None)
@@ -47,8 +49,8 @@ class Profile:
         steps = np.diff(self.x, prepend=-np.inf, append=np.inf)
         rough = self.log_f + np.log(np.minimum(steps[:-1], steps[1:])) - nodes.log_integral
         self.mass = (np.bincount(places, nodes.weight, self.x.size) + np.exp(rough.clip(max=0))) / 2
-        tops = self.x[peaks(self.log_f) & (self.mass > EMPTY)]
-        self._evidence = known.including(tops[None, :: 1 + tops.size // MOST_TOPS])
+        tops = self.x[local_maxima(self.log_f) & (self.mass > EMPTY)]
+        self._known_points = known.including(tops[None, :: 1 + tops.size // MOST_TOPS])
 
     def intervals(self) -> list[Interval]:
         """A stretch for each mode, island and side of a pole."""
@@ -85,11 +87,11 @@ class Profile:
         cut = float(x[tried[np.argmin(hats)]])
         return [(interval[0], cut), (cut, interval[1])]
 
-    def part(self, interval: Interval) -> Part:
+    def part(self, interval: Interval) -> PieceDensity:
         span = self._span(interval)
         heaviest = self.x[span][self.mass[span].argmax()]
-        evidence = self._evidence.including(np.full((1, 1), heaviest))
-        return Part(self._target, np.array(interval)[:, None], evidence)
+        known_points = self._known_points.including(np.full((1, 1), heaviest))
+        return PieceDensity(self._target, np.array(interval)[:, None], known_points)
 
     def _share(self, interval: Interval) -> float:
         span = self._span(interval)
@@ -134,7 +136,7 @@ class Profile:
         first = 1 + int((self.log_f[span][inward] > -np.inf).argmax())
         if end in (self._target.lower, self._target.upper) or self._log_f(x[:1])[0] > -np.inf:
             return end
-        edge = boundary(lambda at: self._log_f(at) > -np.inf, x[[first]], x[[first - 1]])[0]
+        edge = boundary(lambda at: self._log_f(at) > -np.inf, x[[first]], x[[first - 1]])[0][0]
         return tidy(edge, 4 * np.spacing(abs(edge)) + 1e-16 * abs(x[first] - x[first - 1]))
 
 

@@ -5,34 +5,35 @@ from collections.abc import Callable
 import numpy as np
 
 from rucore.arrays import Array
+from rucore.density.derived import Derived
+from rucore.density.known import KnownPoints
 from rucore.density.target import Target
-from rucore.survey.derived import Derived, Evidence
 
 # A point at which a piece has less than this weight is no evidence of it.
 LEAST_WEIGHT = 1e-9
 
 
-class Part(Derived):
+class PieceDensity(Derived):
     """f w on lower ≤ θ ≤ upper. The weights w of all the pieces sum to 1 everywhere."""
 
     def __init__(
         self,
         parent: Target,
         bounds: Array,
-        evidence: Evidence,
+        known_points: KnownPoints,
         log_weight: Callable[[Array], Array] | None = None,
     ) -> None:
         self._log_weight = log_weight
-        points = evidence.points
+        points = known_points.points
         own = 1.0 * ((bounds[0, :, None] < points) & (points < bounds[1, :, None])).all(axis=0)
         if log_weight is not None:
             own *= np.exp(log_weight(points))
         kept = own > LEAST_WEIGHT
         if not kept.any():
             raise ValueError("a piece of the density holds no point that the search has seen")
-        weight = np.fmax(evidence.weight * own, np.finfo(float).tiny)[kept]
-        evidence = Evidence(points[:, kept], weight / weight.sum())
-        super().__init__(parent, bounds[0], bounds[1], parent.names, evidence)
+        weight = np.fmax(known_points.weight * own, np.finfo(float).tiny)[kept]
+        known_points = KnownPoints(points[:, kept], weight / weight.sum())
+        super().__init__(parent, bounds[0], bounds[1], parent.names, known_points)
 
     def _within_bounds(self, points: Array) -> Array:
         log_f = self.parent.evaluate(points)

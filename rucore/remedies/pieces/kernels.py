@@ -6,9 +6,10 @@ from functools import partial
 import numpy as np
 
 from rucore.arrays import Array
+from rucore.density.known import KnownPoints
 from rucore.lazy import lazy
-from rucore.remedies.pieces.density import Part
-from rucore.survey.derived import Evidence
+from rucore.remedies.pieces.density import PieceDensity
+from rucore.survey.integration import known_after_search
 from rucore.survey.integration.nodes import triangular
 from rucore.survey.search.modes import FreeMode
 from rucore.survey.search.survey import Survey
@@ -58,27 +59,28 @@ class Kernels:
         return self.log_weights(theta)[k]
 
 
-def by_mode(survey: Survey) -> list[Part]:
+def by_mode(survey: Survey) -> list[PieceDensity]:
     """A piece for each mode, or none if there is only one. A ring or a plateau counts as one."""
     distinct = [mode for mode in survey.modes if not (mode.level or mode.singular)]
     for ridge in (mode for mode in survey.modes if mode.level):
         distinct = [ridge, *(mode for mode in distinct if abs(mode.height - ridge.height) > 1e-4)]
     if len(distinct) < 2:
         return []
-    target, evidence = survey.coordinates.target, Evidence.of(survey)
+    target, known_points = survey.coordinates.target, known_after_search(survey)
     kernels = first = _at_modes(survey, distinct)
     for _ in range(EM_STEPS):
-        kernels = _refitted(kernels, first, evidence)
+        kernels = _refitted(kernels, first, known_points)
     if survey.searched == "heuristic":
-        swept = evidence.sweep()
+        swept = known_points.sweep()
         surprise = target.evaluate(swept) - kernels.log_terms(swept).max(axis=0)
-        evidence = evidence.including(swept[:, np.argsort(-surprise)[:SURPRISES]])
+        known_points = known_points.including(swept[:, np.argsort(-surprise)[:SURPRISES]])
     others = ~np.eye(len(distinct), dtype=bool)
     if kernels.squares(kernels.centres.T)[others].min() > APART**2:
         kernels = replace(kernels, degrees=MANY_DEGREES)
     bounds = np.array([target.lower, target.upper])
     return [
-        Part(target, bounds, evidence, partial(kernels.log_weight, k)) for k in range(len(distinct))
+        PieceDensity(target, bounds, known_points, partial(kernels.log_weight, k))
+        for k in range(len(distinct))
     ]
 
 
@@ -94,10 +96,10 @@ def _at_modes(survey: Survey, modes: list[FreeMode]) -> Kernels:
     return Kernels(log_mass - np.logaddexp.reduce(log_mass), np.array(centres), np.array(roots))
 
 
-def _refitted(kernels: Kernels, prior: Kernels, evidence: Evidence) -> Kernels:
+def _refitted(kernels: Kernels, prior: Kernels, known_points: KnownPoints) -> Kernels:
     """One step of expectation-maximisation. It fits the modes on a bound, which have no Hessian."""
-    theta, d = evidence.points, len(evidence.points)
-    claims = evidence.weight * np.exp(kernels.log_weights(theta))
+    theta, d = known_points.points, len(known_points.points)
+    claims = known_points.weight * np.exp(kernels.log_weights(theta))
     pulls = claims * (kernels.degrees + d) / (kernels.degrees + kernels.squares(theta))
     log_shares, centres, roots = prior.log_shares.copy(), prior.centres.copy(), prior.roots.copy()
     for k, (claim, pull) in enumerate(zip(claims, pulls, strict=True)):

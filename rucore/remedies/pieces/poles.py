@@ -7,12 +7,12 @@ from itertools import pairwise, product
 import numpy as np
 
 from rucore.arrays import Array
+from rucore.density.known import KnownPoints, quantiles
 from rucore.density.target import Target
-from rucore.lines import roundest, summit, tidy
-from rucore.remedies.pieces.density import Part
-from rucore.survey.derived import Evidence, quantiles
+from rucore.lines import local_maxima, roundest, summit, tidy
+from rucore.remedies.pieces.density import PieceDensity
+from rucore.survey.integration import known_after_search
 from rucore.survey.search.divergence import Divergence
-from rucore.survey.search.paths import peaks
 from rucore.survey.search.survey import Survey
 
 MOST_PEAKS = 64
@@ -28,7 +28,7 @@ BLUR = 1e-9
 
 def poles(log_f: Callable[[Array], Array], grid: Array, heights: Array) -> Array:
     """The poles that the peaks of `heights`, on a sorted grid of one variable, lead to."""
-    tops = np.flatnonzero(peaks(heights)[1:-1]) + 1
+    tops = np.flatnonzero(local_maxima(heights)[1:-1]) + 1
     tops = tops[np.argsort(-heights[tops])[:MOST_PEAKS]]
     if not tops.size:
         return np.empty(0)
@@ -41,16 +41,18 @@ def poles(log_f: Callable[[Array], Array], grid: Array, heights: Array) -> Array
     return np.unique(places[steady.any(axis=0)])
 
 
-def between_poles(survey: Survey, divergence: Divergence | None) -> list[Part]:
+def between_poles(survey: Survey, divergence: Divergence | None) -> list[PieceDensity]:
     """The cells between the planes that hold the poles of a density of several variables.
 
     A plane of poles is met by every line that crosses it. A pole at a point is put in a corner.
     """
-    target, evidence = survey.coordinates.target, Evidence.of(survey)
-    starts, summits = evidence.typical(LINES * target.d), _summits(survey, divergence)
+    target, known_points = survey.coordinates.target, known_after_search(survey)
+    starts, summits = known_points.typical(LINES * target.d), _summits(survey, divergence)
     met, cuts = [], []
     for j, axis in enumerate(survey.coordinates.axes):
-        spread = quantiles(evidence.points[j], evidence.weight, np.linspace(0, 1, LINE_POINTS))
+        spread = quantiles(
+            known_points.points[j], known_points.weight, np.linspace(0, 1, LINE_POINTS)
+        )
         grid = np.unique(np.concatenate([spread, summits[j]]))
         met.append([_on_line(target, start, j, grid) for start in starts.T])
         values, counts = np.unique(np.concatenate(met[j]), return_counts=True)
@@ -58,25 +60,30 @@ def between_poles(survey: Survey, divergence: Divergence | None) -> list[Part]:
             values[(2 * counts > len(met[j])) & (axis.lower < values) & (values < axis.upper)]
         )
     if any(one.size for one in cuts):
-        return _cells(target, evidence, cuts)
-    width = evidence.bulk()[1]
+        return _cells(target, known_points, cuts)
+    width = known_points.bulk()[1]
     for j, places in enumerate(met):
         if (plane := _plane(starts, j, places, width)) is not None:
             bounds = np.array([target.lower, target.upper])
-            return [Part(target, bounds, evidence, partial(_side, s * plane)) for s in (-1, 1)]
+            return [
+                PieceDensity(target, bounds, known_points, partial(_side, s * plane))
+                for s in (-1, 1)
+            ]
     if not summits.size:
         return []
     point = np.vectorize(roundest)(summits[:, 0] - BLUR * width, summits[:, 0] + BLUR * width)
     grids = point[:, None] + np.outer(width, [-1e-3, BLUR, 1e-3])
-    return _cells(target, evidence, [_on_line(target, point, *line) for line in enumerate(grids)])
+    return _cells(
+        target, known_points, [_on_line(target, point, *line) for line in enumerate(grids)]
+    )
 
 
-def _cells(target: Target, evidence: Evidence, cuts: list[Array]) -> list[Part]:
+def _cells(target: Target, known_points: KnownPoints, cuts: list[Array]) -> list[PieceDensity]:
     ends = zip(target.lower, cuts, target.upper, strict=True)
     cells = np.swapaxes(list(product(*(pairwise([a, *own, b]) for a, own, b in ends))), 1, 2)
-    points = evidence.points.T
+    points = known_points.points.T
     held = [one for one in cells if ((one[0] < points) & (points < one[1])).all(axis=1).any()]
-    return [Part(target, bounds, evidence) for bounds in held]
+    return [PieceDensity(target, bounds, known_points) for bounds in held]
 
 
 def _plane(starts: Array, j: int, places: list[Array], width: Array) -> Array | None:

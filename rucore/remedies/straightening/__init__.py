@@ -10,14 +10,14 @@ from rucore.box.fitting import fit
 from rucore.box.options import Options
 from rucore.density.target import Target
 from rucore.density.transform import Transform
+from rucore.lazy import cached
 from rucore.progress import announce
 from rucore.remedies.straightening.bend import Bend
 from rucore.remedies.straightening.given import Given
 from rucore.remedies.straightening.linear import alignment
 from rucore.remedies.straightening.mapped import Map, Mapped
 from rucore.remedies.straightening.regression import best_bend
-from rucore.survey.derived import Evidence, hold_all_of
-from rucore.survey.integration import integrate
+from rucore.survey.integration import hold_all_mass, integrate, known_after_search
 from rucore.survey.integration.cutoffs import require_within_horizon
 from rucore.survey.search.divergence import improper
 from rucore.survey.search.survey import Survey, survey
@@ -37,31 +37,35 @@ def straightened(whole: Survey, transform: object = None) -> Survey:
     given = transform if isinstance(transform, Transform) else target.transform
     if target.d == 1 or isinstance(target, Mapped):
         return whole
-    key, found = whole.memo.get("straightened", (None, None))
-    if found is None or key is not given:
-        found = whole if improper(whole) is not None else _straighten(whole, given)
-        whole.memo["straightened"] = given, found
-    return found
+    return _straighten(whole, given)
 
 
+def in_variables(whole: Survey, options: Options) -> Survey:
+    """The survey in the variables that λ and asinh act on: the straightened ones, if asked for."""
+    return straightened(whole, options.transform) if options.straighten else whole
+
+
+@cached()
 def _straighten(whole: Survey, given: Transform | None) -> Survey:
+    if improper(whole) is not None:
+        return whole
     require_within_horizon(whole)  # The new density is cut off there too, and cannot tell.
     announce("Straightening")
-    evidence, target = Evidence.of(whole), whole.coordinates.target
+    known_points, target = known_after_search(whole), whole.coordinates.target
     bounds = np.array([(axis.lower, axis.upper) for axis in whole.coordinates.axes]).T
     steps: list[Mapped] = []
 
     def apply(mapping: Map | None) -> None:
-        nonlocal target, bounds, evidence
+        nonlocal target, bounds, known_points
         if mapping is not None:
-            steps.append(target := Mapped(target, mapping, evidence))
-            bounds, evidence = mapping.bounds, target.evidence
+            steps.append(target := Mapped(target, mapping, known_points))
+            bounds, known_points = mapping.bounds, target.known_points
 
-    apply(Given(whole, given, evidence) if given else None)
+    apply(Given(whole, given, known_points) if given else None)
     try:
-        apply(alignment(target, bounds, evidence))
+        apply(alignment(target, bounds, known_points))
         free = list(range(target.d))
-        while len(free) > 1 and (bend := best_bend(target, bounds, evidence, free)) is not None:
+        while len(free) > 1 and (bend := best_bend(target, bounds, known_points, free)) is not None:
             apply(bend)
             free.remove(bend.variable)
         if len(steps) == (given is not None):
@@ -77,7 +81,7 @@ def _straighten(whole: Survey, given: Transform | None) -> Survey:
 
 def _plain_pa(found: Survey) -> float:
     """A fitted curve can be wrong in the tails, so the box has the last word. NaN with no box."""
-    return fit(found, Options.plain(found.coordinates.d)).pa
+    return fit(found, Options.default(found.coordinates.d)).pa
 
 
 def _is_faithful(whole: Survey, found: Survey, steps: list[Mapped]) -> bool:
@@ -89,15 +93,20 @@ def _is_faithful(whole: Survey, found: Survey, steps: list[Mapped]) -> bool:
     for step in reversed(steps):
         doubtful += nodes.weight[step.doubtful(points)].sum()
         points = step.to_parent(points)
-    return doubtful < MOST_DOUBTFUL and hold_all_of(whole, [found])
+    return doubtful < MOST_DOUBTFUL and hold_all_mass(whole, [found])
 
 
-def maps_of(target: Target) -> list[Mapped]:
+def _maps_of(target: Target) -> list[Mapped]:
     """The steps by which a target was straightened, the last first."""
-    return [target, *maps_of(target.parent)] if isinstance(target, Mapped) else []
+    return [target, *_maps_of(target.parent)] if isinstance(target, Mapped) else []
+
+
+def has_bend(found: Survey) -> bool:
+    """Whether straightening took out a bend or a changing spread, and not just a slant."""
+    return any(isinstance(step.map, Bend) for step in _maps_of(found.coordinates.target))
 
 
 def unstraightened(found: Survey) -> Survey:
     """The survey that `found` was straightened from, or else itself."""
-    steps = maps_of(found.coordinates.target)
+    steps = _maps_of(found.coordinates.target)
     return survey(steps[-1].parent) if steps else found

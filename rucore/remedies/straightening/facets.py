@@ -73,7 +73,7 @@ def _edge_points(target: Target, points: Array, frame: Array) -> tuple[Array, Ar
     if rays.size:
         distance[rays] = boundary(
             lambda tried: log_f(tried, rays) > -np.inf, LADDER[first[rays] - 1], LADDER[first[rays]]
-        )
+        )[0]
         beside[rays] = log_f(0.999 * distance[rays, None], rays)[:, 0]
     return starts + steps * distance, beside
 

@@ -4,22 +4,24 @@ import numpy as np
 
 from rucore.arrays import Array
 from rucore.box.transforms.maps import GivenMap
+from rucore.density.known import KnownPoints
 from rucore.density.transform import Transform
 from rucore.remedies.straightening.mapped import ROUNDING
-from rucore.survey.derived import Evidence
 from rucore.survey.search.survey import Survey
 
 
 class Given:
     """θ → φ by a `Transform`. Its positive variables get a bound at zero."""
 
-    def __init__(self, survey: Survey, transform: Transform, evidence: Evidence) -> None:
+    def __init__(self, survey: Survey, transform: Transform, known_points: KnownPoints) -> None:
         self._map = GivenMap(survey, transform)
         self.names = self._map.labels
         self.bounds = np.array(
             [np.where(self._map.positive, 0, -np.inf), [np.inf] * len(self.names)]
         )
-        self._size = np.median(np.abs(self.forward(evidence.typical(32))), axis=1, keepdims=True)
+        self._size = np.median(
+            np.abs(self.forward(known_points.typical(32))), axis=1, keepdims=True
+        )
 
     def forward(self, theta: Array) -> Array:
         return self._map.to_phi(theta)

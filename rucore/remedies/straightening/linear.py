@@ -7,6 +7,7 @@ from scipy.linalg import null_space, qr
 from scipy.optimize import linear_sum_assignment
 
 from rucore.arrays import Array, Mask
+from rucore.density.known import KnownPoints
 from rucore.density.target import Target
 from rucore.lazy import lazy
 from rucore.lines import tidy
@@ -14,7 +15,6 @@ from rucore.remedies.straightening.facets import Facet, facets
 from rucore.remedies.straightening.factors import completed, curved_factors
 from rucore.remedies.straightening.mapped import ROUNDING, Map, sum_text
 from rucore.remedies.straightening.simplex import simplex
-from rucore.survey.derived import Evidence
 from rucore.survey.integration.nodes import covariance_root, trimmed
 
 # Points of the bulk, for each variable, from which the density is probed.
@@ -59,11 +59,11 @@ class Linear:
         return -float(np.linalg.slogdet(self.matrix)[1])
 
 
-def alignment(target: Target, bounds: Array, evidence: Evidence) -> Map | None:
+def alignment(target: Target, bounds: Array, known_points: KnownPoints) -> Map | None:
     """Variables in which the support is a box and the density a product, as far as they exist."""
-    d, points = target.d, evidence.typical(PROBES * target.d)
+    d, points = target.d, known_points.typical(PROBES * target.d)
     centre, frame = covariance_root(
-        evidence.points, trimmed(evidence.points, evidence.weight, TRIM)
+        known_points.points, trimmed(known_points.points, known_points.weight, TRIM)
     )
     if frame.shape != (d, d) or not np.isfinite(np.linalg.slogdet(frame)[1]):
         return None

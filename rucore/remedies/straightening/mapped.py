@@ -6,8 +6,9 @@ from typing import Protocol
 import numpy as np
 
 from rucore.arrays import Array, Mask
+from rucore.density.derived import Derived
+from rucore.density.known import KnownPoints
 from rucore.density.target import Target
-from rucore.survey.derived import Derived, Evidence
 
 # The relative error of a short sum of products.
 ROUNDING = 4 * float(np.finfo(float).eps)
@@ -62,18 +63,20 @@ class Mapped(Derived):
 
     mapped = True
 
-    def __init__(self, parent: Target, mapping: Map, evidence: Evidence) -> None:
+    def __init__(self, parent: Target, mapping: Map, known_points: KnownPoints) -> None:
         self.map = mapping
         lower, upper = mapping.bounds
-        phi = mapping.forward(evidence.points)
+        phi = mapping.forward(known_points.points)
         inside = ((lower[:, None] <= phi) & (phi <= upper[:, None])).all(axis=0)
         beyond = np.fmax(lower[:, None] - phi, phi - upper[:, None])
         # A bound is found from the bulk. One point beyond it, however light, shows it to be false.
         slack = BOUND_ERROR * mapping.rounding(phi) + np.spacing(np.abs(phi))
-        stray = evidence.points[:, (beyond > slack).any(axis=0)]
-        if not evidence.weight[inside].any() or (parent.evaluate(stray) > -np.inf).any():
+        stray = known_points.points[:, (beyond > slack).any(axis=0)]
+        if not known_points.weight[inside].any() or (parent.evaluate(stray) > -np.inf).any():
             raise ValueError("the density is positive beyond a bound of the new variables")
-        own = Evidence(phi[:, inside], evidence.weight[inside] / evidence.weight[inside].sum())
+        own = KnownPoints(
+            phi[:, inside], known_points.weight[inside] / known_points.weight[inside].sum()
+        )
         super().__init__(parent, lower, upper, mapping.names, own)
         self._width = own.bulk()[1][:, None]
         self._laws = [
@@ -129,7 +132,7 @@ class Mapped(Derived):
         return phi, (rounding / self._width).max(axis=0), correction
 
     def _measure(self, j: int, side: int, value: float) -> PowerLaw:
-        phi = self.evidence.typical(LINES)
+        phi = self.known_points.typical(LINES)
         phi[j] = value - side * 1e-6 * self._width[j]
         gaps = np.outer(self._trusted_gap(self.map.rounding(phi))[j], GAPS)
         phi = np.repeat(phi, GAPS.size, axis=1)

@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rucore.arrays import Array
+from rucore.density.known import KnownPoints
 from rucore.density.target import Target
 from rucore.lines import tidy
 from rucore.remedies.straightening.bend import Bend, Polynomial
 from rucore.remedies.straightening.mapped import ROUNDING
 from rucore.remedies.straightening.slices import Slices, slices
-from rucore.survey.derived import Evidence
 from rucore.survey.search.coordinates import Axis
 
 # Slices for each variable: several for each term of the quadratic.
@@ -42,10 +42,10 @@ class Candidate:
 
 
 def best_bend(
-    target: Target, bounds: Array, evidence: Evidence, free: Sequence[int]
+    target: Target, bounds: Array, known_points: KnownPoints, free: Sequence[int]
 ) -> Bend | None:
     """The most useful bend of one of the `free` variables against the others, if any is useful."""
-    points = evidence.typical(SLICES * target.d)
+    points = known_points.typical(SLICES * target.d)
     axes = {j: Axis(*bounds[:, j].tolist()) for j in free}
     points = points[:, np.isfinite([axes[j].to_free(points[j]) for j in free]).all(axis=0)]
     if points.shape[1] < SLICES * target.d / 4:

@@ -63,7 +63,7 @@ def slices(target: Target, points: Array, j: int, axis: Axis) -> Slices:
             lambda positions: log_f(positions, lines[met]) > level[met, None],
             outward[met, first[met] - 1],
             outward[met, first[met]],
-        )
+        )[0]
         return found.reshape(2, -1)
 
     # Just below a pole, where the crest is, no level makes sense. Its edge serves instead.

@@ -1,20 +1,51 @@
 """∫f, and the weighted points that come with it. Like the survey, it serves every setting."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
+from rucore.density.derived import known_before_search
+from rucore.density.known import KnownPoints
+from rucore.lazy import cached
 from rucore.progress import announce
 from rucore.survey.integration.cubature import cubature
 from rucore.survey.integration.importance import importance
 from rucore.survey.integration.nodes import Nodes
-from rucore.survey.integration.scatter import checked
+from rucore.survey.integration.scatter import cross_checked
 from rucore.survey.search.survey import Survey
 
+# Two integrals of one density may differ by this share, beyond twice their estimated errors.
+MASS_TOLERANCE = 0.002
 
+
+@cached()
 @np.errstate(all="ignore")
 def integrate(survey: Survey) -> Nodes:
     """The survey's integral, made on first use: quadrature for d ≤ 2, quasi-Monte Carlo above."""
-    if "nodes" not in survey.memo:
-        announce("Integrating the density")
-        nodes = (cubature if survey.coordinates.d <= 2 else importance)(survey)
-        survey.memo["nodes"] = checked(survey, nodes)
-    return survey.memo["nodes"]
+    announce("Integrating the density")
+    return cross_checked(survey, (cubature if survey.coordinates.d <= 2 else importance)(survey))
+
+
+def known_after_search(survey: Survey) -> KnownPoints:
+    """The integral's nodes with their weights, the smooth modes, and the points known before."""
+    nodes, coordinates = integrate(survey).thin, survey.coordinates
+    z = np.column_stack([nodes.z, *(mode.z for mode in survey.modes if mode.smooth)])
+    weight = np.pad(nodes.weight, (0, z.shape[1] - nodes.weight.size))
+    before = known_before_search(coordinates.target)
+    return KnownPoints(coordinates.to_theta(z), weight).including(before.points)
+
+
+def log_total(surveys: Sequence[Survey]) -> float:
+    """The log of the sum of these densities' integrals."""
+    return float(np.logaddexp.reduce([integrate(one).log_integral for one in surveys]))
+
+
+def hold_all_mass(parent: Survey, parts: Sequence[Survey]) -> bool:
+    """Whether the integrals of densities derived from `parent` add up to at least its own.
+
+    They may add up to more, since the parent's integral can miss some of a thin ridge or a pole.
+    """
+    whole, total = integrate(parent), log_total(parts)
+    errors = [(n.error * np.exp(n.log_integral - total)) for n in map(integrate, parts)]
+    allowed = MASS_TOLERANCE + 2 * (whole.error + sum(errors))
+    return bool(total + np.log1p(allowed) >= whole.log_integral)

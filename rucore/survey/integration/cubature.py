@@ -46,10 +46,10 @@ def cubature(survey: Survey) -> Nodes:
         t = centre[:, :, None] + half[:, :, None] * grid
         z = mode.z[:, None, None] + np.einsum("ij,cjm->icm", frame, np.sinh(t))
         log_f = coordinates.log_f(z)
-        log_g = np.fmax(log_f + coordinates.log_slope(z), -np.inf)
+        log_f_z = np.fmax(log_f + coordinates.log_slope(z), -np.inf)
         stretch = np.log(np.cosh(t) * half[:, :, None]).sum(axis=1) + log_unit
-        values = np.exp(np.minimum(log_g + stretch, 600))
-        errors = np.abs(values @ differences) + _hidden(log_g - top, stretch + top, d)
+        values = np.exp(np.minimum(log_f_z + stretch, 600))
+        errors = np.abs(values @ differences) + _hidden(log_f_z - top, stretch + top, d)
         return [centre, half, z.transpose(1, 0, 2), log_f, values, errors]
 
     cells = evaluate(*_first_cells(survey, frame))
@@ -91,7 +91,9 @@ def _first_cells(survey: Survey, frame: Array) -> tuple[Array, Array]:
     reach = np.abs(position(paths.z[:, paths.log_mass > UNSEEN])).max(axis=1, initial=0)
     lines: list[Array] = []
     for j, farthest in enumerate(reach):
-        outward = BREAKS[: max(np.searchsorted(BREAKS, farthest + 1) + 1, 3 if survey.plain else 5)]
+        outward = BREAKS[
+            : max(np.searchsorted(BREAKS, farthest + 1) + 1, 3 if survey.elliptical else 5)
+        ]
         breaks = [-outward, np.zeros(1), outward]
         for mode in survey.modes[1:]:
             middle, width = (
@@ -108,17 +110,17 @@ def _first_cells(survey: Survey, frame: Array) -> tuple[Array, Array]:
     return centres, np.array(list(product(*(np.diff(line) / 2 for line in lines))))
 
 
-def _hidden(log_g: Array, stretch: Array, d: int) -> Array:
+def _hidden(log_f_z: Array, stretch: Array, d: int) -> Array:
     """For each cell and variable, the probability on a ridge too thin for any node to land on.
 
     In logs such a ridge still shows, as a parabola through three nodes that peaks far above them.
-    `log_g` is measured from the highest mode, above which no ridge can rise.
+    `log_f_z` is measured from the highest mode, above which no ridge can rise.
     """
     shape, gaps = (-1, *[POINTS.size] * d), np.diff(POINTS)
     limits = np.concatenate([[-1], POINTS[1:-1], [1]])
     found = []
     for axis in range(1, d + 1):
-        line, size = (np.moveaxis(x.reshape(shape), axis, -1) for x in (log_g, stretch))
+        line, size = (np.moveaxis(x.reshape(shape), axis, -1) for x in (log_f_z, stretch))
         slopes = np.diff(line) / gaps
         left, right = slopes[..., :-1], slopes[..., 1:]
         bend = (left - right) / (gaps[:-1] + gaps[1:])
@@ -127,7 +129,7 @@ def _hidden(log_g: Array, stretch: Array, d: int) -> Array:
         between = (bend > 0) & (limits[:-2] < vertex) & (vertex < limits[2:])
         crest = np.minimum(line[..., 1:-1] + rise, 0) + size[..., 1:-1] - np.log(bend) / 2
         crest[~(between & (rise > 2))] = -np.inf
-        found.append(np.fmax.reduce(crest.reshape(len(log_g), -1), axis=1))
+        found.append(np.fmax.reduce(crest.reshape(len(log_f_z), -1), axis=1))
     return np.exp(np.column_stack(found))
 
 

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from rucore.density.cells import cells
 from rucore.survey.integration.nodes import Nodes
-from rucore.survey.search.cells import cells
 from rucore.survey.search.survey import Survey
 
 # Points for a check, which is good to about 2%, and for an integral to use.
@@ -14,7 +14,7 @@ CHECK, FULL = 2**11, 2**16
 DISAGREEMENT = 0.06
 
 
-def checked(survey: Survey, nodes: Nodes) -> Nodes:
+def cross_checked(survey: Survey, nodes: Nodes) -> Nodes:
     """The integral, or one over the cells if the search was exhaustive and they disagree."""
     found = cells(survey.target)
     if found is None or survey.searched != "exhaustive" or not np.isfinite(found.log_integral[0]):

@@ -148,7 +148,7 @@ class Coordinates:
         values[values == np.inf] = -np.inf
         return values.reshape(z.shape[1:])
 
-    def log_g(self, z: Array) -> Array:
+    def log_f_z(self, z: Array) -> Array:
         """The log-density of z itself."""
         values = self.log_f(z)
         return np.fmax(values + self.log_slope(z), -np.inf) if self.bounded else values

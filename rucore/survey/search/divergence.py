@@ -6,12 +6,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rucore.arrays import Array, Mask
-from rucore.survey.search.cells import cells
+from rucore.density.cells import cells
+from rucore.formula.covering import NEGLIGIBLE
+from rucore.lazy import cached
 from rucore.survey.search.coordinates import FARTHEST_LOG
 from rucore.survey.search.horizon import rounding_error
 from rucore.survey.search.logarithmic import LogLaw, log_law
-from rucore.survey.search.paths import GROWTH, NEGLIGIBLE, SHALLOW, Paths
-from rucore.survey.search.rays import star
+from rucore.survey.search.paths import GROWTH, SHALLOW, Paths
+from rucore.survey.search.rays import rays_around
 from rucore.survey.search.resolution import MOST_NOISE, PrecisionError
 from rucore.survey.search.ridges import ridges
 from rucore.survey.search.survey import Survey
@@ -58,25 +60,23 @@ def divergence(survey: Survey, paths: Paths, heights: Array) -> Divergence | Non
     return _if_known(survey, Divergence(paths, growing, heights)) if growing.any() else None
 
 
+@cached()
 def improper(survey: Survey) -> Divergence | None:
     """Where the probability per unit of log distance fails to die away, if anywhere."""
     bounded = cells(survey.target)
     if bounded is not None and bounded.exhaustive and not bounded.poles.any():
         return None  # The cells' ceilings bound the integral.
-    if "improper" not in survey.memo:
-        found = _along(survey, survey.ridges)
-        if found is not None or _far_out(survey):
-            # A mode on a level ridge can be so far out that it makes a poor picture, or none.
-            coordinates, mode = survey.coordinates, survey.window
-            alone = coordinates.d == 1
-            central = (
-                star(coordinates, mode, mode.log_mass, main=True)
-                if alone
-                else ridges(coordinates, mode)
-            )
-            found = _along(survey, central) or found
-        survey.memo["improper"] = found or _in_a_cone(survey) or _at_a_point(survey)
-    return survey.memo["improper"]
+    found = _along(survey, survey.ridges)
+    if found is not None or _far_out(survey):
+        # On a level ridge the "mode" can be arbitrarily far out, where paths from it show little.
+        # So look again from a central point.
+        coordinates, mode = survey.coordinates, survey.window
+        if coordinates.d == 1:
+            central = rays_around(coordinates, mode, mode.log_mass, main=True)
+        else:
+            central = ridges(coordinates, mode)
+        found = _along(survey, central) or found
+    return found or _in_a_cone(survey) or _at_a_point(survey)
 
 
 def _far_out(survey: Survey) -> bool:
@@ -133,7 +133,7 @@ def _in_a_cone(survey: Survey) -> Divergence | None:
     for aside in (paths.frame @ turns).T:
         turned = paths.log_mass.copy()
         beside = z + aside[:, :, None] * paths.radius[paths.tail]
-        turned[paths.tail] += coordinates.log_g(beside) - coordinates.log_g(z)
+        turned[paths.tail] += coordinates.log_f_z(beside) - coordinates.log_f_z(z)
         wide |= _persists(paths, turned, GROWTH + survey.noise)
     endless &= wide
     return Divergence(paths, endless[None], paths.log_mass[None]) if endless.any() else None

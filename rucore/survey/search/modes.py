@@ -6,6 +6,7 @@ import numpy as np
 
 from rucore.arrays import Array
 from rucore.lazy import lazy
+from rucore.lines import SHALLOW_VALLEY, beyond_valley, valley_between
 from rucore.survey.search.climb import EPS, Climbers, log_volume
 from rucore.survey.search.coordinates import Coordinates
 
@@ -96,7 +97,7 @@ def new_modes(
         if any(abs(mode.height - height) < 1e-3 or not (smooth or mode.smooth) for mode in near):
             continue
         peers = [mode for mode in known + modes if abs(mode.height - height) < SAME_HEIGHT]
-        if peers and not smooth and _joined(coordinates, z, peers):
+        if peers and not smooth and _joined(coordinates, z, height, peers):
             continue
         level = bool(peers) and _is_level(climbers, peers)
         if level and sum(mode.level for mode in peers) >= LEVEL_MODES:
@@ -126,10 +127,10 @@ def rough_mode(
     centre = z
     for _ in range(INWARD_STEPS if z.size > 1 else 0):
         around = centre[:, None] + frame @ _SCATTER[: z.size]
-        inside = np.isfinite(coordinates.log_g(around))
+        inside = np.isfinite(coordinates.log_f_z(around))
         if not inside.any():
             around = centre[:, None] + frame @ _DENSE_SCATTER[: z.size]
-            inside = np.isfinite(coordinates.log_g(around))
+            inside = np.isfinite(coordinates.log_f_z(around))
         if inside.all() or not inside.any():
             break
         inward = around[:, inside].mean(axis=1) - z
@@ -147,7 +148,7 @@ def excess(coordinates: Coordinates, z: Array, height: float, frame: Array) -> f
     """How far a maximum stands above the density half a frame away."""
     q = frame.shape[1]
     steps = np.hstack([np.eye(q), _SCATTER[:q, :8]])
-    beside = coordinates.log_g(z[:, None] + frame @ np.hstack([steps, -steps]) / 2)
+    beside = coordinates.log_f_z(z[:, None] + frame @ np.hstack([steps, -steps]) / 2)
     # The better side, as the other may be a wall, and the median, as a pole may run along a step.
     beside = beside.reshape(2, -1).max(axis=0)
     beside = beside[np.isfinite(beside)]
@@ -162,16 +163,14 @@ def widths(coordinates: Coordinates, z: Array, directions: Array, height: float 
     """
     offsets = directions[:, :, None, None] * np.array([-1, 1])[:, None] * WIDTH_LADDER
     ulps = np.fmax.reduce(np.abs(offsets) / (EPS * np.abs(z))[:, None, None, None])
-    log_g = coordinates.log_g(z[:, None, None, None] + offsets)
+    log_f_z = coordinates.log_f_z(z[:, None, None, None] + offsets)
     # What lies beyond a valley belongs to another mode.
-    fall = np.maximum(np.maximum.accumulate(log_g, axis=2), height) - log_g
-    floor = np.minimum.accumulate(np.where(fall > 1, log_g, np.inf), axis=2)
-    log_g[np.logical_or.accumulate(log_g > floor + 1, axis=2)] = -np.inf
+    log_f_z[beyond_valley(log_f_z, 1.0, top=height)] = -np.inf
     resolved = ulps > NARROWEST_ULPS
-    beside = np.where(resolved, log_g, -np.inf).max(axis=(1, 2))
+    beside = np.where(resolved, log_f_z, -np.inf).max(axis=(1, 2))
     resolved |= (ulps > 1) & (beside < height - STEEPER_THAN_A_POLE)[:, None, None]
     # The slight tilt picks the far end of a level stretch, as beside a pole like 1/x.
-    mass = log_g + 1.01 * np.log(WIDTH_LADDER)
+    mass = log_f_z + 1.01 * np.log(WIDTH_LADDER)
     mass[~resolved] = -np.inf
     fallen = np.logical_or.accumulate(mass < np.maximum.accumulate(mass, axis=2) - 0.3, axis=2)
     rising = np.where(fallen, -np.inf, mass)
@@ -196,11 +195,11 @@ def _escaped(coordinates: Coordinates, z: Array) -> bool:
     return bool((np.abs(z) > limits).any())
 
 
-def _joined(coordinates: Coordinates, z: Array, peers: list[FreeMode]) -> bool:
+def _joined(coordinates: Coordinates, z: Array, height: float, peers: list[FreeMode]) -> bool:
     """Whether a straight line that never dips leads from z to one of these, as on a plateau."""
-    ends = np.column_stack([mode.z for mode in peers])
-    lines = z[:, None, None] + (ends - z[:, None])[:, :, None] * np.linspace(0.05, 0.95, 12)
-    return bool((coordinates.log_g(lines) > peers[0].height - 2 * SAME_HEIGHT).all(axis=1).any())
+    ends = z[:, None], np.column_stack([mode.z for mode in peers])
+    heights = height, np.array([mode.height for mode in peers])
+    return not valley_between(coordinates.log_f_z, ends, heights, SHALLOW_VALLEY).all()
 
 
 def _is_level(climbers: Climbers, peers: list[FreeMode]) -> bool:

@@ -5,15 +5,17 @@ from dataclasses import replace
 import numpy as np
 
 from rucore.arrays import Array
+from rucore.formula.covering import NEGLIGIBLE
+from rucore.lines import local_maxima
 from rucore.survey.search.climb import Climbers, climb
 from rucore.survey.search.coordinates import Coordinates
 from rucore.survey.search.horizon import require_known
 from rucore.survey.search.modes import FreeMode, new_modes, rough_mode
-from rucore.survey.search.paths import NEGLIGIBLE, Paths, last_finite, peaks
-from rucore.survey.search.rays import sphere, star
-from rucore.survey.search.spikes import weighed
+from rucore.survey.search.paths import Paths, last_finite
+from rucore.survey.search.rays import rays_around, sphere
+from rucore.survey.search.spikes import by_mass
 from rucore.survey.search.starts import coordinate_ascent, first_frames, starting_points
-from rucore.survey.search.uphill import follow
+from rucore.survey.search.uphill import modes_from
 
 MOST_MODES = 32
 # Each round sends rays from the modes that the last one found, and climbs the peaks on them.
@@ -38,7 +40,7 @@ WIDEST_FREE, WIDEST_LOG = 1e30, 2.0
 Start = tuple[float, Array, Array]  # Its priority, its point and its frame.
 
 
-def first_modes(coordinates: Coordinates, starts: Array, leads: Array) -> list[FreeMode]:
+def first_modes(coordinates: Coordinates, starts: Array, given: Array) -> list[FreeMode]:
     """The maxima that these starts and leads climb to, the most probable first."""
     climbers = _climb_from(coordinates, starts)
     if coordinates.d > 1 and not climbers.smooth[climbers.best(0)]:
@@ -48,7 +50,7 @@ def first_modes(coordinates: Coordinates, starts: Array, leads: Array) -> list[F
         climbers = _climb_from(coordinates, np.hstack([more, climbers.z[:, climbers.smooth]]))
     # With no maximum at all the target is improper, and the rays from any point will show it.
     modes = new_modes(coordinates, climbers, []) or [central_point(coordinates)]
-    return with_modes(coordinates, [], modes + follow(coordinates, leads, modes))
+    return with_modes(coordinates, [], modes + modes_from(coordinates, given, modes))
 
 
 def all_modes(
@@ -59,25 +61,25 @@ def all_modes(
     Returns the modes that hold probability with their rays, the most probable first, and the rest.
     """
     first = modes[0]
-    stars: dict[FreeMode, Paths] = {}
+    rays_of: dict[FreeMode, Paths] = {}
     starts = _far_starts(first)
     for rounds_left in range(ROUNDS, -1, -1):
-        explored = max(len(stars), 1)
-        for mode in [mode for mode in _significant(modes) if mode not in stars]:
-            stars[mode] = star(coordinates, mode, first.log_mass, main=not stars)
-            if len(stars) == 1:
-                require_known(coordinates, _long_tails(coordinates, stars[mode]))
-            starts += _on_rays(coordinates, stars[mode], noise)
-            if len(stars) <= NETTED_MODES and not mode.level:
+        explored = max(len(rays_of), 1)
+        for mode in [mode for mode in _significant(modes) if mode not in rays_of]:
+            rays_of[mode] = rays_around(coordinates, mode, first.log_mass, main=not rays_of)
+            if len(rays_of) == 1:
+                require_known(coordinates, _long_tails(coordinates, rays_of[mode]))
+            starts += _on_rays(coordinates, rays_of[mode], noise)
+            if len(rays_of) <= NETTED_MODES and not mode.level:
                 starts += _in_net(coordinates, mode, noise)
-        if len(stars) > explored:
-            starts += _between(coordinates, list(stars), len(stars))
+        if len(rays_of) > explored:
+            starts += _between(coordinates, list(rays_of), len(rays_of))
         starts = _unexplained(starts, modes)
         if not starts or not rounds_left:
             break
         chosen, starts = starts[:CLIMBS_A_ROUND], starts[CLIMBS_A_ROUND:]
         climbers = climb(
-            lambda z, _: coordinates.log_g(z),
+            lambda z, _: coordinates.log_f_z(z),
             np.column_stack([z for _, z, _ in chosen]),
             np.array([frame for _, _, frame in chosen]),
             noise=noise,
@@ -90,12 +92,12 @@ def all_modes(
         )
         found = new_modes(coordinates, climbers, modes)
         modes = with_modes(coordinates, modes, found)
-        if not found and len(stars) == 1:
+        if not found and len(rays_of) == 1:
             break
 
     significant = _significant(modes)
     shift = first.log_mass - significant[0].log_mass
-    shares = {s: replace(stars[s], log_mass=stars[s].log_mass + shift) for s in significant}
+    shares = {s: replace(rays_of[s], log_mass=rays_of[s].log_mass + shift) for s in significant}
     return shares, modes[len(significant) : 2 * MOST_MODES]
 
 
@@ -103,7 +105,7 @@ def with_modes(
     coordinates: Coordinates, known: list[FreeMode], found: list[FreeMode]
 ) -> list[FreeMode]:
     """Both kinds, the most probable first, unless a new one is a peak of rounding error."""
-    modes = weighed(coordinates, known + found)
+    modes = by_mass(coordinates, known + found)
     new = [mode for mode in _significant(modes) if mode not in known]
     # A peak of rounding error can pass for smooth only if it is very narrow for its place.
     if doubtful := [m.z for m in new if not m.smooth or (m.axis_widths < 1e-4 * np.abs(m.z)).any()]:
@@ -114,7 +116,7 @@ def with_modes(
 def central_point(coordinates: Coordinates) -> FreeMode:
     """The simplest point of positive density, with its widths along the axes."""
     z = starting_points(coordinates)[:, :1]
-    mode = rough_mode(coordinates, z[:, 0], float(coordinates.log_g(z)[0]))
+    mode = rough_mode(coordinates, z[:, 0], float(coordinates.log_f_z(z)[0]))
     # A width that reaches to the end of the floats is none.
     limit = [WIDEST_LOG if axis.sides else WIDEST_FREE for axis in coordinates.axes]
     return replace(
@@ -124,7 +126,7 @@ def central_point(coordinates: Coordinates) -> FreeMode:
 
 def _climb_from(coordinates: Coordinates, starts: Array) -> Climbers:
     frames = first_frames(coordinates, starts)
-    return climb(lambda z, _: coordinates.log_g(z), starts, frames, margin=MARGIN)
+    return climb(lambda z, _: coordinates.log_f_z(z), starts, frames, margin=MARGIN)
 
 
 def _significant(modes: list[FreeMode]) -> list[FreeMode]:
@@ -156,7 +158,7 @@ def _between(coordinates: Coordinates, modes: list[FreeMode], seed: int) -> list
     reach = unit * (np.ptp(z, axis=1) / unit).max() * 1.2
     steps = np.random.default_rng(seed).uniform(-1, 1, (coordinates.d, SCATTER * coordinates.d))
     z = z.mean(axis=1, keepdims=True) + reach[:, None] * steps
-    heights = coordinates.log_g(z)
+    heights = coordinates.log_f_z(z)
     explained = np.max([mode.height - mode.distance(z) ** 2 / 2 for mode in modes], axis=0)
     odd = np.flatnonzero(heights > explained + 5 + 0.1 * (modes[0].height - explained))
     best = odd[np.argsort(-heights[odd])[: CLIMBS_A_ROUND // 2]]
@@ -166,7 +168,7 @@ def _between(coordinates: Coordinates, modes: list[FreeMode], seed: int) -> list
 def _on_rays(coordinates: Coordinates, rays: Paths, noise: float) -> list[Start]:
     """The places where a ray passes over a hill."""
     heights = np.fmax(rays.log_f + coordinates.log_slope(rays.z), -np.inf)
-    found = peaks(heights, LOWEST_HILL + 10 * noise)
+    found = local_maxima(heights, LOWEST_HILL + 10 * noise)
     found[:, [0, -1]] = False
     spacing = np.diff(rays.radius)
     return [
@@ -186,8 +188,8 @@ def _in_net(coordinates: Coordinates, mode: FreeMode, noise: float) -> list[Star
     count, ratio = NETS[min(coordinates.d, max(NETS))]
     radii = NEAREST * ratio ** np.arange(np.log(FARTHEST / NEAREST) / np.log(ratio))
     z = mode.z[:, None, None] + (mode.frame @ sphere(coordinates.d, count))[:, :, None] * radii
-    heights = coordinates.log_g(z)
-    found = peaks(heights, LOWEST_HILL + 10 * noise)
+    heights = coordinates.log_f_z(z)
+    found = local_maxima(heights, LOWEST_HILL + 10 * noise)
     found[:, [0, -1]] = False
     # A rise that ends at an edge of the support is for the rays to follow. An island is not.
     found[:, 1:-1] &= np.isfinite(heights[:, 2:]) | np.isinf(heights[:, :-2])

@@ -10,12 +10,10 @@ from dataclasses import dataclass, fields, replace
 import numpy as np
 
 from rucore.arrays import Array, Index, Mask
+from rucore.formula.covering import NEGLIGIBLE
 from rucore.lazy import lazy
+from rucore.lines import DEEP_VALLEY, beyond_valley
 
-# A spike that holds less than this share of the probability may be left out,
-NEGLIGIBLE = np.log(1e-6)
-# but only if the density falls by this much in log between the bulk and the spike.
-DEEP_VALLEY = 6.0
 # The least slope, against log distance, that counts as growth: far above rounding error.
 GROWTH = 1e-7
 # Slopes are measured between these shares of a path's whole log distance.
@@ -74,9 +72,7 @@ class Paths:
         """Points on a spike of `log_density` that a deep valley cuts off from the bulk."""
         bulk = ~self.negligible | (np.arange(log_density.shape[1]) == 0)
         top = log_density.max(axis=1, where=bulk, initial=-np.inf, keepdims=True)
-        floor = np.minimum.accumulate(np.where(self.negligible, log_density, np.inf), axis=1)
-        rising = (floor < top - DEEP_VALLEY) & (log_density > floor + 1)
-        return np.logical_or.accumulate(rising, axis=1)
+        return beyond_valley(np.where(bulk, top, log_density), DEEP_VALLEY)
 
     def slopes(self, tail_heights: Array) -> Array:
         """The last two slopes (..., p, 2) of heights (..., p, 3) taken at `tail`."""
@@ -118,11 +114,3 @@ def join(parts: Sequence[Paths]) -> Paths:
 def last_finite(values: Array) -> Index:
     """The position of the last finite value in each row, or 0 if it has none."""
     return (np.isfinite(values) * np.arange(values.shape[1])).max(axis=1)
-
-
-def peaks(heights: Array, prominence: float = 0.0) -> Mask:
-    """The local maxima along the last axis. An end counts if it is above its one neighbour."""
-    found = np.isfinite(heights)
-    found[..., 1:] &= heights[..., 1:] > heights[..., :-1] + prominence
-    found[..., :-1] &= heights[..., :-1] >= heights[..., 1:] - prominence
-    return found

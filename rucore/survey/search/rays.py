@@ -28,7 +28,7 @@ APPROACH = np.concatenate([np.linspace(1, 0.1, 19), np.logspace(-2, -12, 11), [0
 CLOSEST_ULPS = 1e3
 
 
-def star(coordinates: Coordinates, mode: FreeMode, log_total: float, *, main: bool) -> Paths:
+def rays_around(coordinates: Coordinates, mode: FreeMode, log_total: float, *, main: bool) -> Paths:
     """Rays from a mode in many directions. The first 2d run along the axes."""
     axes = np.diag(mode.axis_widths)
     spread = mode.frame @ directions(coordinates.d, main)
@@ -112,7 +112,7 @@ def approaches(
     return Paths(z, log_f, log_mass, depth, radius, frame, last, exact, exact == 0)
 
 
-def surround(coordinates: Coordinates, mode: FreeMode, z: Array, log_total: float) -> Paths:
+def approaches_to(coordinates: Coordinates, mode: FreeMode, z: Array, log_total: float) -> Paths:
     """Lines that close in on one point from every side."""
     # The frame of a strong pole is tiny, and would leave the lines no room above rounding error.
     ulps = (np.abs(mode.frame).max(axis=1) / (EPS * np.abs(z))).min()

@@ -6,10 +6,11 @@ from functools import cache
 import numpy as np
 
 from rucore.arrays import Array, Index, Mask
+from rucore.formula.covering import NEGLIGIBLE
 from rucore.survey.search.climb import EPS, Climbers, climb, log_volume
 from rucore.survey.search.coordinates import Coordinates
 from rucore.survey.search.modes import NARROWEST_ULPS, WIDTH_LADDER, FreeMode, excess, widths
-from rucore.survey.search.paths import NEGLIGIBLE, Paths, last_finite
+from rucore.survey.search.paths import Paths, last_finite
 
 LEVELS = 12
 # Each level is this much farther out. A bounded variable's levels end at its farthest log gap.
@@ -100,7 +101,7 @@ def aligned(coordinates: Coordinates, mode: FreeMode, crests: Paths) -> FreeMode
     """A rough mode with its frame stretched along any straight ridge that outruns that frame."""
     rows, heaviest = np.arange(crests.last.size), crests.log_mass.argmax(axis=1)
     chords = crests.z[:, rows, heaviest] - mode.z[:, None]
-    between = coordinates.log_g(mode.z[:, None, None] + chords[:, :, None] * np.arange(1, 9) / 8)
+    between = coordinates.log_f_z(mode.z[:, None, None] + chords[:, :, None] * np.arange(1, 9) / 8)
     straight = between.min(axis=1) > between[:, -1] - 1
     # A ridge that is heaviest at its far end is improper, and has no length.
     long = (crests.radius[rows, heaviest] > LONG_RIDGE) & (heaviest != crests.last)
@@ -124,10 +125,10 @@ def _next_start(
             guesses.append(coordinates.to_free(_extrapolated(theta[:, -known:], j, value)[:, None]))
     z = np.column_stack(guesses)
     z[j] = position
-    heights = coordinates.log_g(z)
+    heights = coordinates.log_f_z(z)
     if not np.isfinite(heights).any():
         z = (z[:, :, None] + (frame @ _scatter(frame.shape[1]))[:, None]).reshape(len(z), -1)
-        heights = coordinates.log_g(z)
+        heights = coordinates.log_f_z(z)
     return z[:, heights.argmax()] if np.isfinite(heights).any() else None
 
 
@@ -141,7 +142,7 @@ def _extrapolated(points: Array, j: int, value: float) -> Array:
 def _crest(coordinates: Coordinates, starts: Array, frames: Array, variable: Index) -> Climbers:
     """Climb across each ridge. The heights and frames that result give its cross-section's mass."""
     each, tolerance = np.arange(variable.size), CREST_ERROR / 50
-    crest = climb(lambda z, _: coordinates.log_g(z), starts, frames, each, tolerance=tolerance)
+    crest = climb(lambda z, _: coordinates.log_f_z(z), starts, frames, each, tolerance=tolerance)
     for i in np.flatnonzero(~crest.smooth & np.isfinite(crest.height)):
         across = np.delete(np.eye(coordinates.d), variable[i], axis=1)
         crest.frame[i] = across * widths(coordinates, crest.z[:, i], across)

@@ -5,16 +5,17 @@ from dataclasses import replace
 import numpy as np
 from scipy.special import gammaln, logsumexp
 
+from rucore.formula.covering import NEGLIGIBLE
+from rucore.lines import CLEAR_VALLEY, beyond_valley
 from rucore.survey.search.coordinates import Coordinates
 from rucore.survey.search.modes import FreeMode
-from rucore.survey.search.paths import NEGLIGIBLE
 from rucore.survey.search.rays import directions
 
 # Radii for the integral around a mode, in frame units. The frame may fit only a tip of the hill.
 RADII = 2.0 ** np.arange(-20, 61)
 
 
-def weighed(coordinates: Coordinates, modes: list[FreeMode]) -> list[FreeMode]:
+def by_mass(coordinates: Coordinates, modes: list[FreeMode]) -> list[FreeMode]:
     """The modes, the most probable first. Any that looks negligible has been integrated."""
     while True:
         modes = sorted(modes, key=lambda mode: -mode.log_mass)
@@ -32,9 +33,9 @@ def _integrated(coordinates: Coordinates, mode: FreeMode) -> FreeMode:
     """
     d = coordinates.d
     unit = np.hstack([np.eye(d), -np.eye(d), directions(d, main=False)])
-    heights = coordinates.log_g(mode.z[:, None, None] + (mode.frame @ unit)[:, :, None] * RADII)
-    lowest = np.minimum(np.minimum.accumulate(heights, axis=1), mode.height)
-    heights[np.logical_or.accumulate(heights > lowest + 0.1, axis=1)] = -np.inf
+    heights = coordinates.log_f_z(mode.z[:, None, None] + (mode.frame @ unit)[:, :, None] * RADII)
+    # With an infinite top, any clear rise ends the hill, even one with no fall before it.
+    heights[beyond_valley(heights, CLEAR_VALLEY, top=np.inf)] = -np.inf
     shells = logsumexp(heights, axis=0) - np.log(len(heights)) + d * np.log(RADII)
     log_surface = np.log(2) + d / 2 * np.log(np.pi) - gammaln(d / 2)
     log_mass = logsumexp(shells) + np.log(np.log(2)) + log_surface + mode.log_volume

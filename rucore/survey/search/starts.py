@@ -5,11 +5,11 @@ from functools import cache
 import numpy as np
 
 from rucore.arrays import Array, Index
+from rucore.density.cells import cells
 from rucore.density.target import Target
-from rucore.survey.search.cells import cells
+from rucore.lines import local_maxima
 from rucore.survey.search.climb import EPS, climb
 from rucore.survey.search.coordinates import Coordinates
-from rucore.survey.search.paths import peaks
 
 # Starts taken from the ladder, beside `init` and the point nearest the origin.
 BEST_STARTS, MOST_HILLS = 2, 8
@@ -45,7 +45,7 @@ def starting_points(coordinates: Coordinates) -> Array:
         given = coordinates.to_free(given_starts(target))
         first = int(target.init is not None)
         z = np.hstack([given[:, :first], z, origin, given[:, first:]])
-        heights = coordinates.log_g(z)
+        heights = coordinates.log_f_z(z)
         found = np.isfinite(heights).nonzero()[0]
         if found.size:
             best = found[np.argsort(-heights[found], kind="stable")[:BEST_STARTS]]
@@ -57,7 +57,7 @@ def starting_points(coordinates: Coordinates) -> Array:
 def _hills(z: Array, heights: Array) -> Index:
     """The highest few points that stand above both neighbours on the line."""
     order = np.argsort(z)
-    tops = order[1:-1][peaks(heights[order], 1e-6)[1:-1]]
+    tops = order[1:-1][local_maxima(heights[order], 1e-6)[1:-1]]
     return tops[np.argsort(-heights[tops])[:MOST_HILLS]]
 
 
@@ -65,8 +65,8 @@ def first_frames(coordinates: Coordinates, z: Array) -> Array:
     """For each point, the steps along the axes that change the log-density by about one half."""
     d = coordinates.d
     offsets = np.eye(d)[:, None, :, None, None] * np.array([-1, 1])[:, None] * LADDER
-    here = coordinates.log_g(z)[:, None, None]
-    there = coordinates.log_g(z[:, :, None, None, None] + offsets)
+    here = coordinates.log_f_z(z)[:, None, None]
+    there = coordinates.log_f_z(z[:, :, None, None, None] + offsets)
     change = np.abs(there - here[..., None]).min(axis=2)
     felt = change > 0.5 + 1e4 * EPS * np.abs(here)
     steps = np.where(felt.any(axis=2), LADDER[felt.argmax(axis=2)] / 3, 1.0)
@@ -83,7 +83,7 @@ def coordinate_ascent(coordinates: Coordinates, start: Array) -> Array:
     z, rows = np.tile(start[:, None], d), np.arange(d)
     for turn in range(d):
         axis = first_frames(coordinates, z)[rows, :, (rows + turn) % d, None]
-        z = climb(lambda points, _: coordinates.log_g(points), z, axis).z
+        z = climb(lambda points, _: coordinates.log_f_z(points), z, axis).z
     return z
 
 

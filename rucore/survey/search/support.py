@@ -3,29 +3,27 @@
 import numpy as np
 
 from rucore.arrays import Array
-from rucore.lines import roundest
-from rucore.survey.search.cells import witnesses
+from rucore.density.cells import cell_points
+from rucore.lines import boundary, roundest
 from rucore.survey.search.climb import EPS
 from rucore.survey.search.coordinates import Axis, Coordinates
 from rucore.survey.search.paths import Paths, last_finite
 
 # An edge is followed up if about this share of the probability lies beside it.
 WORTH_FOLLOWING = np.log(1e-9)
-# Thirteen cuts into sixteen reach the last bit of a float.
-SECTIONS, CUTS = 16, 13
 # Where log f has fallen this far, an edge is more likely underflow than a bound.
 UNDERFLOWED = 300.0
 # So is one this many times the bulk's extent away from it.
 FARTHEST_BOUND = 1e3
 
 
-def edge_points(coordinates: Coordinates, star: Paths) -> Array:
+def edge_points(coordinates: Coordinates, rays: Paths) -> Array:
     """The last points inside the support, on the rays that leave it near the bulk."""
-    inside = np.isfinite(star.log_f)
-    leaves = inside[:, :-1] & ~inside[:, 1:] & (star.log_mass[:, :-1] > WORTH_FOLLOWING)
-    rows = (leaves.any(axis=1) & (star.last == 0)).nonzero()[0]
+    inside = np.isfinite(rays.log_f)
+    leaves = inside[:, :-1] & ~inside[:, 1:] & (rays.log_mass[:, :-1] > WORTH_FOLLOWING)
+    rows = (leaves.any(axis=1) & (rays.last == 0)).nonzero()[0]
     columns = leaves[rows].argmax(axis=1)
-    return _bisect(coordinates, star.z[:, rows, columns], star.z[:, rows, columns + 1])[0]
+    return _edges(coordinates, rays.z[:, rows, columns], rays.z[:, rows, columns + 1])[0]
 
 
 def hidden_bounds(coordinates: Coordinates, paths: Paths) -> tuple[Axis, ...]:
@@ -40,7 +38,7 @@ def hidden_bounds(coordinates: Coordinates, paths: Paths) -> tuple[Axis, ...]:
         beyond = outward * (paths.z[j] - outside[j, 0]) >= 0
         if np.isfinite(paths.log_f[beyond]).any():
             continue
-        pair = coordinates.to_theta(np.hstack(_bisect(coordinates, inside[:, None], outside)))
+        pair = coordinates.to_theta(np.hstack(_edges(coordinates, inside[:, None], outside)))
         ends = coordinates.to_theta(np.column_stack([inside, outside]))[j]
         side = 1 if ends[1] > ends[0] else -1
         at_horizon = np.isfinite(coordinates.target.horizon[int(side > 0), j])
@@ -65,7 +63,7 @@ def _is_bound(coordinates: Coordinates, paths: Paths, j: int, value: float, side
         return False
     if value != 0 and np.abs(theta[j] - value).min() > FARTHEST_BOUND * np.ptp(theta[j]):
         return False
-    if (side * (witnesses(coordinates.target)[j] - value) > 8 * EPS * abs(value)).any():
+    if (side * (cell_points(coordinates.target)[j] - value) > 8 * EPS * abs(value)).any():
         return False
     theta = theta[:, :: max(1, theta.shape[1] // 64)]
     nudge = side * max(1e-6 * np.abs(theta[j] - value).max(), 8 * EPS * abs(value))
@@ -76,13 +74,5 @@ def _is_bound(coordinates: Coordinates, paths: Paths, j: int, value: float, side
     return bool(sharp.mean() > 0.3 and not np.isfinite(without).any())
 
 
-def _bisect(coordinates: Coordinates, inside: Array, outside: Array) -> tuple[Array, Array]:
-    rows = np.arange(inside.shape[1])
-    shares = np.linspace(0, 1, SECTIONS + 1)
-    for _ in range(CUTS if rows.size else 0):
-        z = inside[:, :, None] + (outside - inside)[:, :, None] * shares
-        z[:, :, -1] = outside
-        held = np.isfinite(coordinates.log_f(z[:, :, 1:-1]))
-        count = np.logical_and.accumulate(held, axis=1).sum(axis=1)
-        inside, outside = z[:, rows, count], z[:, rows, count + 1]
-    return inside, outside
+def _edges(coordinates: Coordinates, inside: Array, outside: Array) -> tuple[Array, Array]:
+    return boundary(lambda z: np.isfinite(coordinates.log_f(z)), inside, outside)

@@ -2,32 +2,33 @@
 
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 
 from rucore.arrays import Array
+from rucore.density.cells import cell_points, cells
 from rucore.density.target import Target
-from rucore.lazy import lazy
+from rucore.formula.covering import NEGLIGIBLE
+from rucore.lazy import Cache, cached, lazy
 from rucore.progress import announce
 from rucore.survey.search import resolution
-from rucore.survey.search.cells import cells, witnesses
 from rucore.survey.search.coordinates import Axis, Coordinates
 from rucore.survey.search.horizon import BeyondHorizon
 from rucore.survey.search.modes import FreeMode
 from rucore.survey.search.multistart import all_modes, central_point, first_modes, with_modes
-from rucore.survey.search.paths import NEGLIGIBLE, Paths, join
-from rucore.survey.search.rays import approaches, surround
+from rucore.survey.search.paths import Paths, join
+from rucore.survey.search.rays import approaches, approaches_to
 from rucore.survey.search.ridges import aligned, ridges
-from rucore.survey.search.spikes import weighed
+from rucore.survey.search.spikes import by_mass
 from rucore.survey.search.starts import given_starts, starting_points
 from rucore.survey.search.support import edge_points, hidden_bounds
-from rucore.survey.search.uphill import follow
+from rucore.survey.search.uphill import modes_from
 
 Searched = Literal["exhaustive", "heuristic"]
 
 # The fall in log f two units from the mode, which is 2 for a normal, on a target of plain shape.
-PLAIN_FALL = (0.7, 8.0)
+ELLIPTICAL_FALL = (0.7, 8.0)
 # The search starts again this often, each time within a nearer horizon, before it gives up.
 MOST_HORIZONS = 8
 
@@ -44,10 +45,12 @@ class Survey:
         The modes that hold probability, the largest first.
     noise
         The rounding error in log f over the bulk.
-    plain
+    elliptical
         Whether the target is one smooth, roughly elliptical hill, which rays cover well.
-    memo
-        What later stages have derived from it.
+    crests
+        The `ridges`, if the search has followed them already.
+    cache
+        Results that later steps have derived from it, such as the integral.
     """
 
     target: Target
@@ -55,8 +58,9 @@ class Survey:
     modes: tuple[FreeMode, ...]
     paths: Paths
     noise: float
-    plain: bool
-    memo: dict[str, Any] = field(default_factory=dict, init=False, repr=False)
+    elliptical: bool
+    crests: Paths | None = None
+    cache: Cache = field(default_factory=Cache, init=False, repr=False)
 
     @property
     def searched(self) -> Searched:
@@ -79,14 +83,13 @@ class Survey:
         """A central place from which to view an improper target, whose modes could be anywhere."""
         return central_point(self.coordinates)
 
-    @property
+    @lazy
     @np.errstate(all="ignore")
     def ridges(self) -> Paths:
         """Paths along the crest of each variable. With one variable, those are the rays."""
-        if "ridges" not in self.memo:
-            alone = self.coordinates.d == 1
-            self.memo["ridges"] = self.paths if alone else ridges(self.coordinates, self.main)
-        return self.memo["ridges"]
+        if self.coordinates.d == 1:
+            return self.paths
+        return self.crests or ridges(self.coordinates, self.main)
 
     def is_positive(self, j: int) -> bool:
         """Whether variable j is positive all over the support, so that a map may rely on it."""
@@ -98,7 +101,7 @@ class Survey:
         # Rays soon leave a thin, slanted support, but the ridge down this variable follows it.
         return axis.lower >= 0 or not (
             goes_negative(self.paths)
-            or (witnesses(self.target)[j] < 0).any()
+            or (cell_points(self.target)[j] < 0).any()
             or goes_negative(self.ridges)
         )
 
@@ -109,9 +112,11 @@ class Survey:
         if np.isnan(z).any():  # They lie beyond what was taken for a bound.
             return _with_ridges(_redone(self, _declared(coordinates.target), theta))
         # A formula's cells have shown every mode, so a miss there is only a climb that fell short.
-        leads = z[:, :0] if self.searched == "exhaustive" else z
+        given = z[:, :0] if self.searched == "exhaustive" else z
         try:
-            modes = with_modes(coordinates, known, follow(coordinates, leads, known, self.noise))
+            modes = with_modes(
+                coordinates, known, modes_from(coordinates, given, known, self.noise)
+            )
             found = self if modes == known else _explore(self.target, coordinates, modes)
         except BeyondHorizon as cut:
             return _with_ridges(_redone(self, Coordinates(cut.target, coordinates.axes)))
@@ -122,8 +127,8 @@ class Survey:
 
     def holds_probability(self, z: Array) -> bool:
         """Whether a point is on the hill of an overlooked mode, once climbed and integrated."""
-        found = follow(self.coordinates, z[:, None], list(self.modes), self.noise)
-        modes = weighed(self.coordinates, [self.main, *found])
+        found = modes_from(self.coordinates, z[:, None], list(self.modes), self.noise)
+        modes = by_mass(self.coordinates, [self.main, *found])
         return len(modes) > 1 and modes[1].log_mass > modes[0].log_mass + NEGLIGIBLE
 
     def lines_to(self, z: Array, mode: FreeMode | None = None) -> Paths:
@@ -132,34 +137,32 @@ class Survey:
         return approaches(self.coordinates, mode, mode.z[:, None], z, self.main.log_mass)
 
 
+@cached()
 @np.errstate(all="ignore")
 def survey(target: Target) -> Survey:
     """The target's survey, made on first use."""
-    if "survey" not in target.memo:
-        announce("Searching for modes")
-        declared = _declared(target)
-        found = _begin(
-            target, declared, starting_points(declared), declared.to_free(given_starts(target))
-        )
-        found = _on_axes(found, hidden_bounds(found.coordinates, found.paths))
-        found = _on_axes(found, resolution.without_distant_bounds(found.coordinates, found.main))
-        target.memo["survey"] = _with_ridges(found)
-    return target.memo["survey"]
+    announce("Searching for modes")
+    declared = _declared(target)
+    given = declared.to_free(given_starts(target))
+    found = _begin(target, declared, starting_points(declared), given)
+    found = _on_axes(found, hidden_bounds(found.coordinates, found.paths))
+    found = _on_axes(found, resolution.without_distant_bounds(found.coordinates, found.main))
+    return _with_ridges(found)
 
 
 def _declared(target: Target) -> Coordinates:
     return Coordinates(target, tuple(map(Axis, target.lower.tolist(), target.upper.tolist())))
 
 
-def _begin(target: Target, coordinates: Coordinates, starts: Array, leads: Array) -> Survey:
+def _begin(target: Target, coordinates: Coordinates, starts: Array, given: Array) -> Survey:
     for _ in range(MOST_HORIZONS):
         try:
-            modes = first_modes(coordinates, starts, leads)
+            modes = first_modes(coordinates, starts, given)
             return _explore(target, coordinates.fitted(modes[0].z), modes)
         except BeyondHorizon as cut:
             coordinates = Coordinates(cut.target, coordinates.axes)
             starts = np.hstack([starting_points(coordinates), starts])
-            starts = starts[:, np.isfinite(coordinates.log_g(starts))]
+            starts = starts[:, np.isfinite(coordinates.log_f_z(starts))]
     raise resolution.PrecisionError(
         "logf is lost in rounding error in too many places for floating-point numbers to show its "
         "shape. Rewrite it so that no large terms cancel"
@@ -172,11 +175,11 @@ def _on_axes(found: Survey, axes: tuple[Axis, ...]) -> Survey:
     return _redone(found, Coordinates(found.coordinates.target, axes))
 
 
-def _redone(earlier: Survey, coordinates: Coordinates, leads: Array | None = None) -> Survey:
-    """The survey in other coordinates, begun from the known modes and from `leads` in θ."""
+def _redone(earlier: Survey, coordinates: Coordinates, missed: Array | None = None) -> Survey:
+    """The survey in other coordinates, begun from the known modes and from `given` in θ."""
     z = np.column_stack([_beside(mode, earlier.paths) for mode in earlier.modes])
     theta = earlier.coordinates.to_theta(z)
-    starts = coordinates.to_free(theta if leads is None else np.hstack([theta, leads]))
+    starts = coordinates.to_free(theta if missed is None else np.hstack([theta, missed]))
     given = coordinates.to_free(given_starts(earlier.target))
     return _begin(earlier.target, coordinates, starts, np.hstack([given, starts]))
 
@@ -189,32 +192,30 @@ def _with_ridges(found: Survey) -> Survey:
     if (main := aligned(found.coordinates, found.main, crests)) is not found.main:
         # The other modes may be no more than places on the same ridge.
         others = [mode.z for mode in found.modes[1:]]
-        leads = np.reshape(others, (-1, found.coordinates.d)).T
-        modes = weighed(found.coordinates, [main, *follow(found.coordinates, leads, [main])])
+        given = np.reshape(others, (-1, found.coordinates.d)).T
+        modes = by_mass(found.coordinates, [main, *modes_from(found.coordinates, given, [main])])
         with suppress(BeyondHorizon):
             found = _explore(found.target, found.coordinates, modes)
-    whole = replace(found, paths=join([found.paths, crests]))
-    whole.memo["ridges"] = crests
-    return whole
+    return replace(found, paths=join([found.paths, crests]), crests=crests)
 
 
 def _explore(target: Target, coordinates: Coordinates, modes: list[FreeMode]) -> Survey:
     """Find the remaining modes, and add paths to every edge, rough maximum and spike."""
     noise = resolution.noise(coordinates, modes[0])
-    stars, spikes = all_modes(coordinates, modes, noise)
-    parts, main = list(stars.values()), next(iter(stars))
+    rays_of, spikes = all_modes(coordinates, modes, noise)
+    parts, main = list(rays_of.values()), next(iter(rays_of))
     log_total = main.log_mass
-    for mode, own in stars.items():
+    for mode, own in rays_of.items():
         edges = edge_points(coordinates, own)
         if edges.size:
             parts.append(approaches(coordinates, mode, mode.z[:, None], edges, log_total))
         if not mode.smooth:
-            parts.append(surround(coordinates, mode, mode.z, log_total))
+            parts.append(approaches_to(coordinates, mode, mode.z, log_total))
     for spike in spikes:
         line = approaches(coordinates, main, main.z[:, None], spike.z[:, None], log_total)
         parts.append(replace(line, log_mass=np.minimum(line.log_mass, spike.log_mass - log_total)))
-    plain = len(stars) == 1 and main.smooth and _is_plain(coordinates, parts[0])
-    return Survey(target, coordinates, tuple(stars), join(parts), noise, plain)
+    elliptical = len(rays_of) == 1 and main.smooth and _is_elliptical(coordinates, parts[0])
+    return Survey(target, coordinates, tuple(rays_of), join(parts), noise, elliptical)
 
 
 def _beside(mode: FreeMode, paths: Paths) -> Array:
@@ -225,8 +226,8 @@ def _beside(mode: FreeMode, paths: Paths) -> Array:
     return paths.z.reshape(mode.z.size, -1)[:, heights.argmax()]
 
 
-def _is_plain(coordinates: Coordinates, rays: Paths) -> bool:
+def _is_elliptical(coordinates: Coordinates, rays: Paths) -> bool:
     at = np.arange(rays.last.size), np.abs(rays.radius - 2).argmin(axis=1)
     heights = rays.log_f + coordinates.log_slope(rays.z)
     fall = heights[:, 0] - heights[at]
-    return bool(((PLAIN_FALL[0] < fall) & (fall < PLAIN_FALL[1])).all())
+    return bool(((ELLIPTICAL_FALL[0] < fall) & (fall < ELLIPTICAL_FALL[1])).all())

@@ -1,5 +1,6 @@
 """Choose the Box-Cox λ that brings a target closest to normal."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,14 +9,17 @@ from scipy.optimize import minimize
 from rucore.arrays import Array
 from rucore.box.fitting import fit
 from rucore.box.options import Lambdas, MapChoice, Options, check
+from rucore.box.result import Boxes
 from rucore.box.transforms.boxcox import power
 from rucore.box.transforms.maps import PositiveMap, positive_map
 from rucore.density.target import Target
-from rucore.remedies.straightening import straightened
-from rucore.remedies.tuning.tails import lightened
+from rucore.density.transform import Transform
+from rucore.remedies.estimate import Estimate, estimate_pa
+from rucore.remedies.straightening import in_variables
 from rucore.survey.integration import integrate
 from rucore.survey.integration.nodes import trimmed
 from rucore.survey.search.survey import Survey, survey
+from rucore.text import number
 
 # A narrow target says little about λ, and far powers only make poles in its tails.
 LARGEST_LAMBDA = 3.0
@@ -48,7 +52,7 @@ def find_lambda(
     >>> find_lambda(lognormal).lam
     (0.0,)
     """
-    options = workable(*_surveyed(target, transform, straighten))
+    options = with_auto_lambda(*_surveyed(target, transform, straighten))
     return LambdaFit(options.lam, options.gm)
 
 
@@ -62,25 +66,64 @@ def positive_variables(
 def _surveyed(target: Target, transform: MapChoice, straighten: bool) -> tuple[Survey, Options]:
     options = check(target, transform=transform, straighten=straighten)
     whole = survey(target)
-    return straightened(whole, options.transform) if straighten else whole, options
+    return in_variables(whole, options), options
 
 
-def with_auto(survey: Survey, options: Options, auto: set[str]) -> Options:
-    """`options` with `"lam"`, `"asinh"` or both chosen for normality. Box-Cox has first claim."""
-    taken = np.array([lam is not None for lam in options.lam])
-    if isinstance(options.transform, tuple):
-        taken |= [name not in (None, "identity") for name in options.transform]
-    if "lam" in auto:
-        taken |= map_under_boxcox(survey, options).positive
-    rows = np.flatnonzero(~taken).tolist() if "asinh" in auto else []
-    # A tail can be too faint to show in the likelihood, and yet leave no box.
-    for always in (False, True):
-        found = lightened(survey, options, rows, always=always)
-        if "lam" in auto and (taken.any() or not rows):
-            found = workable(survey, found)
-        if not rows or fit(survey, replace(found, search="global")).verdict != "heavy_tail":
-            break
-    return found
+def proposals(survey: Survey, options: Options) -> Iterator[Options]:
+    """The most normal λ, a log scale, and no transformation if there is one now."""
+    # A named map may itself be the trouble, so start from the maps that the bounds suggest.
+    bare = options.untransformed()
+    if map_under_boxcox(survey, bare).positive.any():
+        normal = with_auto_lambda(survey, bare)
+        yield from (normal, normal.with_logs())
+    if options != bare:
+        yield bare
+
+
+def best_maps(survey: Survey, start: Estimate) -> Estimate:
+    """For each variable with two bounds in turn, try the distance to each in place of the odds."""
+    best = start
+    maps: tuple[str | None, ...] = (None,) * survey.coordinates.d
+    if survey.coordinates.target.transform is not None:
+        return best
+    for j, axis in enumerate(survey.coordinates.axes):
+        choice = len(axis.sides) == 2 and start.options.lam[j] is not None
+        for name in ("shift", "reflect") if choice else ():
+            tried = (*maps[:j], name, *maps[j + 1 :])
+            found = normal_estimate(survey, replace(start.options, transform=tried))
+            if found.log_pa > best.log_pa:
+                best, maps = found, tried
+    return best
+
+
+def normal_estimate(survey: Survey, options: Options) -> Estimate:
+    """The estimate at the most normal λ, or on a log scale if that λ has no box for any r."""
+    normal = most_normal(survey, options)
+    found = estimate_pa(survey, normal)
+    return found if found.log_pa > -np.inf else estimate_pa(survey, normal.with_logs())
+
+
+def label(old: Options, found: Boxes) -> str | None:
+    """Such as "Box-Cox λ = 0.2 for x", or None if Box-Cox and its maps are as they were."""
+    new = found.options
+    same_maps = new.transform == old.transform or isinstance(new.transform, Transform)
+    if len(found.fits) > 1 or (new.lam == old.lam and same_maps):
+        return None
+    lams = [lam for lam in new.lam if lam is not None]
+    which = for_variables(found, new.lam)
+    if any(lams):
+        return f"Box-Cox λ = {', '.join(number(lam, 3) for lam in lams)}{which}"
+    return f"a log scale{which}" if lams else "no Box-Cox"
+
+
+def for_variables(found: Boxes, values: Lambdas) -> str:
+    """Such as " for x, y": the variables whose value is not None, if a label needs them."""
+    chain, changed = found.lead.chain, [value is not None for value in values]
+    every = all(changed) and (found.options.straighten or chain.maps == found.survey.target.names)
+    # Over two names would not fit on a button, and a model's own φ would mean little to its user.
+    if every or sum(changed) > 2 or chain.scale.given:
+        return ""
+    return f" for {', '.join(phi for phi, on in zip(chain.maps, changed, strict=True) if on)}"
 
 
 @np.errstate(all="ignore")
@@ -89,7 +132,7 @@ def map_under_boxcox(survey: Survey, options: Options) -> PositiveMap:
     return positive_map(survey, options.with_lambdas((1.0,) * target.d).map_for(target))
 
 
-def workable(survey: Survey, options: Options) -> Options:
+def with_auto_lambda(survey: Survey, options: Options) -> Options:
     """`options` with the most normal λ that has a box, or just the most normal if none has."""
     best = most_normal(survey, options)
     for factor in RETREATS:

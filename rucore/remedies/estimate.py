@@ -26,6 +26,10 @@ class Estimate:
     options: Options
     log_pa: float
 
+    @property
+    def pa(self) -> float:
+        return float(np.exp(min(self.log_pa, 0)))
+
 
 @np.errstate(all="ignore")
 def estimate_pa(survey: Survey, options: Options, *, keep_rotation: bool = False) -> Estimate:

@@ -1,1 +1,0 @@
-"""Choose settings: λ for normality, and everything together for the largest pa."""

@@ -1,0 +1,13 @@
+"""Numbers and points, as they are written in messages."""
+
+from rucore.arrays import Array
+
+
+def number(x: float, digits: int = 4) -> str:
+    """A number as a person writes it, with a true minus sign."""
+    return f"{x + 0.0:.{digits}g}".replace("inf", "∞").replace("-", "−")
+
+
+def place(names: tuple[str, ...], theta: Array) -> str:
+    """A point, as "x = 1, y = 2"."""
+    return ", ".join(f"{name} = {number(x)}" for name, x in zip(names, theta, strict=True))
