@@ -59,7 +59,7 @@ def fixes(current: Boxes) -> tuple[Fix, ...]:
 
 
 def costs(current: Boxes) -> tuple[Cost, ...]:
-    """The costs, the largest first. r is left as it is, so that each gain is the remedy's own."""
+    """What holds pa down. r is left as it is, so that each gain is the remedy's own."""
     if current.verdict != "ok" or current.options.search == "local":
         return ()
     found = []

@@ -98,7 +98,7 @@ def _heavy_tail(fit: Fit, ends: list[Trouble], works: Check) -> Message:
         advice = "Raise r." if works(replace(options, r=Options.r)) else None
         return Message(
             "r = 0 needs a bounded support. The box is then a plain rectangle around f, and no "
-            f"rectangle holds a tail that never ends, however light, as here {where}.",
+            f"rectangle holds a tail that never ends, however light. This one runs on {where}.",
             advice,
         )
     start = f"The tail {where} is too heavy for r = {number(options.r)}"

@@ -56,15 +56,18 @@ def trials(current: Boxes, *, tune_r: bool, split: bool = True) -> Iterator[Tria
                 found = current if proposal == current.options else try_boxes(whole, proposal)
                 if tune_r and not (found and found.pa >= LOW_PA):
                     found = _at_best_r(whole, proposal, row is SPLIT or in_effect.split)
+                    if found and row.gain > SLIGHT_GAIN and found.pa < row.gain * best.pa:
+                        continue  # The new r did the work, and a simpler row has offered that.
                 if found and _is_real_change(row, current, found):
                     best = best if best.pa >= found.pa else found
                     yield Trial(row, cause, found)
 
 
 def large_gains(current: Boxes, *, split: bool = True) -> list[Trial]:
-    """The remedies that raise pa by much at the same r, the best first, each with its best trial.
+    """The remedies that raise pa by much at the same r, each with its best trial.
 
-    One that must gain clearly counts only if it also beats the simpler ones by much.
+    One that must gain clearly counts only if it also beats the simpler ones by much. The best comes
+    first, except that the simplest leads among those that are close to it.
     """
     gains: dict[Remedy, Trial] = {}
     for trial in trials(current, tune_r=False, split=split):
@@ -73,7 +76,8 @@ def large_gains(current: Boxes, *, split: bool = True) -> list[Trial]:
         to_beat = max(LARGE_GAIN * max([current.pa, *simpler]), LOW_PA)
         if trial.found.pa > max(to_beat, gains[row].found.pa if row in gains else 0):
             gains[row] = trial
-    return sorted(gains.values(), key=lambda one: -one.found.pa)
+    close = max((one.found.pa for one in gains.values()), default=0.0) / LARGE_GAIN
+    return sorted(gains.values(), key=lambda one: -min(one.found.pa, close))
 
 
 def _is_real_change(row: Remedy, current: Boxes, found: Boxes) -> bool:

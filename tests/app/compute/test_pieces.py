@@ -242,3 +242,25 @@ def test_plot_draws_a_split_sampler_with_a_key_to_its_pieces(settings_for):
     figure = hv.render(plot(sampler, sampler.sample(200, rng=1), turn=30).values()[2])
     labels = {item.label.value for item in figure.legend[0].items}
     assert {"1: 70%, pa 0.53", "2: 30%, pa 0.53", "slices of C(r)"} <= labels
+
+
+@pytest.mark.parametrize(
+    ("query", "pa"),
+    [("target=cauchy&asinh=auto", 0.850), ("target=cauchy&r=3", 0.836), ("target=cauchy", 0.836)],
+)
+def test_best_settings_never_lowers_pa(settings_for, query, pa):
+    before = settings_for(query)
+    after, problems = url.read(url.query(stages.best(before)), before)
+    assert not problems
+    assert stages.boxed(after).sampler.pa == pytest.approx(pa, abs=0.001)
+
+
+def test_best_settings_does_not_keep_the_wrong_box_of_a_local_search(settings_for):
+    before = settings_for("target=mixture&search=local&init=-1")
+    after = url.read(url.query(stages.best(before)), before)[0]
+    assert stages.boxed(after).sampler.missed == 0
+
+
+def test_the_first_visit_is_told_of_the_simplest_cost_first(settings_for):
+    report = stages.boxed(settings_for("target=gp&rotate=false")).report
+    assert report.costs[0].cause == "correlation"
