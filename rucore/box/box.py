@@ -35,7 +35,7 @@ class Box:
 
     @property
     def log_mass(self) -> float:
-        """log of k times the volume, which is the integral of the hat."""
+        """The log of the hat's integral over ρ, which is k times the volume of the box."""
         return float(np.log(self.k) + np.log(self.b_plus - self.b_minus).sum())
 
     @np.errstate(all="ignore")

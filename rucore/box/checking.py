@@ -14,15 +14,15 @@ from rucore.density.known import KnownPoints
 from rucore.lazy import cached
 from rucore.survey.search.survey import Survey
 
-# A point may lie this far outside the box, in log, before it counts: the search is good to 1e-8.
+# A point counts as outside the box only beyond this relative margin. The search is good to 1e-8.
 TOLERANCE = 1e-6
-# New searches that a box may need to take in all the points that are known.
+# How many times a box may be searched again to take in the known points.
 MOST_SEARCHES = 6
 
 
 @np.errstate(all="ignore")
 def checked_fit(survey: Survey, options: Options) -> Fit:
-    """`fit`, with a box that also holds each point known from a formula's cells or a parent."""
+    """`fit`, widened until the box holds all points known from a formula's cells or a parent."""
     found = fit(survey, options)
     for searches in range(MOST_SEARCHES):
         if found.box is None or options.search == "local":
@@ -34,7 +34,11 @@ def checked_fit(survey: Survey, options: Options) -> Fit:
 
 
 def outside(found: Fit, theta: Array, reach: Array, log_f: Array) -> Array:
-    """The worst of the points θ whose (f^(1/k), ρ f^(r/k)), on the edge of C(r), leave the box."""
+    """Of the points θ, those that put the edge of C(r) farthest outside each side of the box.
+
+    `log_f` is log f_ρ at each, and `reach` is ρ f_ρ^(r/k), which must lie between b⁻ and b⁺. Points
+    on a remote spike are not counted.
+    """
     assert found.box is not None
     box, slack = found.box, TOLERANCE + 10 * found.survey.noise
     room = slack * (box.b_plus - box.b_minus)
@@ -45,7 +49,7 @@ def outside(found: Fit, theta: Array, reach: Array, log_f: Array) -> Array:
         and (reach.max(axis=1) <= high).all()
     ):
         return theta[:, :0]
-    # An infinite ρ times a zero density is NaN, and no excess.
+    # `fmax` ignores the NaN that comes of an infinite ρ times a zero density.
     excess = np.fmax(np.vstack([log_f - slack, low[:, None] - reach, reach - high[:, None]]), 0)
     worst: Index = np.unique(excess.argmax(axis=1)[excess.max(axis=1) > 0])
     if worst.size:
@@ -56,7 +60,7 @@ def outside(found: Fit, theta: Array, reach: Array, log_f: Array) -> Array:
 
 @np.errstate(all="ignore")
 def widen(found: Fit, missed: Array, restarts: int) -> Fit:
-    """Search again, from points that were found outside the box as well."""
+    """Search for the box again, now also from the points θ that it `missed`."""
     wider = fit(found.survey.including(missed), found.options)
     if wider.box is None or restarts < 2:
         return wider
@@ -89,7 +93,9 @@ def missed_points(found: Fit, known: KnownPoints) -> Array:
     if not theta.size:
         return theta
     z, log_f = known.evaluated or _evaluated(survey, theta)
-    beyond = theta[:, np.isnan(z).any(axis=0)]  # Beyond what the search took for a bound.
+    # A point with no free coordinates lies beyond a bound that the search inferred. If f is
+    # positive there, that bound is wrong.
+    beyond = theta[:, np.isnan(z).any(axis=0)]
     if beyond.size and (positive := survey.coordinates.target.evaluate(beyond) > -np.inf).any():
         return beyond[:, positive][:, :1]
     psi, log_density = chain.scale.at(z, log_f)

@@ -37,6 +37,7 @@ class Options:
 
     @staticmethod
     def default(d: int) -> "Options":
+        """The default settings for d variables."""
         return Options((None,) * d, (None,) * d, (None,) * d)
 
     @property
@@ -44,12 +45,12 @@ class Options:
         return any(lam is not None for lam in self.lam)
 
     def with_lambdas(self, lam: Lambdas, gm: Lambdas | None = None) -> "Options":
-        """Other λ. Each keeps its g, or takes 1 if it had none."""
+        """With these λ. Unless `gm` is given, each variable keeps its g, or else takes 1."""
         means = zip(lam, gm or self.gm, strict=True)
         return replace(self, lam=lam, gm=tuple(None if x is None else g or 1.0 for x, g in means))
 
     def with_asinh(self, j: int, s: float | None) -> "Options":
-        """Variable j with asinh of this scale, or with None left alone, in place of Box-Cox."""
+        """With asinh of scale s for variable j, or no transformation for None. Its Box-Cox goes."""
 
         def changed(values: tuple[Any, ...], value: Any) -> tuple[Any, ...]:
             return (*values[:j], value, *values[j + 1 :])
@@ -79,7 +80,7 @@ class Options:
         return self.transform or (None,) * target.d
 
     def keywords(self) -> dict[str, Any]:
-        """Complete keyword arguments for `RatioOfUniforms`, keyword-only ones if they are set."""
+        """These settings as arguments of `RatioOfUniforms`. Keyword-only ones appear if set."""
         optional = {
             "angle": self.angle,
             "asinh": self.asinh if any(self.asinh) else None,
@@ -127,6 +128,7 @@ def check(
         raise ValueError(f"lam must be a number, a sequence or 'auto', not {lam!r}")
     powers = per_variable("lam (λ)", lam, d, missing=np.nan).copy()
     own = target.transform if maps is None else maps
+    # A single λ applies only to the variables that the map makes positive,
     if np.ndim(lam) == 0 and isinstance(own, Transform) and own.positive is not None:
         powers[~np.array(own.positive)] = np.nan
     if np.isinf(powers).any():
@@ -135,6 +137,7 @@ def check(
     if not ((means > 0) & np.isfinite(means))[~np.isnan(powers)].all():
         raise ValueError(f"gm must be positive and finite, not {gm!r}")
     named = [name not in (None, "identity") for name in maps] if isinstance(maps, tuple) else False
+    # and not to those that were given asinh one by one.
     if np.ndim(lam) == 0 and np.ndim(asinh):
         powers[[s is not None for s in _scales(asinh, np.zeros(d, dtype=bool), target)]] = np.nan
     scales = _scales(asinh, ~np.isnan(powers) | named, target)
@@ -147,7 +150,7 @@ def check(
 
 
 def _scales(asinh: Any, taken: Mask, target: Target) -> Lambdas:
-    """The scale of asinh for each variable. One for all spares those that Box-Cox has `taken`."""
+    """The scale of asinh for each variable. A single number skips those `taken` by Box-Cox."""
     if isinstance(asinh, str | bool):
         raise ValueError(f"asinh must be a scale, one for each variable or 'auto', not {asinh!r}")
     scales = per_variable("asinh", asinh, target.d, missing=np.nan)
@@ -163,6 +166,7 @@ def _scales(asinh: Any, taken: Mask, target: Target) -> Lambdas:
 
 
 def _maps(transform: Any, d: int) -> Transform | tuple[str | None, ...] | None:
+    """The `transform` argument, checked: a `Transform`, a name for each variable, or None."""
     if isinstance(transform, Transform):
         for what in (transform.positive, transform.names):
             if what is not None and len(what) != d:

@@ -11,7 +11,8 @@ from rucore.progress import Cancelled, pulse
 
 # Points on which a batch call is compared with single calls.
 CHECKED_POINTS = 6
-# The two may sum in a different order, but a stray `np.sum` differs by far more than this.
+# The relative difference allowed between batch and single values. They may add in a different
+# order, but an `np.sum` over the whole batch by mistake differs by far more.
 AGREEMENT = 1e-9
 # Single calls between two chances to cancel.
 PULSE_EVERY = 256
@@ -45,7 +46,8 @@ class LogDensity:
             cause = f"{type(error).__name__}: {error}"
             if not _is_arithmetic(error):
                 raise ValueError(f"logf raised {cause}") from error
-        # One extreme point has spoilt the batch, so halve it until that point stands alone.
+        # An arithmetic error at one extreme point has failed the whole batch. Halve the batch until
+        # that point is alone, and give it zero density.
         if points.shape[1] == 1:
             self.arithmetic_error = cause
             return np.full(1, np.nan)
@@ -60,6 +62,7 @@ class LogDensity:
         return values.reshape(-1)
 
     def _learn(self, points: Array) -> Array:
+        """Evaluate the points, and if possible decide from them whether `logf` takes batches."""
         try:
             with warnings.catch_warnings(action="ignore"):
                 values = self._batch(points)
@@ -77,7 +80,8 @@ class LogDensity:
             if _agree(values[checked], self._one_by_one(points[:, checked])):
                 self.vectorized = True
                 return values
-        # One NaN spreads through a stray sum to the whole batch, so zeros prove nothing yet.
+        # A batch with no finite values proves nothing: a mistaken sum over the batch spreads one
+        # NaN to all of it. So compare with single calls, and leave the question open if they agree.
         singly = self._one_by_one(points[:, :PULSE_EVERY])
         if finite.size < 2 and _agree(values[:PULSE_EVERY], singly):
             return values
@@ -102,7 +106,7 @@ class LogDensity:
         return values
 
     def _single(self, point: Array) -> float:
-        """Pass a bare point, or a batch of one to a function that cannot take that."""
+        """Call `logf` on one point, given bare or as a batch of one, whichever form it accepts."""
         forms = (point[0], point) if self._d == 1 else (point, point[:, None])
         try:
             value = _real(self._logf(forms[self._boxed]))
@@ -120,6 +124,7 @@ class LogDensity:
 
 
 def _real(result: Any) -> Array:
+    """What `logf` returned, as floats. A complex value with an imaginary part becomes NaN."""
     values = np.asarray(result)
     if values.dtype.kind == "c":
         return np.where(values.imag == 0, values.real, np.nan)
@@ -134,7 +139,7 @@ def _agree(batch: Array, singly: Array) -> bool:
 
 
 def _is_arithmetic(error: Exception) -> bool:
-    """Whether this was raised in place of a NaN or an infinity, as far points invite."""
+    """Whether this error stands for a NaN or an infinity, as is common at extreme points."""
     return isinstance(error, ArithmeticError | np.linalg.LinAlgError) or (
         isinstance(error, ValueError) and str(error).startswith(OUT_OF_DOMAIN)
     )

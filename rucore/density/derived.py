@@ -30,12 +30,14 @@ class Derived(Target):
         known_points: KnownPoints,
     ) -> None:
         self.parent, self.known_points = parent, known_points
+        # Start the search from the known point that is nearest to the middle of the bulk.
         middle, width = known_points.bulk()
         distance = np.abs(known_points.points.T - middle) / np.fmax(width, np.finfo(float).tiny)
         init = np.clip(known_points.points[:, distance.max(axis=1).argmin()], lower, upper)
         super().__init__(self.logf, parent.d, lower, upper, init, names, vectorized=True)
 
     def evaluate(self, points: Array) -> Array:
+        """As for a `Target`, except that the evaluations are counted by the user's target."""
         inside = np.ones(points.shape[1], dtype=bool)
         for j, compare, limit in self._limits:
             inside &= compare(points[j], limit)
@@ -46,6 +48,7 @@ class Derived(Target):
         return values
 
     def _within_bounds(self, points: Array) -> Array:
+        """log f at points (d, m) that are known to be inside the bounds."""
         raise NotImplementedError
 
     def to_parent(self, points: Array) -> Array:

@@ -83,7 +83,7 @@ class Target:
         # Rows of lower and upper limits, beyond which log f is rounding error and f counts as zero.
         self.horizon: Array = np.outer([-np.inf, np.inf], np.ones(self.d))
         self._limits: list[tuple[int, np.ufunc, float]] = _comparisons(self.lower, self.upper)
-        # What later stages have learnt of this density, so that new settings need not redo it.
+        # The survey and other results that do not depend on the settings; see `lazy.cached`.
         self.cache: Cache = Cache()
 
     @staticmethod
@@ -138,7 +138,7 @@ class Target:
 
     def evaluate(self, points: Array) -> Array:
         """`logf` for the engine, which passes (d, m) and has already silenced NumPy."""
-        # A sum is finite only if every term is, and costs less than a mask.
+        # Testing the sum is a quick way to see that every coordinate is finite.
         inside = None if np.isfinite(points.sum()) else np.isfinite(points).all(axis=0)
         for j, compare, bound in self._limits:
             within = compare(points[j], bound)
@@ -155,10 +155,11 @@ class Target:
 
     @property
     def is_cut_off(self) -> bool:
+        """Whether f is taken as zero beyond some `horizon`, where log f is only rounding error."""
         return bool(np.isfinite(self.horizon).any())
 
     def cut_off(self, horizon: Array) -> "Target":
-        """A copy for the engine with this `horizon`, and with the same bounds."""
+        """A copy whose density is zero beyond this `horizon`. Its declared bounds are unchanged."""
         cut = copy(self)
         cut.horizon, cut.cache = horizon, Cache(self.cache)
         limits = np.maximum(self.lower, horizon[0]), np.minimum(self.upper, horizon[1])

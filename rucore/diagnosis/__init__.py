@@ -1,1 +1,1 @@
-"""Say what the search found: the verdict, where the trouble is, the modes, and what to change."""
+"""Explain a search to its user: the verdict in words, notes, fixes, and what costs pa."""

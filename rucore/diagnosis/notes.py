@@ -20,7 +20,7 @@ STRONG_CORRELATION = 0.8
 # One uncorrelated mode with under this share of the normals' pa is bent, or has a long tail.
 POOR_SHAPE = 0.4
 LISTED_MODES = 5
-# The estimate of the integral's error is cautious, so only one this large is worth a word.
+# The estimate of the integral's error is cautious, so only one this large gets a note.
 ROUGH_INTEGRAL = 0.0125
 
 

@@ -1,4 +1,4 @@
-"""Where a target runs away, and how fast."""
+"""Describe why there is no box: which variable runs into a pole or a tail, where and how fast."""
 
 from dataclasses import dataclass
 
@@ -10,7 +10,7 @@ from rucore.lines import roundest
 from rucore.survey.search.divergence import Divergence
 from rucore.text import number
 
-# A trace shows this many powers of e, if its growth is plain by then.
+# The plotted curve is cut to this range of log distance, if its growth is already plain there.
 TRACE_DEPTH = 30.0
 HEIGHT_LABELS = {
     "unbounded": "f",
@@ -57,7 +57,11 @@ class Trouble:
 
 @np.errstate(all="ignore")
 def troubles(fit: Fit) -> tuple[Trouble, ...]:
-    """One trouble for each variable and end, the plainest and then the steepest first."""
+    """One trouble for each variable and end, the steepest first.
+
+    Paths along which a single variable moves are the easiest to explain, so if any of those grow,
+    only they are described.
+    """
     found = fit.divergence
     if found is None:
         return ()
@@ -78,13 +82,15 @@ def troubles(fit: Fit) -> tuple[Trouble, ...]:
 
 
 def _describe(fit: Fit, found: Divergence, row: int, goal: int) -> Trouble:
+    """The trouble on path `row`, along which the height numbered `goal` grows without limit."""
     coordinates, paths = fit.survey.coordinates, found.paths
     z, tail = paths.z[:, row], paths.tail[1][row, 1:]
     moves = np.diff(z[:, tail])[:, 0]
     if found.marginal:
         j = row % coordinates.d
     else:
-        # The variable that has gone farthest in log distance, which z is for a bounded one.
+        # Blame the variable that has gone farthest in log distance. A bounded one's z is a log
+        # already.
         gone = np.abs(z[:, tail[1]] - z[:, 0])
         travelled = np.log1p(gone / np.abs(fit.survey.main.frame).max(axis=1))
         travelled[coordinates.bounded] = gone[coordinates.bounded]

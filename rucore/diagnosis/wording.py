@@ -14,16 +14,20 @@ from rucore.text import number, place
 
 # A tail that falls faster than this power is light, and no power law describes it.
 LIGHT_TAIL = 50.0
-# An r that holds tails as heavy as those of t with half a degree of freedom.
+# A generous r: enough for a tail as heavy as that of t with half a degree of freedom.
 AMPLE_R = 2.0
 MISREAD = "The formula is read as log f, but looks like f itself. If it is, set log=False."
 
-# Whether these settings have been tried, and give a box.
+# Tries some settings, and says whether they give a usable box.
 Check = Callable[[Options], bool]
 
 
 class Message(NamedTuple):
-    """What was found, and what mends it: None if theory suggests nothing that works."""
+    """What was found, and what mends it.
+
+    `advice` is "" if the finding needs none, and None if theory suggests nothing that works. The
+    report then offers its first fix.
+    """
 
     finding: str
     advice: str | None = ""
@@ -46,12 +50,15 @@ def message(fit: Fit, troubles: tuple[Trouble, ...], works: Check) -> Message:
 
 
 def _unbounded(fit: Fit, ends: list[Trouble], works: Check) -> Message:
+    """The message for a pole. `ends` are the troubles of one variable, at one or both ends."""
     first, options = ends[0], fit.options
     j, lam = first.variable, options.lam[first.variable]
 
     def advised(finding: str, advice: str, power: float, base: Options = options) -> Message:
+        """The finding, with the advice only if λ = `power` for this variable gives a box."""
         tried = base.with_lambdas((*base.lam[:j], power, *base.lam[j + 1 :]))
-        # The limit on a λ that is being chosen holds even if the tail there needs a larger r.
+        # If the user has chosen a λ, the limit on it is worth giving even if it also needs a larger
+        # r.
         r = [base.r] if lam is None else [base.r, AMPLE_R]
         bounds = not base.asinh[j] and any(works(replace(tried, r=one)) for one in r)
         return Message(finding, advice if bounds else None)
@@ -69,6 +76,7 @@ def _unbounded(fit: Fit, ends: list[Trouble], works: Check) -> Message:
     if lam is None and len(ends) > 1:
         advice = "The odds, on a log scale, bound both ends."
         return advised(f"f is unbounded {limits}.", advice, 0.0, odds)
+    # A pole like x^(α−1) is bounded by any λ ≤ α. Round α down, so that the quoted value works.
     most = -_rounded_up(-abs(first.exponent + 1), 4)
     if lam is None:
         advice = f"Box-Cox with λ ≤ {number(most)} bounds it."
@@ -89,6 +97,7 @@ def _unbounded(fit: Fit, ends: list[Trouble], works: Check) -> Message:
 
 
 def _heavy_tail(fit: Fit, ends: list[Trouble], works: Check) -> Message:
+    """The message for a tail. `ends` are the troubles of one variable, at one or both ends."""
     first, options, d = ends[0], fit.options, fit.survey.coordinates.d
     where = _towards(first) if first.point is None else f"near {_place(fit, first.point)}"
     both_ways = len(ends) > 1 and np.isinf([one.end for one in ends]).all()
@@ -103,7 +112,8 @@ def _heavy_tail(fit: Fit, ends: list[Trouble], works: Check) -> Message:
         )
     start = f"The tail {where} is too heavy for r = {number(options.r)}"
     if not first.alone and fit.survey.coordinates.bounded:
-        # With a bounded variable on the move, no one power of the distance describes the ridge.
+        # Along a ridge that involves a bounded variable, no single power of the distance describes
+        # the tail.
         return Message(f"{start}, so no box is wide enough.", None)
     if not 0 < first.decay < LIGHT_TAIL:
         level = "the density does not fall away there, so no box is wide enough"
@@ -119,14 +129,14 @@ def _heavy_tail(fit: Fit, ends: list[Trouble], works: Check) -> Message:
         )
     least = _rounded_up(1 / (first.decay - d), 3)
     if least <= LARGEST_R and works(replace(options, r=least)):
-        # So large an r gives a box, but a poor one.
+        # A very large r gives a box, but a poor one, so the report should add a better fix.
         advice = "" if least <= AMPLE_R else None
         return Message(f"{start}: {law}, which needs r ≥ {number(least, 3)}.", advice)
     return Message(f"{start}: {law}.", None)
 
 
 def _rounded_up(x: float, digits: int) -> float:
-    """To so many significant digits, so that a limit that is quoted is itself allowed."""
+    """x rounded up to so many significant digits, so that a quoted lower limit itself works."""
     unit = 10.0 ** (np.floor(np.log10(abs(x) or 1)) + 1 - digits)
     return float(f"{np.ceil((x - 1e-7 * abs(x)) / unit) * unit:.{digits}g}")
 

@@ -1,4 +1,4 @@
-"""Choose the scale of asinh that brings each variable closest to normal."""
+"""The asinh remedy: lighten heavy tails, with the scale that brings each closest to normal."""
 
 from collections.abc import Iterable
 from dataclasses import replace
@@ -91,7 +91,7 @@ def label(old: Options, found: Boxes) -> str | None:
 def _with_normal_scales(
     survey: Survey, options: Options, rows: Iterable[int], *, always: bool = False
 ) -> Options:
-    """`options` with asinh for those of `rows` whose tails are heavy, or `always` for them all."""
+    """`options` with asinh for those variables in `rows` whose tails are heavy, or `always`."""
     nodes = integrate(survey).thin
     mapping = positive_map(survey, options.map_for(survey.coordinates.target))
     phi = mapping.forward(np.column_stack([survey.interior, nodes.z]), [])[0]
@@ -103,7 +103,7 @@ def _with_normal_scales(
 
 
 def two_digits(scale: float) -> float:
-    """More would change nothing, and a link must carry them."""
+    """A scale to two digits. More would not change pa, and would clutter a link."""
     return float(f"{scale:.2g}")
 
 

@@ -1,4 +1,4 @@
-"""Choose the Box-Cox λ that brings a target closest to normal."""
+"""The Box-Cox remedy: choose the λ, and the map, that bring a target closest to normal."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -21,9 +21,11 @@ from rucore.survey.integration.nodes import trimmed
 from rucore.survey.search.survey import Survey, survey
 from rucore.text import number
 
-# A narrow target says little about λ, and far powers only make poles in its tails.
+# The limit on |λ|. For a narrow target the likelihood hardly depends on λ, and an extreme λ would
+# only create a pole in a tail.
 LARGEST_LAMBDA = 3.0
-# The geometric mean of gamma(0.001) is no float. Any g will do, since it only sets ψ's units.
+# The limit on |log g|: the geometric mean of gamma(0.001) underflows. Any g will do, since it only
+# sets the units of ψ.
 LARGEST_LOG_G = 230.0
 # The most normal λ may leave no box. It is then drawn towards 0 by these factors in turn.
 RETREATS = (1.0, 0.8, 0.5, 0.0)
@@ -128,12 +130,13 @@ def for_variables(found: Boxes, values: Lambdas) -> str:
 
 @np.errstate(all="ignore")
 def map_under_boxcox(survey: Survey, options: Options) -> PositiveMap:
+    """The map θ → φ that would be used with Box-Cox on, which says which φ are positive."""
     target = survey.coordinates.target
     return positive_map(survey, options.with_lambdas((1.0,) * target.d).map_for(target))
 
 
 def with_auto_lambda(survey: Survey, options: Options) -> Options:
-    """`options` with the most normal λ that has a box, or just the most normal if none has."""
+    """`options` with the most normal λ, moved towards 0 if that is needed to give a box."""
     best = most_normal(survey, options)
     for factor in RETREATS:
         nearer = best.with_lambdas(tuple(lam and _tidy(lam * factor) for lam in best.lam))
@@ -144,7 +147,7 @@ def with_auto_lambda(survey: Survey, options: Options) -> Options:
 
 @np.errstate(all="ignore")
 def most_normal(survey: Survey, options: Options) -> Options:
-    """`options` with λ and g set for every positive variable."""
+    """`options` with the λ of greatest profile likelihood, and g, for each positive variable."""
     mapping = map_under_boxcox(survey, options)
     rows = [j for j in np.flatnonzero(mapping.positive).tolist() if not options.asinh[j]]
     if not rows:
@@ -161,12 +164,13 @@ def most_normal(survey: Survey, options: Options) -> Options:
     centre = phi @ weight
     phi -= centre[:, None]
     spread = np.sqrt(phi**2 @ weight)
-    if not (np.isfinite(spread) & (spread > 0)).all():  # It is improper, and every λ fails alike.
+    # An improper target has no spread, and no λ can help it, so just use 0.
+    if not (np.isfinite(spread) & (spread > 0)).all():
         return options.with_lambdas(tuple(0.0 if j in rows else None for j in range(len(lam))))
     phi /= spread[:, None]
 
     def log_variance(bends: Array) -> float:
-        """With each φ divided by its g, the likelihood is a function of this alone."""
+        """The log determinant of ψ's covariance. With g = 1, the likelihood falls as it rises."""
         psi = phi.copy()
         for j, bend in zip(rows, bends, strict=True):
             psi[j] = power(phi[j], bend)
@@ -184,5 +188,5 @@ def most_normal(survey: Survey, options: Options) -> Options:
 
 
 def _tidy(lam: float) -> float:
-    """Three digits: more would change nothing, and a link or a slider must carry them."""
+    """λ to three digits. More would not change pa, and would clutter a link or a slider."""
     return float(f"{lam:.3g}") + 0.0

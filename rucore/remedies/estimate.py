@@ -15,13 +15,14 @@ from rucore.survey.search.survey import Survey
 
 # The first, coarse choice of r. Two finer grids follow, down to hundredths.
 COARSE_R = np.array([0, 0.05, 0.15, 0.3, 0.5, 0.75, 1, 1.5, 2.2, 3.3, 5, 8, 13, 20])
-# An estimate is high, as its points fall short of the edges. Beyond this they have missed the bulk.
+# Estimates run high, since the stored points fall short of the true edges. An estimated pa above
+# this means that they have missed the bulk altogether, and it is discarded.
 LARGEST_ESTIMATE = 3.0
 
 
 @dataclass(frozen=True)
 class Estimate:
-    """Settings, and about the log of their pa: −inf if they have no box."""
+    """Settings, and an estimate of the log of their pa. It is −inf if they have no box."""
 
     options: Options
     log_pa: float
@@ -33,7 +34,11 @@ class Estimate:
 
 @np.errstate(all="ignore")
 def estimate_pa(survey: Survey, options: Options, *, keep_rotation: bool = False) -> Estimate:
-    """`options` with the best r, and with or without rotation as is best."""
+    """`options` with the best r and rotation, and their estimated pa.
+
+    Only the peak is climbed. The edges are read off the survey's paths and the integral's nodes,
+    which makes this several times faster than a fit.
+    """
     fixed = keep_rotation or survey.coordinates.d == 1
     rotations = (options.rotate,) if fixed else (True, False)
     try:
@@ -57,12 +62,15 @@ def _estimate(survey: Survey, options: Options, rotations: tuple[bool, ...]) -> 
         log_pa = nodes.log_integral - chain.log_top - log_mass
         if log_pa < np.log(LARGEST_ESTIMATE):
             found.append(Estimate(replace(options, r=r, rotate=rotate), float(log_pa)))
-    # Rotation has to earn its place.
+    # Between nearly equal results keep the first choice, which is to rotate.
     return max(found, key=lambda one: one.log_pa - 1e-3 * (one.options.rotate != rotations[0]))
 
 
 def _outline(chain: Chain, psi: Array, log_density: Array) -> tuple[Array, Array]:
-    """For each edge, log |ρᵢ| and log f_ρ at the few points that could attain it for some r."""
+    """For each edge, log |ρᵢ| and log f_ρ at the few points that could attain it for some r.
+
+    A point can attain an edge only if no point of higher density is farther out on that side.
+    """
     order = np.argsort(-log_density)
     rho = chain.from_psi(psi[:, order])
     signed = np.fmax(np.concatenate([-rho, rho]), 0)
@@ -72,7 +80,7 @@ def _outline(chain: Chain, psi: Array, log_density: Array) -> tuple[Array, Array
 
 
 def _best_r(seen: Maximiser, chain: Chain, log_rho: Array, log_f: Array) -> tuple[float, float]:
-    """The r with the smallest hat, and the log of that hat's integral."""
+    """The r whose hat has the smallest integral, and the log of that integral."""
     paths, d = seen.paths, len(chain.matrix)
     tail_f = np.where(seen.remote, -np.inf, seen.log_density)[paths.tail]
     tail_rho = np.log(np.abs(chain.from_psi(seen.psi[:, *paths.tail])))
@@ -81,6 +89,7 @@ def _best_r(seen: Maximiser, chain: Chain, log_rho: Array, log_f: Array) -> tupl
         power = (grid / (grid * d + 1))[:, None, None]
         edges = np.exp(np.fmax.reduce(log_rho + power * log_f, axis=2, initial=-np.inf))
         log_mass = np.log(grid * d + 1) + np.log(edges[:, :d] + edges[:, d:]).sum(axis=1)
+        # Rule out each r at which an edge is still growing at the far end of some path.
         tails = tail_rho + power[..., None] * tail_f
         high = tails[..., -1] > np.log(edges.max(axis=1))[:, None, None] - FAR_BELOW
         endless = paths.grows(tails, seen.survey.noise) & (high | (paths.error == 0))

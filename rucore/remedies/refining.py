@@ -1,4 +1,4 @@
-"""Improve settings one variable at a time, by their estimated pa."""
+"""Fine-tune each λ and each scale s of asinh, one at a time, by their estimated pa."""
 
 import numpy as np
 
@@ -10,16 +10,20 @@ from rucore.survey.search.survey import Survey
 
 # λ moves in steps of this, then of a third of it, and so on, this many times.
 FIRST_STEP, REFINEMENTS = 0.27, 3
-# pa depends on log s this many times more weakly than on λ.
+# pa is less sensitive to log s than to λ, so log s moves in steps this many times as long.
 SCALE_STEP = 3.0
-# Estimates for each λ or s. The pa is flat near its best, so more would gain little.
+# The most estimates for each λ or s. pa is flat near its best, so more would gain little.
 TRIALS = 16
 # A step is taken only if it raises log pa by this much.
 LEAST_STEP_GAIN = 5e-4
 
 
 def refined(survey: Survey, start: Estimate) -> Estimate:
-    """A compass search over λ and s, with r and the rotation at their best for each."""
+    """A compass search over λ and s, with r and the rotation at their best for each.
+
+    Each number is moved up and down by a step, a move that gains is repeated, and then the step
+    shrinks.
+    """
     best, first = start, start.options
     free = [j for j, lam in enumerate(first.lam) if lam is not None or first.asinh[j]]
     seen = {(first.lam, first.asinh)}
@@ -41,7 +45,7 @@ def refined(survey: Survey, start: Estimate) -> Estimate:
 
 
 def _moved(options: Options, j: int, move: float) -> Options:
-    """The same options where the move would be out of range, or too small to matter."""
+    """`options` with variable j's λ or s moved, unless that is out of range or too small."""
     if scale := options.asinh[j]:
         coarse = abs(move) > FIRST_STEP / 4
         return options.with_asinh(j, two_digits(scale * np.exp(SCALE_STEP * move * coarse)))

@@ -1,7 +1,7 @@
-"""Check a finished sample against evidence that took no part in making its boxes.
+"""Check a finished sample against information that took no part in making its boxes.
 
-Each proposal has tested its box already. That cannot show probability which no proposal reaches:
-what a map leaves out, or the rest of a thin ridge.
+Each proposal has already tested its box. But that cannot reveal probability that no proposal
+reaches, such as what a transformation leaves out, or the rest of a thin ridge.
 """
 
 import numpy as np
@@ -16,8 +16,8 @@ from rucore.sampling.sample import Sample
 from rucore.survey.integration import integrate
 from rucore.text import number
 
-# The outermost of this many draws are carried on, away from each of a few others, by these
-# multiples of the distance between them. Such steps stay on a straight ridge however thin it is.
+# The most extreme of this many draws are extrapolated away from each of a few other draws, by these
+# multiples of the distance between them. Such steps stay on a straight ridge, however thin it is.
 DRAWS, PARTNERS, STRETCHES = 2048, 12, np.array([0.1, 0.4, 1.5, 6.0])
 # The share of the probability that a map may lose to rounding at the edge of its range.
 MOST_LOST = 1e-4
@@ -43,7 +43,9 @@ def audit(boxes: Boxes, sample: Sample, *, searched_again: bool) -> None:
     unmapped = boxes.lead.survey is boxes.survey and boxes.lead.chain.scale.is_identity
     if (
         unmapped and boxes.survey.elliptical
-    ):  # Nothing can be lost, and the integral costs a sample.
+        # One elliptical hill with no transformation has nowhere to lose probability, and the checks
+        # below need an integral, which costs as much as a sample.
+    ):
         return
     for k, found in enumerate(boxes.fits):
         if (missed := _nodes_outside(found)).size:
@@ -52,8 +54,8 @@ def audit(boxes: Boxes, sample: Sample, *, searched_again: bool) -> None:
         return
     if not searched_again:
         raise BoxTooSmall(0, _outermost(draws[0]))
-    # With more accepted than was promised, it is the integral that has overlooked something. That
-    # harms no draw, unless it is a sign that a user's Jacobian is wrong.
+    # If more was accepted than the integral predicts, it is the integral that has missed something.
+    # The draws are still right, unless the cause is a wrong Jacobian in a user's transform.
     if sample.pa < boxes.pa or boxes.lead.chain.scale.given:
         raise AuditError(
             f"a share of {number(sample.pa, 3)} of the proposals was accepted, but the integral "
@@ -71,17 +73,19 @@ def _own_draws(boxes: Boxes, sample: Sample, k: int) -> Array:
 
 
 def _outermost(draws: Array) -> Array:
+    """The draws with the smallest and the largest value of each variable."""
     return draws[:, np.concatenate([draws.argmin(axis=1), draws.argmax(axis=1)])]
 
 
 def _extrapolated(draws: Array) -> KnownPoints:
+    """Points beyond the outermost draws, on lines from other draws through them."""
     ends = _outermost(draws)[:, :, None, None]
     steps = (ends - draws[:, None, :PARTNERS, None]) * STRETCHES
     return KnownPoints.at((ends + steps).reshape(len(draws), -1))
 
 
 def _nodes_outside(found: Fit) -> Array:
-    """The integral's nodes that the box leaves out. They were placed without regard to the map."""
+    """The integral's nodes that the box leaves out, or `AuditError` if the map loses many."""
     nodes, coordinates = integrate(found.survey).thin, found.survey.coordinates
     lost = nodes.weight[found.chain.scale.at(nodes.z, nodes.log_f)[1] == -np.inf].sum()
     if lost > MOST_LOST:
@@ -94,9 +98,9 @@ def _nodes_outside(found: Fit) -> Array:
 
 
 def _count_agrees(boxes: Boxes, sample: Sample) -> bool:
-    """Whether the hats accepted as much probability as the integral says that there is."""
+    """Whether the share of proposals that were accepted agrees with the computed pa."""
     error = boxes.shares @ [integrate(one.survey).error for one in boxes.fits]
-    # The number of proposals for n draws is negative binomial, and a few draws say little.
+    # The number of proposals for n draws is negative binomial. The last term allows for a small n.
     n = len(sample.theta)
     chance = STANDARD_ERRORS * np.sqrt((1 - min(boxes.pa, sample.pa)) / n) + STANDARD_ERRORS**2 / n
     return bool(abs(np.log(sample.pa / boxes.pa)) < chance + INTEGRAL_ERROR + 3 * error)

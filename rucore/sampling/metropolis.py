@@ -13,20 +13,21 @@ from rucore.sampling.memory import require_room
 from rucore.sampling.sample import count, generator
 from rucore.survey.search.starts import given_starts
 
-# Over √d, the best step for normals (Roberts, Gelman and Gilks 1997).
+# Divided by √d, this is the best step for normals (Roberts, Gelman and Gilks 1997).
 BEST_STEP = 2.38
 # Steps decided by one call of logf, on the 2⁵ − 1 points that they could propose.
 PREFETCH = 5
-# Distances at which the first look along each axis is taken, and later looks in units of the scale.
+# To find the bulk, f is evaluated along each axis: first at these distances, and in later sweeps at
+# these multiples of the scale.
 WIDE_LOOK = np.geomspace(1e-10, 1e10, 41)
 CLOSE_LOOK = np.geomspace(1 / 8, 128, 16)
-# A look cuts the distance to the bulk about fourfold, so this many cover all that floats resolve.
+# Each sweep cuts the distance to the bulk about fourfold, so this many are always enough.
 MAX_SWEEPS = 40
 # The start is settled when a sweep changes it, and the scale, by less than this share of the scale.
 SETTLED = 0.25
 # Points scattered in search of the support, in rounds that stop at the first success.
 SCATTERS = (64, 1024, 65_536)
-# For each variable: the chain, its increments, and the transforms for its autocorrelation.
+# The floats needed for each step and variable: the chain, its increments, and the FFTs.
 FLOATS_A_STEP = 12
 
 
@@ -161,7 +162,8 @@ class Metropolis:
             state, visited = 0, []
             for j, threshold in enumerate(log_w[first : first + block].tolist()):
                 proposal = state | 1 << j
-                # A pole holds no probability, and the chain could never leave it.
+                # Never move to a point where f is infinite: it holds no probability, and the chain
+                # could not leave it.
                 if threshold < logs[proposal] - logs[state] < np.inf:
                     state, accepted[first + j] = proposal, True
                 visited.append(state)
@@ -194,6 +196,7 @@ def _log_f(target: Target, point: Array) -> float:
 
 
 def _find_support(target: Target) -> Array:
+    """A point of positive density: a given start, or the highest of some random points."""
     for point in given_starts(target).T:
         if np.isfinite(_log_f(target, point)):
             return point
@@ -213,7 +216,10 @@ def _find_support(target: Target) -> Array:
 
 
 def _find_bulk(target: Target, point: Array) -> tuple[Array, Array]:
-    """Move each variable in turn to its conditional median, which unlike a mode is never a pole."""
+    """A central point and each variable's spread there.
+
+    Each variable is moved in turn to its conditional median, which unlike a mode is never a pole.
+    """
     centre, spread = point.copy(), np.ones(target.d)
     for sweep in range(MAX_SWEEPS):
         before = np.array([centre, spread])

@@ -10,7 +10,7 @@ from rucore.box.result import Boxes, Fit
 from rucore.density.derived import to_original
 from rucore.text import place
 
-# Below this r, the power r rounds too many different heights to the same number.
+# Below this r, uʳ is so close to 1 that different u round to the same value.
 SMALL_R = 1e-3
 
 
@@ -33,10 +33,11 @@ class Batch:
 
 
 def propose(boxes: Boxes, rng: np.random.Generator, m: int, *, test: bool) -> Batch:
-    """The next m proposals. Each takes its random numbers in turn, so batch sizes change nothing.
+    """The next m proposals. With `test`, one that shows a box to be wrong raises `BoxTooSmall`.
 
     Every proposal chooses its piece afresh, in proportion to the integral of that piece's hat. So
-    the accepted ones have density Σ fₖ = f exactly, are independent, and come in random order.
+    the accepted ones have density Σ fₖ = f exactly, are independent, and come in random order. Each
+    takes its random numbers in turn, so the size of the batches does not change the sample.
     """
     d = boxes.survey.coordinates.d
     if len(boxes.fits) == 1:
@@ -52,6 +53,7 @@ def propose(boxes: Boxes, rng: np.random.Generator, m: int, *, test: bool) -> Ba
 
 
 def _in_box(found: Fit, piece: int, uniform: Array, test: bool) -> Batch:
+    """Turn uniforms (d + 1, m) into points (u, v) of one box, and accept if u < f(v/uʳ)^(1/k)."""
     box, target = found.box, found.survey.coordinates.target
     assert box is not None
     u, power = uniform[0], uniform[0] ** box.r
@@ -64,7 +66,7 @@ def _in_box(found: Fit, piece: int, uniform: Array, test: bool) -> Batch:
         weight = np.where(log_f > -np.inf, np.exp(log_f * (box.r / box.k)), 0.0)
         accepted = u < np.exp(log_f / box.k)
     else:
-        # Raising both sides of u < f^(1/k) to the power r reuses what the proposal and test need.
+        # Test uʳ < f^(r/k) instead, since uʳ is known and the test of the box needs f^(r/k) anyway.
         weight = log_f * (box.r / box.k)
         accepted = power < np.exp(weight, out=weight)
     if test and (missed := outside(found, points, rho * weight, log_f)).size:

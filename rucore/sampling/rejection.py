@@ -13,9 +13,10 @@ from rucore.text import number
 
 # The most coordinates in a batch: a few arrays of this size stay in the processor's cache.
 BATCH = 32_768
-# The fewest in the first, so that even one draw gives the box a fair test.
+# The fewest proposals in the first batch, so that even a single draw tests the box well.
 FIRST_BATCH = 1024
-# By this many proposals a very low pa is plain, and is worth an integral to be sure of.
+# After this many proposals the count shows whether pa is very low. Only then is the integral
+# needed.
 JUDGE_AFTER = 16_000
 
 
@@ -29,10 +30,14 @@ class BudgetError(RuntimeError):
 
 @np.errstate(all="ignore")
 def draw(found: Boxes, rng: np.random.Generator, n: int, budget: int, *, tuned: bool) -> Sample:
-    """n draws, or `BoxTooSmall` as soon as the box is seen to be wrong."""
+    """n draws, or `BoxTooSmall` as soon as a box is seen to be wrong.
+
+    `tuned` says that `tune` chose the settings, so that no message advises it again.
+    """
     chain, d = found.lead.chain, found.survey.coordinates.d
     piece = np.empty(n, dtype=np.intp) if len(found.fits) > 1 else None
     linear = chain.scale.is_identity and not is_mapped(chain.scale.coordinates.target)
+    # If ρ is linear in θ, only θ is stored, and `Sample` works out ρ when it is asked for.
     kept = np.empty((1 if linear and piece is None else 2, d, n))
     done = proposed = 0
     most = BATCH // d
@@ -53,6 +58,7 @@ def draw(found: Boxes, rng: np.random.Generator, n: int, budget: int, *, tuned: 
             _judge_cost(found, n, done, proposed, budget, tuned)
         if done < n and proposed >= budget:
             raise BudgetError(_over_budget(n, max(done, 1) / proposed, budget, tuned))
+        # Size the next batch to finish the sample, with three standard deviations to spare.
         left = n - done
         size = int(min(most, (left + 3 * left**0.5 + 10) * proposed / max(done, 1)))
     rho = kept[1].T if len(kept) > 1 else (chain.mode, chain.matrix)
@@ -60,6 +66,7 @@ def draw(found: Boxes, rng: np.random.Generator, n: int, budget: int, *, tuned: 
 
 
 def _judge_cost(found: Boxes, n: int, done: int, proposed: int, budget: int, tuned: bool) -> None:
+    """Warn if pa is very low, and raise at once if n draws would exceed the budget."""
     if done >= LOW_PA * proposed:
         return
     if found.pa >= 2 * LOW_PA:
@@ -70,7 +77,8 @@ def _judge_cost(found: Boxes, n: int, done: int, proposed: int, budget: int, tun
                 "the same function on every call"
             )
         return
-    # The integral can tell 1e-6 from 1e-12, which no count can, but it must agree with the count.
+    # With few or no acceptances only the integral can say how low pa is. If clearly more were
+    # accepted than it predicts, trust the count.
     pa = found.pa if done <= 3 * found.pa * proposed + 5 else done / proposed
     if done < n and n > pa * budget:
         raise BudgetError(_over_budget(n, pa, budget, tuned))

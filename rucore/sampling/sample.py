@@ -36,7 +36,7 @@ class Sample:
     names: tuple[str, ...]
     proposals: int
     restarts: int
-    # Where ρ is linear in θ, a centre and a matrix stand for it. That halves the memory to fill.
+    # If ρ is linear in θ, this is the centre and the matrix that give it, which halves the memory.
     _rho: Array | tuple[Array, Array] = field(repr=False)
     _piece: Index | None = field(default=None, repr=False)
 

@@ -120,6 +120,7 @@ class RatioOfUniforms:
         self._adopt(find_boxes(*resolve(target, **self._given)))
 
     def _adopt(self, found: Boxes) -> None:
+        """Make these the sampler's boxes, or raise `NoBoxError` if there are none."""
         if found.verdict != "ok":
             raise (ImproperError if found.verdict == "improper" else NoBoxError)(Report(found))
         self._boxes = found
@@ -204,6 +205,7 @@ class RatioOfUniforms:
         return replace(sample, restarts=sample.restarts + 1)
 
     def _draw(self, stream: np.random.Generator, n: int, budget: int) -> Sample:
+        """Draw and audit a sample. If a box proves too small, widen it and start again."""
         for restarts in range(MOST_RESTARTS + 1):
             try:
                 sample = draw(self._boxes, stream, n, budget, tuned=self.tuned)

@@ -16,7 +16,8 @@ from rucore.survey.search.coordinates import FARTHEST_LOG
 from rucore.survey.search.survey import Survey
 
 MOST_STARTS = 64
-# Degrees of freedom of the t-shaped hill that stands for each mode when points are shared out.
+# With several variables, each node of the integral is given to the mode whose t density is highest
+# there. These are its degrees of freedom.
 HILL_TAIL = 30.0
 # A mode this close to a bound, as a share of the bulk's distance from it, is on it.
 ON_BOUND = 1e-6
@@ -33,8 +34,10 @@ class Mode:
 @cached()
 @np.errstate(all="ignore")
 def modes(survey: Survey) -> tuple[Mode, ...]:
-    """The modes, largest share first. A ring or a plateau counts as one."""
+    """The modes of f on the θ scale, largest share first. A ring or a plateau counts as one."""
     z, heights = _maxima(survey)
+    # Merge the maxima that are on one hill. `kept` has the highest of each, and `owner` says which
+    # of those each maximum belongs to.
     singular = [i for i, mode in enumerate(survey.modes) if mode.singular]
     kept: list[int] = []
     owner = np.zeros(heights.size, dtype=int)
@@ -63,12 +66,17 @@ def modes(survey: Survey) -> tuple[Mode, ...]:
 
 
 def _maxima(survey: Survey) -> tuple[Array, Array]:
-    """Local maxima of f, and log f there. The first are those that the free modes lead to."""
+    """Local maxima of f itself, in free coordinates, and log f there.
+
+    The survey's modes maximise the density of z, which includes a Jacobian, so with bounds they
+    must be climbed again. The first results correspond to those modes, in order.
+    """
     coordinates, paths = survey.coordinates, survey.paths
     z = np.column_stack([mode.z for mode in survey.modes])
     if not coordinates.bounded:
         return z, np.array([mode.height for mode in survey.modes])
-    # Free coordinates reweight f, which can hide a mode on a bound behind one inside.
+    # The Jacobian can also hide a mode of f on a bound. With one variable, look for those on the
+    # rays.
     frames = np.array([mode.frame for mode in survey.modes])
     if coordinates.d == 1:
         heights = np.where(paths.remote(paths.log_f), -np.inf, paths.log_f)[:2]
@@ -92,7 +100,7 @@ def _maxima(survey: Survey) -> tuple[Array, Array]:
 
 
 def _one_hill(survey: Survey, ends: Array, heights: Array) -> bool:
-    """Whether f never dips on the way between two maxima, or they are on one level ridge."""
+    """Whether no valley lies between two maxima (d, 2), or they are on one level ridge."""
     if np.ptp(heights) < 1e-4 and any(mode.level for mode in survey.modes):
         return True
     coordinates, depth = survey.coordinates, SHALLOW_VALLEY + 10 * survey.noise
@@ -105,6 +113,7 @@ def _one_hill(survey: Survey, ends: Array, heights: Array) -> bool:
 
 
 def _between_valleys(maxima: Array, z: Array, log_f: Array, weight: Array) -> Array:
+    """For one variable, each maximum's share of the probability, cut at the valleys."""
     order = np.argsort(maxima)
     cuts = []
     for left, right in zip(maxima[order[:-1]], maxima[order[1:]], strict=True):
@@ -114,6 +123,7 @@ def _between_valleys(maxima: Array, z: Array, log_f: Array, weight: Array) -> Ar
 
 
 def _snapped(survey: Survey, theta: Array) -> Array:
+    """The modes tidied for display: put exactly on a bound if they are at one, and else rounded."""
     centre = survey.coordinates.to_theta(survey.interior[:, None])[:, 0]
     for bound in survey.coordinates.bounds:
         row = theta[bound.variable]

@@ -18,7 +18,11 @@ from rucore.survey.search.survey import Survey
 
 @np.errstate(all="ignore")
 def fit(survey: Survey, options: Options) -> Fit:
-    """Search for the box. Starts come from the survey, so this takes only a few climbing steps."""
+    """Find the box for these settings, or the verdict that there is none.
+
+    The steps are to find the peak, centre and rotate there, and climb to each edge. The starts come
+    from the survey's paths, so each climb takes only a few steps.
+    """
     search = BoxFitter(survey, options)
     chain = None
     try:
@@ -39,7 +43,8 @@ def fit(survey: Survey, options: Options) -> Fit:
             return Fit(survey, options, "improper", chain, None, infinite)
         require_no_slow_tail(survey)
         require_within_horizon(survey)
-        # The peak is one goal, and the edges are at least two.
+        # The search for the peak has one goal, and that for the edges has 2d, which shows which one
+        # failed.
         verdict: Verdict = "unbounded" if len(stop.found.heights) == 1 else "heavy_tail"
         chain = chain or search.chain(Peak(survey.interior, survey.interior, survey.main.frame))
         return Fit(survey, options, verdict, chain, None, stop.found)

@@ -22,12 +22,16 @@ RIVAL_MODE = np.log(0.01)
 
 
 def edge_heights(chain: Chain, r: float) -> Heights:
-    """log |ρᵢ f^(r/k)| where ρᵢ < 0, for each i, and then where ρᵢ > 0. Elsewhere it is −inf."""
+    """The 2d functions whose maxima are the logs of |b⁻| and then b⁺.
+
+    Each is log |ρᵢ f^(r/k)| on its own side of ρᵢ = 0, and −inf on the other.
+    """
     power = r / (r * len(chain.matrix) + 1)
 
     def heights(psi: Array, log_density: Array) -> Array:
         rho = chain.from_psi(psi)
-        # At r = 0 the product is NaN just where f is zero, which is what is wanted.
+        # At r = 0 this is 0 × −inf = NaN where f is zero, and `known` then rightly leaves those
+        # out.
         reach = np.log(np.abs(rho)) + power * (log_density - chain.log_top)
         known = reach < np.inf
         return np.concatenate(
@@ -38,7 +42,7 @@ def edge_heights(chain: Chain, r: float) -> Heights:
 
 
 class BoxFitter:
-    """`peak`, `chain` and `box`, in that order. The first and last may raise `Diverges`."""
+    """Call `peak`, `chain` and `box`, in that order. The first and last may raise `Diverges`."""
 
     def __init__(self, survey: Survey, options: Options) -> None:
         self.survey, self.options = survey, options
@@ -66,7 +70,8 @@ class BoxFitter:
             main, *others = self.survey.modes
             several = others and others[0].log_mass > main.log_mass + RIVAL_MODE
             if peak.smooth and (self.local or not several):
-                # At a maximum the Hessian changes variables as a covariance's inverse does.
+                # The frame is a square root of the inverse Hessian in z. At a maximum, carrying it
+                # over to ψ gives a square root of the inverse Hessian there.
                 rotation, matrix = "hessian", whitening(self._frame_in_psi(z, peak.frame))
             else:
                 nodes = integrate(self.survey).thin
@@ -76,9 +81,11 @@ class BoxFitter:
         return Chain(self.scale, psi[:, 0], matrix, rotation, max(float(log_top[0]), peak.height))
 
     def box(self, chain: Chain, peak: Peak) -> Box:
+        """Climb to all 2d edges of the box at once."""
         d, r = self.survey.coordinates.d, self.options.r
         heights = edge_heights(chain, r)
-        # Where each edge would be attained for a normal density, which is often nearly right.
+        # One start for each edge is where a normal density would attain it, which is often nearly
+        # right.
         toward = chain.matrix.T @ self._frame_in_psi(peak.inside, peak.frame)
         toward /= np.abs(toward).max(axis=1, keepdims=True)
         steps = peak.frame @ (toward / np.linalg.norm(toward, axis=1, keepdims=True)).T
@@ -102,7 +109,7 @@ class BoxFitter:
         return Box(r, 0.0 - edges[:d], edges[d:], points[:d], points[d:])
 
     def _frame_in_psi(self, z: Array, frame: Array) -> Array:
-        """A frame at z, carried over to ψ."""
+        """A frame at z, carried over to ψ by central differences."""
         h = max(1e-4, self.survey.noise ** (1 / 3))
         ahead, behind = np.hsplit(
             self.scale.forward(z[:, None] + h * np.hstack([frame, -frame]))[0], 2
@@ -110,6 +117,7 @@ class BoxFitter:
         return (ahead - behind) / (2 * h)
 
     def _at_infinity(self, chain: Chain, z: Array, rho: Array) -> bool:
+        """Whether an edge found at this point is so far out as to be a limit at infinity."""
         if self.survey.main.distance(z) < BEYOND_BULK:
             return False
         bulk = (self.survey.paths.radius < 2) & np.isfinite(self.maximiser.log_density)

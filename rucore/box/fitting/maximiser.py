@@ -1,4 +1,4 @@
-"""Maximise functions of ψ and its density, telling a maximum from a pole, a tail and a spike."""
+"""Maximise functions of ψ and its density, and notice when they have no maximum."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -22,9 +22,9 @@ Heights = Callable[[Array, Array], Array]
 
 # A climber that cannot get within this much of its goal's best, in log, is dropped.
 MARGIN = 2.0
-# A maximum this many frame units out is a limit at infinity, and no pole.
+# A maximum this many frame units out is a limit at infinity, so it is not tested for a pole.
 AT_INFINITY = 1e12
-# A rough maximum this far out may be no more than the place where a thin ridge was lost.
+# A rough maximum this far out may only be where the climber lost a thin ridge that goes on rising.
 SUSPICIOUSLY_FAR = 300.0
 # Within this many frame units of a mode, no point can be remote.
 BEYOND_BULK = 6.0
@@ -38,7 +38,7 @@ class Diverges(Exception):
 
 
 def is_remote(survey: Survey, scale: Scale, z: Array) -> Mask:
-    """Which points lie on a spike that holds next to no probability, far from every mode."""
+    """Which points z are on a spike: beyond a deep valley from every mode, with negligible mass."""
     remote = np.arange(z.shape[1])
     for mode in survey.modes:
         if remote.size:
@@ -48,10 +48,12 @@ def is_remote(survey: Survey, scale: Scale, z: Array) -> Mask:
 
 
 def _ends_beyond_valley(survey: Survey, scale: Scale, lines: Paths) -> Mask:
+    """Whether each of these lines from a mode ends beyond a deep valley in the density of ψ."""
     log_density = scale.at(lines.z, lines.log_f)[1]
     beyond = lines.remote(log_density)[:, -1]
     if beyond.any() and survey.coordinates.bounded:
-        # A line that is straight in z can leave a convex support, which is no valley.
+        # A line that is straight in z is curved in θ, and can leave even a convex support. So the
+        # valley must also be there on the line that is straight in θ.
         start, end = (survey.coordinates.to_theta(lines.z[:, :, i]) for i in (0, -1))
         beyond &= valley_between(
             lambda theta: scale.at(survey.coordinates.to_free(theta))[1],
@@ -63,6 +65,7 @@ def _ends_beyond_valley(survey: Survey, scale: Scale, lines: Paths) -> Mask:
 
 
 def rule_out(found: Divergence | None) -> None:
+    """Raise `Diverges` if a divergence was found."""
     if found is not None:
         raise Diverges(found)
 
@@ -86,7 +89,11 @@ class Maximiser:
         self.spike: Array | None = None
 
     def maximise(self, heights: Heights, own: tuple[Array, Array] | None) -> Climbers:
-        """Climb each goal from its best starts and from its `own`, if nothing grows for ever."""
+        """Climb each goal of `heights` to its maximum, or raise `Diverges` if one has none.
+
+        The starts are the best points of the survey and, if given, the caller's `own`: a start and
+        a frame for each goal.
+        """
         survey, paths = self.survey, self.paths
         on_paths = heights(self.psi, self.log_density)
         counted = np.where(self.remote, -np.inf, on_paths)
@@ -114,28 +121,33 @@ class Maximiser:
         return climbers
 
     def _drop_remote(self, heights: Heights, climbers: Climbers, first: Array) -> None:
-        """Disqualify climbers that have strayed from their `first` heights onto a remote spike."""
+        """Disqualify climbers that ended on a remote spike. `first` has their first heights."""
         survey = self.survey
         near = np.min([mode.distance(climbers.z) for mode in survey.modes], axis=0)
         far = np.flatnonzero((near > BEYOND_BULK) & ~climbers.smooth & np.isfinite(climbers.height))
         if not far.size:
             return
-        # A bent ridge also lies beyond a valley as the crow flies, but it is low and leads home.
+        # The straight line from the mode to a point on a curved ridge also crosses a valley. Unlike
+        # a spike, the ridge is lower than the mode. So a climber is suspected only if it is above
+        # the mode, or so far out that floats cannot resolve its frame.
         top = self.log_density[~survey.paths.negligible].max()
         poles = self.scale.at(climbers.z)[1] > top
         far = far[poles[far] | ((near[far] > SUSPICIOUSLY_FAR) & ~climbers.sharp(far))]
         strayed = far[is_remote(survey, self.scale, climbers.z[:, far])] if far.size else far
         if not strayed.size:
             return
-        # A straight line understates a bent spike's probability, and the ridges do not.
+        # A straight line can underestimate the probability of a spike at the end of a curved ridge,
+        # so check along the ridges too before leaving it out.
         self._check(survey.ridges, heights, spare_spikes=True)
         reached = climbers.height.copy()
         climbers.height[strayed] = -np.inf
         for i in strayed:
             if climbers.height[climbers.best(climbers.goal[i])] >= first[i]:
                 continue
-            # It set out above all the others, from a point that counts: the rise is no remote one.
-            if reached[i] < first[i] + DEEP_VALLEY:  # Nor is it endless.
+            # This climb started inside the bulk, higher than any other has ended, so its gain is
+            # real and is not a remote spike. A modest gain is kept as the maximum. A large one is
+            # growth without limit.
+            if reached[i] < first[i] + DEEP_VALLEY:
                 climbers.height[i] = reached[i]
                 continue
             line = survey.lines_to(climbers.z[:, [i]])
@@ -146,7 +158,11 @@ class Maximiser:
         self.spike = climbers.z[:, strayed[near[strayed].argmin()]]
 
     def _follow_up(self, heights: Heights, climbers: Climbers, winners: list[int]) -> None:
-        """Check that a rough or distant maximum is not a pole, or part of an endless rise."""
+        """Raise `Diverges` if a winner's maximum is really a pole, or a point on an endless rise.
+
+        A rough maximum is approached from all sides, and a distant one gets a ray that goes on
+        beyond it.
+        """
         survey, main = self.survey, self.survey.main
         z, smooth = climbers.z[:, winners], climbers.smooth[winners]
         distance = main.distance(z)
@@ -160,7 +176,7 @@ class Maximiser:
             for point in z.T[~smooth & (distance < AT_INFINITY)]
         ]
         for point in z.T[far]:
-            # Carry on in the variables that have run off, and leave the others where they are.
+            # The ray goes on in the variables that have left the bulk, and holds the others fixed.
             gone = np.abs(point - main.z) > BEYOND_BULK * np.abs(main.frame).max(axis=1)
             if gone.any():
                 mode = replace(main, z=np.where(gone, main.z, point))
@@ -170,14 +186,17 @@ class Maximiser:
             self._check(join(parts), heights)
 
     def _check(self, paths: Paths, heights: Heights, *, spare_spikes: bool = False) -> None:
+        """Raise `Diverges` if the density of ψ, or a goal, grows without limit on `paths`."""
         paths, psi, log_density = self.scale.along(paths)
         if spare_spikes:
             log_density[paths.remote(log_density)] = -np.inf
-        # A pole makes the box too wide as well, but it is the pole that is to blame.
+        # A pole can also make an edge infinite. Test for it first, so that the verdict names the
+        # real cause.
         rule_out(divergence(self.survey, paths, log_density[None]))
         rule_out(divergence(self.survey, paths, heights(psi, log_density)))
 
     def _note_spike(self, on_paths: Array, maxima: Array) -> None:
+        """Record the nearest remote point on the paths that is above a maximum, for a note."""
         outside = self.remote & (on_paths > maxima[:, None, None]).any(axis=0)
         if outside.any() and self.spike is None:
             paths = self.survey.paths

@@ -13,21 +13,27 @@ from rucore.survey.integration.nodes import trimmed_covariance_root
 from rucore.survey.search.starts import first_frames, starting_points
 from rucore.survey.search.survey import Survey
 
-# A slope, in log, that tells the points of a level ridge apart and barely moves them off it.
+# A slope added to a level ridge, in log: enough to choose a point on it, too little to pull the
+# climb off it.
 TILT = 0.01
-# Free coordinates for a point on a bound: its gap underflows to zero.
+# The |z| that stands for a point exactly on a bound, because exp(−z) underflows to zero.
 ON_BOUND = 1e4
 
 
 @dataclass(frozen=True, eq=False)
 class Peak:
-    """The centre of a chain, and a frame for a point `inside` the support that is near it."""
+    """The point z on which a chain is centred.
+
+    z may be on the edge of the support, so `inside` is a point of the bulk near it, and `frame` is
+    the frame there.
+    """
 
     z: Array
     inside: Array
     frame: Array
     smooth: bool = False
-    # As the climb saw it. On the very edge of the support, a second look may round to zero density.
+    # The log-density of ψ that the climb found. On the very edge of the support, evaluating it
+    # again could round to zero density.
     height: float = -np.inf
 
 
@@ -55,7 +61,7 @@ class PeakSearch:
         return Peak(self._onto_bounds(z, height), nearest.z, nearest.frame, False, height)
 
     def _end_of_level(self, z: Array, height: float) -> Array:
-        """Of equal maxima, the one with the largest ψ₁, so that pa does not hang on rounding."""
+        """On a ridge of equal maxima, the one with the largest ψ₁, so that pa is reproducible."""
         nodes = integrate(self.survey).thin
         first = self.scale.forward(nodes.z)[0][:1]
         middle, spread = trimmed_covariance_root(first, nodes.weight)
@@ -69,7 +75,7 @@ class PeakSearch:
         return end if self.scale.at(end[:, None])[1][0] > height - TILT / 100 else z
 
     def _onto_bounds(self, z: Array, height: float) -> Array:
-        """Move a mode that has crept close to a bound right onto it."""
+        """Put a peak exactly on a bound if it is close to one, and the density is as high there."""
         for j in self.survey.coordinates.bounded:
             two_sided = len(self.survey.coordinates.axes[j].sides) == 2
             gone = z[j] - self.survey.main.z[j]

@@ -6,19 +6,20 @@ from rucore.arrays import Array, Index
 from rucore.lines import local_maxima
 from rucore.survey.search.survey import Survey
 
-# Starts for each goal on a target that is not one plain hill,
+# The most starts for each goal, on a target that is not one elliptical hill.
 TRIES = 5
-# all within this much of the best, in log.
+# A start must be within this much of its goal's best, in log.
 MARGIN = 1.5
-# Within this many frame units a point is in the bulk. Beyond it, near a bound, the objective is
-# so flat in free coordinates that a climber could not tell that the inside is better.
+# A point within this many frame units of its mode is in the bulk. Every goal gets a start there,
+# because close to a bound the objective is so flat in free coordinates that a climber cannot tell
+# that the inside is higher.
 BULK = 5.0
 # Between equal heights, as on a plateau, this penalty on distance picks the nearer.
 TIE_BREAK = 1e-11
 
 
 class Starts:
-    """Points (d, m) with a frame each, and their heights (goals, m)."""
+    """Possible starts (d, m), with a frame each, and their heights for each goal (goals, m)."""
 
     def __init__(self, goals: int, survey: Survey) -> None:
         self._survey = survey
@@ -27,16 +28,16 @@ class Starts:
         self._heights = np.empty((goals, 0))
 
     def add_own(self, z: Array, frames: Array, heights: Array) -> None:
-        """One point for each goal."""
+        """Add one start for each goal, to be used for that goal only."""
         self._add(z, frames, np.where(np.eye(heights.size, dtype=bool), heights, -np.inf))
 
     def cover_every_goal(self) -> bool:
         return bool(np.isfinite(self._heights).any(axis=1).all())
 
     def add_paths(self, heights: Array, *, nearby: bool = False) -> None:
-        """The peaks on the survey's paths, and each goal's best point in the bulk.
+        """Add the local maxima along the survey's paths, and each goal's best point in the bulk.
 
-        With `nearby`, only goals that have no point yet get one, and only the one in the bulk.
+        With `nearby`, for a local search, only a goal that has no start yet gets one, in the bulk.
         """
         paths = self._survey.paths
         heights = heights - TIE_BREAK * np.fmin(np.log1p(paths.radius), 300)
@@ -55,14 +56,18 @@ class Starts:
         self._add(paths.z[:, rows, columns], paths.frame[rows] * stretch, flat[:, chosen])
 
     def add_nodes(self, z: Array, heights: Array) -> None:
-        """Integration nodes, which follow bends that rays do not."""
+        """Add the best nodes of the integral, which follow a curved ridge as rays cannot."""
         good = (heights > heights.max(axis=1, keepdims=True) - MARGIN / 3).any(axis=0)
         modes = self._survey.modes
         nearest = np.argmin([mode.distance(z[:, good]) for mode in modes], axis=0)
         self._add(z[:, good], np.array([mode.frame for mode in modes])[nearest], heights[:, good])
 
     def chosen(self, *, single: bool = False) -> tuple[Array, Array, Index, Array]:
-        """Starts, frames, goals and heights: each goal's best point, then the best away from it."""
+        """The starts to climb from, with their frames, goals and heights.
+
+        Each goal gets its highest point. Unless `single`, it also gets its highest in the bulk and,
+        on an irregular target, the next highest that are well apart from those already chosen.
+        """
         heights, main = self._heights.copy(), self._survey.main
         goals = np.arange(len(heights))
         floor = heights.max(axis=1) - MARGIN

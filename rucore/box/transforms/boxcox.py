@@ -13,10 +13,10 @@ ZERO_LAMBDA = 1e-100
 
 @dataclass(frozen=True)
 class BoxCox:
-    """ψ = (φ^λ − 1)/(λ g^(λ−1)), from log φ, and measured from its value at `anchor`.
+    """ψ = (φ^λ − 1)/(λ g^(λ−1)), taken from log φ, less its value where log φ is `anchor`.
 
-    For φ near 1e8 and λ = −2, ψ is constant to sixteen digits. Differences from an anchor in the
-    bulk keep them all.
+    For φ near 1e8 and λ = −2, ψ itself is constant to sixteen digits. Its differences from a point
+    in the bulk keep their precision.
     """
 
     lam: float

@@ -98,12 +98,12 @@ class Chain:
         return np.ascontiguousarray(rows.reshape(-1, d).T)
 
     def from_psi(self, psi: Array) -> Array:
-        """From ψ (d, ...), measured as `Scale` measures it."""
+        """ρ from ψ (d, ...), where ψ is measured from the scale's `origin`."""
         rho = psi.reshape(len(psi), -1) - self.centre[:, None]
         return (rho if self.rotation == "none" else self.matrix.T @ rho).reshape(psi.shape)
 
     def inverse(self, rho: Array) -> tuple[Array, Array]:
-        """The searched target's own variables and the unscaled log f_ψ, from ρ (d, m)."""
+        """From ρ (d, m): the point in the surveyed target's own variables, and log f_ψ unscaled."""
         psi = rho if self.rotation == "none" else self._unturn @ rho
         return self.scale.inverse(psi + self.centre[:, None])
 

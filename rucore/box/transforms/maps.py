@@ -117,6 +117,7 @@ class GivenMap:
         return theta, -self._log_jacobian(theta) - self._offset
 
     def _call(self, which: str, points: Array) -> Array:
+        """The transform's `forward` or `inverse` at points (d, m), with its shape checked."""
         result = self._apply(which, getattr(self._transform, which), points)
         if result.size != points.size:
             raise ValueError(f"transform.{which} gave shape {result.shape} for {points.shape}")
@@ -141,7 +142,11 @@ class GivenMap:
             ) from error
 
     def _jacobian_offset(self, survey: Survey) -> float:
-        """The constant that `log_jacobian` leaves out. pa depends on it."""
+        """The constant by which `log_jacobian` differs from the true one, which pa depends on.
+
+        The true one is found by differences at a few points. If the two differ by more than a
+        constant, the transform is refused.
+        """
         mode, d = survey.main, self._coordinates.d
         centres = mode.z[:, None] + 0.3 * np.hstack(
             [mode.frame, -mode.frame, 0 * mode.frame[:, :1]]
@@ -192,6 +197,7 @@ def _axis(survey: Survey, j: int, name: str | None) -> Axis:
 
 
 def _label(axis: Axis, name: str) -> str:
+    """φ in terms of θ, such as "x − 2" or "x/(1 − x)"."""
     low, high = axis.lower, axis.upper
     name = f"({name})" if " " in name and 1 in axis.sides else name
     above = name if low == 0 else f"{name} {'−' if low > 0 else '+'} {abs(low):.10g}"

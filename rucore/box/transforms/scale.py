@@ -13,12 +13,16 @@ from rucore.survey.search.survey import Survey
 
 # ψ must be this far inside the range of floats for its products to stay there.
 LARGEST_LOG_UNIT, LARGEST_PSI = 300.0, 1e270
-# Across the bulk, log φ must take at least this many different values.
+# Across the bulk, log φ must span at least this many floats, or the draws would be visibly rounded.
 FEWEST_ULPS = 1e4
 
 
 class Scale:
-    """The variables ψ of one choice of map, λ and s. They are measured from `origin`."""
+    """The map θ ↔ ψ for one choice of positive map, λ and s.
+
+    Its methods give and take ψ − `origin`, which keeps the digits that ψ itself may lose. `logged`
+    lists the variables that go through Box-Cox, whose φ is handled as log φ.
+    """
 
     def __init__(self, survey: Survey, options: Options) -> None:
         self.coordinates = survey.coordinates
@@ -61,10 +65,11 @@ class Scale:
         self._margins |= powers
 
     def _anchor(self, survey: Survey) -> Array:
-        """φ in the bulk, once it is clear that log φ has the digits to show the bulk."""
+        """φ, or log φ if logged, at a point in the bulk. It refuses a φ too narrow to transform."""
         steps = np.hstack([np.zeros((len(self.lam), 1)), survey.main.frame, -survey.main.frame])
         phi = self.map.forward(survey.interior[:, None] + steps / 4, self.logged)[0]
-        # A point on the edge of the support can have φ = 0.
+        # Take the first point with a finite log φ, since one on the edge of the support can have φ
+        # = 0.
         anchor = phi[:, np.isfinite(phi).all(axis=0).argmax()]
         for j in self.logged:
             spread = np.fmax.reduce(np.abs(phi[j] - anchor[j]))
@@ -90,7 +95,7 @@ class Scale:
         return phi
 
     def unbounded_psi(self, theta: Array, z: Array) -> Array:
-        """ψ. Free coordinates stop at the bounds, but a variable that is not logged need not."""
+        """ψ even outside the bounds, where z is NaN but a ψ with no Box-Cox still exists."""
         psi = self.forward(z)[0]
         for j in range(0 if self.given else len(z)):
             if j not in self.logged:
@@ -117,7 +122,7 @@ class Scale:
         return psi, log_density
 
     def along(self, paths: Paths) -> tuple[Paths, Array, Array]:
-        """The paths as far as ψ can follow them, with ψ and its log-density on them."""
+        """The paths, cut short where ψ overflows, with ψ and its log-density on them."""
         psi, log_density = self.at(paths.z, paths.log_f)
         if self.logged:
             paths = paths.until(

@@ -26,7 +26,8 @@ USUAL_SCALES = 4.0
 
 def first_cells(landmarks: Sequence[Array], lower: Array, upper: Array, most: int) -> Array:
     """Cells that fill the bounds, cut at as many of each variable's first landmarks as fit."""
-    # A landmark brings three pieces: a point, and one to each side.
+    # Each landmark (a point where the formula has a peak or a break) adds three intervals: a tiny
+    # one around it, and one to each side.
     each = max(int(most ** (1 / len(landmarks)) / 3) - 1, 0)
     axes = [_axis(*given, each) for given in zip(landmarks, lower, upper, strict=True)]
     index = np.indices([axis.shape[1] for axis in axes]).reshape(len(axes), -1)
@@ -34,6 +35,7 @@ def first_cells(landmarks: Sequence[Array], lower: Array, upper: Array, most: in
 
 
 def _axis(landmarks: Array, lower: float, upper: float, most: int) -> Array:
+    """One variable's first intervals, as rows of low ends, high ends and anchors."""
     low, high = max(lower, -LARGEST), min(upper, LARGEST)
     inner = [x for x in dict.fromkeys(landmarks.tolist()) if low < x < high and x != 0][:most]
     anchors = sorted(x for x in {0.0, lower, upper, *inner} if low <= x <= high) or [low]
@@ -83,6 +85,7 @@ def cut(cells: Array, pieces: Index) -> Array:
 
 
 def _between(sides: Array, share: Array) -> Array:
+    """The cut at this `share` of the way across each interval, evenly in log distance."""
     low, high, anchor = sides
     offsets = sides[:2] - anchor
     start, stop = np.arcsinh(np.log(np.abs(offsets)) / USUAL_SCALES)

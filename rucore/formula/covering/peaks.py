@@ -17,9 +17,9 @@ NEIGHBOURS, PROBES = 3, np.arange(1, 8) / 8
 def peaks(
     low: Array, high: Array, points: Array, log_f: Array, values: Callable[[Array], Array]
 ) -> Index:
-    """The cells whose points a valley parts from the higher points near them, the highest first."""
+    """The cells whose points are local peaks, with a valley before any higher point near them."""
     rank = np.lexsort([*low, log_f]).argsort()
-    # Most cells are outdone by the next one along some variable, which a sort finds.
+    # Most cells touch a higher cell, and so are not peaks. Sorting along each variable finds those.
     candidate = log_f > -np.inf
     for j in range(len(low)):
         order = np.lexsort(np.roll(low, -j, axis=0))

@@ -1,4 +1,7 @@
-"""Drop the cells that cannot matter, and cut the others until nothing can hide in them."""
+"""Branch and bound: drop the cells that hold negligible probability, and cut up the others.
+
+A cell is *settled*, and is cut no further, once the bounds on f show that no peak can hide in it.
+"""
 
 from dataclasses import dataclass, fields, replace
 from itertools import product
@@ -17,26 +20,28 @@ from rucore.formula.intervals import compile_bounds
 from rucore.formula.steps import Code, Step
 from rucore.progress import pulse
 
-# The share of the probability that the dropped cells may hold in all.
+# The log of the share of probability that may be left out: in dropped cells, or on a remote spike.
 NEGLIGIBLE = np.log(1e-6)
 # How far f may lie below a settled cell's ceiling. A peak that hides in such a cell is proposed at
 # no less than a quarter of its right rate, so the sampler's test of its box can see it.
 SPREAD = np.log(4.0)
-# A cell with more than this share must be settled by its own bounds, not by its neighbour's.
+# A cell with more than this share must be settled by its own bounds. A lighter one may be settled
+# by those of its neighbour; see `_refine`.
 LOG_LIGHT = np.log(0.01)
-# Probability this far out may go on beyond the floats, where nothing can be shown.
+# A cell beyond this is never settled, because its probability may go on past the largest float.
 FAR = 1e300
-# A round with fewer cells than this, for each variable, takes hardly less time. So cells are cut
-# finer to fill it.
+# A round takes about as long for few cells as for this many per variable, so few cells are cut
+# finer.
 BATCH = 600
 # The cells that a search may bound, for d = 1, 2 and more: about 1, 2 and 10 T of work, in the
 # unit of docs/performance.md.
 BUDGETS = (20_000, 60_000, 300_000)
 # Cells times operations on data that a search may spend: about 4 T of work.
 DATA_BUDGET = 1_500_000
-# A long formula draws on that too. Its steps are mostly cheap arithmetic on constants.
+# A long formula uses up that budget too: this many of its steps count as one operation on data.
 STEPS_AN_OPERATION = 10
-# Where f is lost in rounding no cut can settle a cell, so the search goes on only for its starts.
+# Where f is lost in rounding, no cut can settle a cell. The budget is then divided by this, and the
+# search goes on only to find starts.
 NOISY_SHARE = 8
 # Noise makes false peaks, so it is looked for in this many of each round's likeliest cells.
 NOISE_TESTS = 16
@@ -91,7 +96,7 @@ class _Search:
         self.code, self.lower, self.upper = code, lower, upper
         self.values, self.bounds = compile_values(code), compile_bounds(code)
         self.evaluated = 0
-        # Whether rounding has left it open, at some point, if there is probability there.
+        # Whether some point was found where rounding error hides whether f is large or negligible.
         self.noisy = False
 
     def run(self, budget: int) -> Cover:
@@ -114,7 +119,8 @@ class _Search:
                 log_dropped = np.logaddexp(log_forgotten, _log_sum(mass[dropped]))
                 return self._cover(found[~dropped], float(log_dropped))
             if last := chosen.size > affordable:
-                # The last round goes to the cells known to hold most, for the sake of the starts.
+                # The budget will not settle them all, so spend the rest on the likeliest, which
+                # give the best starts.
                 chosen = chosen[found[chosen].likeliest(affordable)]
             pulse()
             waiting = np.delete(np.arange(mass.size), chosen)
@@ -126,7 +132,8 @@ class _Search:
             self._try_corners(poles)
             kept = kept[~kept.poles] + poles
         if self.noisy:
-            # A computed value may be no height to start from, but its floor is.
+            # A high computed value may be rounding error, so rank each point by its lower bound
+            # instead.
             (doubtful,) = np.nonzero(~kept.settled)
             kept.log_f[doubtful] = self._bound(np.array([kept.points[:, doubtful]] * 2))[0]
         return Cover(
@@ -149,6 +156,7 @@ class _Search:
         return np.where(values < np.inf, values, -np.inf).reshape(points.shape[1:])
 
     def _measure(self, cells: Array) -> _Cells:
+        """Bound f over these cells, and evaluate it at their centres."""
         low, high, _ = cells
         floor, ceiling = self._bound(cells[:2])
         centre = low + (high - low) / 2
@@ -161,7 +169,11 @@ class _Search:
         return found
 
     def _refine(self, found: _Cells, known: float, batch: int) -> _Cells:
-        """Settle the cells that their neighbour uphill vouches for, and cut the others."""
+        """Settle some of these cells, and cut the others into smaller ones.
+
+        A light cell is settled if f is near the cell's ceiling all over its uphill neighbour. A
+        peak hidden in it could then be no higher than a place that the box must hold anyway.
+        """
         ends = found.cells[:2]
         beside = ends + self._try_corners(found) * (ends[1] - ends[0])
         hopeful = (
@@ -201,7 +213,8 @@ class _Search:
         found.log_f[higher] = top[higher]
         weights = np.exp(heights - top)
         lean = sides @ weights / weights.sum(axis=0)
-        # This is the lean at which one variable alone uses up its share of the spread.
+        # `lean` is near ±1 if f is much higher on one side. The threshold is where the rise along
+        # one variable is its share of SPREAD.
         return np.where(np.abs(lean) > np.tanh(SPREAD / d / 2), np.sign(lean), 0.0)
 
 
@@ -220,7 +233,7 @@ def _directions(found: _Cells, lines: Array) -> Mask:
         return possible
     floor, ceiling = lines.reshape(2, *possible.shape)
     varies = ~(ceiling - floor <= SPREAD / len(possible)) & possible
-    # What these lines do not account for could lie in any direction.
+    # If the variation along these lines does not explain the cell's ceiling, cut in every variable.
     explained = found.log_f + (ceiling - found.log_f).sum(axis=0) >= found.ceiling - SPREAD
     return np.where(explained & varies.any(axis=0), varies, possible)
 

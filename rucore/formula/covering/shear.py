@@ -16,7 +16,7 @@ from rucore.formula.linear import Combination, combination
 from rucore.formula.logspace import Number
 from rucore.formula.steps import Code, Step, Variable, arithmetic, constant, variables_in
 
-# Their first argument enters only through its distance from the second.
+# Densities that depend on their first two arguments only through the difference.
 _LOCATED = ("dnorm", "dcauchy", "dlogis")
 # Weights that agree to this many digits differ only by the rounding of their factors.
 DIGITS = 14
@@ -92,11 +92,13 @@ def _centred(code: Code) -> Code:
 
 
 def _inner_variables(part: Combination) -> set[int]:
+    """The variables that appear inside the nonlinear terms of a combination."""
     steps = (term for term in part.terms.values() if not isinstance(term, Variable))
     return set().union(*map(variables_in, steps))
 
 
 def _is_coordinate(part: Combination) -> bool:
+    """Whether a combination can replace a variable: one that enters it only linearly."""
     has_data = any(isinstance(term, Number) for term in part.terms.values())
     slopes = part.slopes
     return any(slopes.values()) and not (has_data or slopes.keys() & _inner_variables(part))
@@ -116,22 +118,26 @@ def _coordinates(code: Code) -> Iterator[Combination]:
 
 
 def _lead(part: Combination) -> float:
+    """The first nonzero slope of a combination."""
     return next(slope for _, slope in sorted(part.slopes.items()) if slope)
 
 
 def _direction(part: Combination) -> Hashable:
+    """A key that is equal for combinations that are multiples of one another."""
     lead = _lead(part)
     return frozenset((key, f"{w / lead:.{DIGITS}g}") for key, w in part.weights.items())
 
 
 def _substituted(code: Code, directions: list[Hashable]) -> Code:
+    """The formula in the new coordinates, whose `directions` are given in order."""
     part = combination(code)
     if _is_coordinate(part):
         u = combination(Variable(directions.index(_direction(part))))
         new = (u * _lead(part) + Combination(part.constant)).to_steps()
         for term in part.terms.values():
             if isinstance(term, Step):
-                # The formula is still undefined wherever this term is.
+                # Add zero times this term, so that the formula stays undefined wherever the term
+                # is.
                 trace = arithmetic("0*", constant(0.0), _substituted(term, directions))
                 new = arithmetic("+", new, trace)
         return new

@@ -55,6 +55,7 @@ def _quadratic(term: Code, d: int) -> Array | None:
 
 
 def _squares(form: Array, used: Index) -> Combination | None:
+    """The quadratic `form` as ± a sum of squares, or None if it is not definite in `used`."""
     others = np.setdiff1d(np.arange(len(form) - 1), used)
     if form[1:, 1:][others].any() or not np.isfinite(form).all():
         return None

@@ -1,6 +1,6 @@
 """`split=True`: write f as a sum of pieces, and find the best box for each.
 
-Nothing here depends on r, so it is done once for a target.
+Nothing here depends on the user's r, so it is done once for a target.
 """
 
 import numpy as np
@@ -21,11 +21,13 @@ from rucore.survey.integration.cutoffs import require_within_horizon
 from rucore.survey.search.divergence import improper
 from rucore.survey.search.survey import Survey, survey
 
-# A piece is not tuned further once its hat is under this share of the normals' for the whole.
+# Tuning a piece stops once its hat is under this share of the hat that normals would need for the
+# whole target, since it then costs very few proposals.
 SMALL_HAT = 0.01
-# Nor is one whose pa is the normals' to within this share, which keeps a drag of a mixture quick.
+# A piece is not tuned at all if its default pa is within this share of the normals'. That keeps a
+# normal mixture quick when its parameters are dragged.
 AS_NORMAL = 0.002
-# A stretch is cut at a shoulder only if its pa is under this, and this many cuts are tried.
+# With one variable, a piece whose pa is under this is tried in two halves, at most this many times.
 POOR_PA, MOST_SHOULDERS = 0.68, 6
 
 
@@ -57,6 +59,7 @@ def _pieces(whole: Survey, straighten: bool) -> tuple[Fit, ...]:
 
 
 def _tuned(whole: Survey, own: Survey, straighten: bool = False) -> Fit:
+    """The best fit for one piece, `own`, with less effort the smaller its share of the `whole`."""
     d = whole.coordinates.d
     default = try_fit(own, Options.default(d))
     if default is not None and abs(default.pa / normal_pa(d) - 1) < AS_NORMAL:
@@ -68,6 +71,7 @@ def _tuned(whole: Survey, own: Survey, straighten: bool = False) -> Fit:
 
 
 def _on_a_line(whole: Survey) -> list[Fit]:
+    """With one variable: cut at poles, gaps and valleys, then halve any piece with a poor pa."""
     profile = Profile(whole)
 
     def fitted(intervals: list[Interval]) -> dict[Interval, Fit]:
@@ -80,6 +84,7 @@ def _on_a_line(whole: Survey) -> list[Fit]:
         poor = [one for one, fit in fits.items() if fit.pa < POOR_PA and one not in tried]
         if not poor or len(fits) >= MOST_PIECES:
             break
+        # The worst piece is the one that wastes the most proposals.
         tried.add(worst := max(poor, key=lambda one: fits[one].log_hat + np.log1p(-fits[one].pa)))
         try:
             halves = fitted(profile.at_shoulder(worst))

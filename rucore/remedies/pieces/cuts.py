@@ -1,4 +1,7 @@
-"""Where to cut a density of one variable: at poles, valleys, gaps and shoulders."""
+"""Where to cut a density of one variable: at poles, valleys, gaps and shoulders.
+
+A shoulder is a place with no valley where a cut still pays, as where a spike meets a wide slab.
+"""
 
 from itertools import pairwise
 
@@ -12,17 +15,18 @@ from rucore.survey.integration import integrate, known_after_search
 from rucore.survey.search.survey import Survey
 
 MOST_PIECES = 32
-# The most peaks of the grid against which the boxes are tested.
+# The most local maxima of the grid that are added to the points which the boxes must hold.
 MOST_TOPS = 3000
-# Peaks in the outermost share of the probability make no valley,
+# Valleys and poles in this outermost share of the probability are ignored.
 OUTSKIRTS = 1e-7
-# and a stretch with less than this share gets no box. One box would leave out far more as remote.
+# An interval with less than this share gets no box. A remote spike may hold far more than this.
 EMPTY = 1e-12
-# A hat is far wider than f at a small height. Valleys are measured on this power of f,
+# The area of a valley is measured under this power of f, because a hat falls more slowly than f.
 HAT_POWER = 0.6
-# and one that would hold less than this share of its integral costs too little to cut.
+# A valley with less than this share of the whole area wastes too few proposals to be worth a cut.
 LEAST_VALLEY = 0.002
-# A shoulder is chosen among this many cuts and as many jumps, by the hats for these r.
+# A shoulder is chosen among this many quantiles and as many of the largest jumps in f, by rough
+# hats for these values of r.
 SHOULDERS, ROUGH_R = 40, np.array([0.05, 0.5, 1.2, 3.0])
 
 Interval = tuple[float, float]
@@ -44,7 +48,8 @@ class Profile:
         x = np.union1d(x, x[:-1] / 2 + x[1:] / 2)
         log_f = self._log_f(x)
         self.x, self.log_f = x[log_f < np.inf], log_f[log_f < np.inf]
-        # Half is the integral's, and half a rough rule's that also sees what the integral missed.
+        # The probability at each point is the mean of two estimates: the integral's weights, and f
+        # times the grid's spacing. The second is rough, but sees any peak that the integral missed.
         places = np.searchsorted(self.x, weighted).clip(max=self.x.size - 1)
         steps = np.diff(self.x, prepend=-np.inf, append=np.inf)
         rough = self.log_f + np.log(np.minimum(steps[:-1], steps[1:])) - nodes.log_integral
@@ -53,7 +58,7 @@ class Profile:
         self._known_points = known.including(tops[None, :: 1 + tops.size // MOST_TOPS])
 
     def intervals(self) -> list[Interval]:
-        """A stretch for each mode, island and side of a pole."""
+        """An interval for each mode, island and side of a pole."""
         bulk = self._central(slice(0, self.x.size), margin=2)
         cuts = poles(self._log_f, self.x[bulk], self.log_f[bulk]).tolist()
         ends = [float(self._target.lower[0]), *cuts, float(self._target.upper[0])]
@@ -71,7 +76,7 @@ class Profile:
         return [(self._edge(one, 0), self._edge(one, 1)) for one in held]
 
     def at_shoulder(self, interval: Interval) -> list[Interval]:
-        """The halves that need the smallest hats, such as a spike and the slab beside it."""
+        """The two halves of an interval whose hats have the smallest total, or itself if tiny."""
         span = self._central(self._span(interval))
         x, log_f, mass = self.x[span], self.log_f[span], self.mass[span]
         if x.size < SHOULDERS:
@@ -88,6 +93,7 @@ class Profile:
         return [(interval[0], cut), (cut, interval[1])]
 
     def part(self, interval: Interval) -> PieceDensity:
+        """The density of the piece on this interval."""
         span = self._span(interval)
         heaviest = self.x[span][self.mass[span].argmax()]
         known_points = self._known_points.including(np.full((1, 1), heaviest))
@@ -104,7 +110,7 @@ class Profile:
         return slice(self.x.searchsorted(interval[0], "right"), self.x.searchsorted(interval[1]))
 
     def _central(self, span: slice, margin: int = 0) -> slice:
-        """Without the outskirts, or all but `margin` points of them."""
+        """The span without its outskirts of probability, except for `margin` points of each."""
         below = np.cumsum(self.mass[span])
         if not below.size or below[-1] < 2 * OUTSKIRTS:
             return slice(0, 0)
@@ -112,11 +118,12 @@ class Profile:
         return slice(max(first - margin, span.start), min(last + margin + 1, span.stop))
 
     def _areas(self, span: slice, log_f: Array) -> Array:
+        """The area under f^HAT_POWER that belongs to each grid point of the span."""
         unit = self.log_f[self.mass.argmax()]
         return np.exp(HAT_POWER * (log_f - unit)) * np.gradient(self.x[span])
 
     def _deepest_valley(self, interval: Interval) -> tuple[float, int]:
-        """The area of the valley that would hold the most water, and its lowest point."""
+        """The area of the largest valley, as if filled with water, and its lowest grid point."""
         span = self._central(self._span(interval))
         log_f = self.log_f[span]
         if log_f.size < 3:
@@ -129,7 +136,7 @@ class Profile:
         return float(areas.max()), int(span.start + lowest)
 
     def _edge(self, interval: Interval, side: int) -> float:
-        """An end of the interval, or where the support starts if that end is a cut in a gap."""
+        """The lower (0) or upper (1) end of an interval, moved in to the support if in a gap."""
         end, span = interval[side], self._span(interval)
         inward = slice(None, None, -1 if side else 1)
         x = np.append(end, self.x[span][inward])

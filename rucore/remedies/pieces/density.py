@@ -9,7 +9,7 @@ from rucore.density.derived import Derived
 from rucore.density.known import KnownPoints
 from rucore.density.target import Target
 
-# A point at which a piece has less than this weight is no evidence of it.
+# A piece inherits only those known points at which its weight is above this.
 LEAST_WEIGHT = 1e-9
 
 

@@ -14,11 +14,13 @@ from rucore.survey.integration.nodes import triangular
 from rucore.survey.search.modes import FreeMode
 from rucore.survey.search.survey import Survey
 
-# Degrees of freedom. With few, a piece keeps a bump at each other mode. With many, the flanks of a
-# narrow mode fall to a wide neighbour and raise its box, unless they are this many widths apart.
+# The kernels' degrees of freedom. With few, each piece keeps a small bump at every other mode. With
+# many, the flanks of a narrow mode go to a wide neighbour and make its box taller. So many are used
+# only if all the modes are this many widths apart.
 FEW_DEGREES, MANY_DEGREES, APART = 10.0, 50.0, 7.0
 EM_STEPS = 8
-# The boxes are tested against this many points of a sweep, where f most exceeds the kernels.
+# After a heuristic search, the boxes must also hold this many points of a sweep: those where f most
+# exceeds the kernels, as it would at a mode that was missed.
 SURPRISES = 200
 
 
@@ -85,7 +87,7 @@ def by_mode(survey: Survey) -> list[PieceDensity]:
 
 
 def _at_modes(survey: Survey, modes: list[FreeMode]) -> Kernels:
-    """From each mode's Laplace approximation."""
+    """A kernel at each mode, with the share and the shape of its Laplace approximation."""
     centres, roots = [], []
     for mode in modes:
         z = mode.z[:, None]
@@ -97,13 +99,13 @@ def _at_modes(survey: Survey, modes: list[FreeMode]) -> Kernels:
 
 
 def _refitted(kernels: Kernels, prior: Kernels, known_points: KnownPoints) -> Kernels:
-    """One step of expectation-maximisation. It fits the modes on a bound, which have no Hessian."""
+    """One step of expectation-maximisation, which also fits a mode that has no Hessian."""
     theta, d = known_points.points, len(known_points.points)
     claims = known_points.weight * np.exp(kernels.log_weights(theta))
     pulls = claims * (kernels.degrees + d) / (kernels.degrees + kernels.squares(theta))
     log_shares, centres, roots = prior.log_shares.copy(), prior.centres.copy(), prior.roots.copy()
     for k, (claim, pull) in enumerate(zip(claims, pulls, strict=True)):
-        # A mode that too few points stand for keeps its Laplace approximation.
+        # A kernel with too few effective points keeps its Laplace approximation, the `prior`.
         if pull.sum() ** 2 > 5 * d * (pull @ pull):
             centres[k] += (theta - centres[k, :, None]) @ pull / pull.sum()
             roots[k] = triangular((theta - centres[k, :, None]) * np.sqrt(pull / pull.sum()))

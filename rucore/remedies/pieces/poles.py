@@ -16,9 +16,11 @@ from rucore.survey.search.divergence import Divergence
 from rucore.survey.search.survey import Survey
 
 MOST_PEAKS = 64
-# f is compared at these multiples of the finest step beside a peak. Rounding shows at fewer.
+# To test a peak, f is evaluated at these multiples of the spacing of floats beside it. Any closer,
+# rounding error would show.
 STEPS = 2.0 ** np.array([6, 13, 20])
-# Beside a pole, log f gains about as much in each of those steps, and at least this.
+# At a pole, log f rises by at least this over each of those steps, and by equal amounts to within
+# this factor.
 LEAST_RISE, STEADY = 1e-3, 3.0
 # With several variables, a pole is looked for along this many lines for each, of this many points.
 LINES, LINE_POINTS = 4, 200
@@ -42,9 +44,11 @@ def poles(log_f: Callable[[Array], Array], grid: Array, heights: Array) -> Array
 
 
 def between_poles(survey: Survey, divergence: Divergence | None) -> list[PieceDensity]:
-    """The cells between the planes that hold the poles of a density of several variables.
+    """Cut a density of several variables so that its poles lie on the pieces' boundaries.
 
-    A plane of poles is met by every line that crosses it. A pole at a point is put in a corner.
+    Poles are sought along lines through the bulk. If most lines meet one at the same value of a
+    variable, the cut is there. If they meet poles on a slanted plane, the cut is along that. A
+    single pole at a point is put at the corner of the pieces around it.
     """
     target, known_points = survey.coordinates.target, known_after_search(survey)
     starts, summits = known_points.typical(LINES * target.d), _summits(survey, divergence)
@@ -79,6 +83,7 @@ def between_poles(survey: Survey, divergence: Divergence | None) -> list[PieceDe
 
 
 def _cells(target: Target, known_points: KnownPoints, cuts: list[Array]) -> list[PieceDensity]:
+    """A piece for each cell of the grid of `cuts` that holds a known point."""
     ends = zip(target.lower, cuts, target.upper, strict=True)
     cells = np.swapaxes(list(product(*(pairwise([a, *own, b]) for a, own, b in ends))), 1, 2)
     points = known_points.points.T
@@ -116,6 +121,8 @@ def _summits(survey: Survey, divergence: Divergence | None) -> Array:
 
 
 def _on_line(target: Target, start: Array, j: int, grid: Array) -> Array:
+    """The poles on the line through `start` along variable j."""
+
     def log_f(positions: Array) -> Array:
         theta = np.repeat(start[:, None], positions.size, axis=1)
         theta[j] = positions.ravel()

@@ -22,8 +22,8 @@ from rucore.survey.integration.cutoffs import require_within_horizon
 from rucore.survey.search.divergence import improper
 from rucore.survey.search.survey import Survey, survey
 
-# New variables are given up if floats cannot show this share of the probability in them. For a tail
-# as heavy as Cauchy's, a tenth of that is then left out.
+# The new variables are given up if this share of the probability lies where rounding starts to blur
+# them. For a tail as heavy as Cauchy's, about a tenth of that is then lost.
 MOST_DOUBTFUL = 2e-5
 
 
@@ -47,9 +47,11 @@ def in_variables(whole: Survey, options: Options) -> Survey:
 
 @cached()
 def _straighten(whole: Survey, given: Transform | None) -> Survey:
+    """Apply the `given` map, a linear map, and then a bend for each variable that gains."""
     if improper(whole) is not None:
         return whole
-    require_within_horizon(whole)  # The new density is cut off there too, and cannot tell.
+    # The new density inherits the horizon but does not know of it, so it is checked here.
+    require_within_horizon(whole)
     announce("Straightening")
     known_points, target = known_after_search(whole), whole.coordinates.target
     bounds = np.array([(axis.lower, axis.upper) for axis in whole.coordinates.axes]).T
@@ -73,19 +75,21 @@ def _straighten(whole: Survey, given: Transform | None) -> Survey:
         found = survey(target)
         new = steps[given is not None :]
         fitted = all(isinstance(step.map, Bend) and not step.map.exact for step in new)
+        # A curve that is only fitted can be wrong in the tails, so it must not lower pa.
         harmful = fitted and _plain_pa(found) < _plain_pa(whole)
         return whole if harmful or not _is_faithful(whole, found, steps) else found
-    except ValueError:  # The new variables are beyond the reach of floats or of the search.
+    # The search failed in the new variables, so keep the old ones.
+    except ValueError:
         return whole
 
 
 def _plain_pa(found: Survey) -> float:
-    """A fitted curve can be wrong in the tails, so the box has the last word. NaN with no box."""
+    """The pa with the default settings, or NaN if they have no box."""
     return fit(found, Options.default(found.coordinates.d)).pa
 
 
 def _is_faithful(whole: Survey, found: Survey, steps: list[Mapped]) -> bool:
-    """Whether the new variables show all the probability that either search has found."""
+    """Whether the straightened density keeps all the probability, with little of it blurred."""
     if improper(found) is not None:
         return False
     nodes = integrate(found)

@@ -11,9 +11,11 @@ from rucore.lines import roundest
 from rucore.remedies.straightening.mapped import ROUNDING, sum_text
 from rucore.survey.search.coordinates import Axis
 
-# A fitted curve is held level beyond this many times the range of the points that it was fitted to.
+# A fitted curve is held constant beyond this many times the range of the points that it was fitted
+# to, where extrapolating it would be unsafe.
 TRUSTED_RANGES = 3.0
-# A variable whose middle is within this many ranges of zero is measured from zero.
+# The polynomial is centred on zero if a variable's median is within this many ranges of zero, which
+# keeps its label simple.
 NEAR_ZERO = 3.0
 # A label spells out a curve with no more terms than this.
 MOST_TERMS = 2
@@ -32,7 +34,7 @@ class Polynomial:
 
     @staticmethod
     def around(points: Array, axes: dict[int, Axis], degree: int) -> "Polynomial":
-        """Zero, in terms that suit these points."""
+        """A zero polynomial, with a centre and limits that suit these points."""
         free = np.array([axis.to_free(points[j]) for j, axis in axes.items()])
         middle, extent = np.median(free, axis=1), np.ptp(free, axis=1)
         slack = np.where(np.abs(middle) < NEAR_ZERO * extent, np.inf, extent / 2)
@@ -44,7 +46,7 @@ class Polynomial:
         )
 
     def everywhere(self) -> "Polynomial":
-        """The same, never held level."""
+        """The same polynomial with no limits, for a curve that is exact."""
         return replace(self, limits=np.outer([-np.inf, np.inf], np.ones(len(self.rows))))
 
     def terms(self, theta: Array) -> Array:
@@ -59,6 +61,7 @@ class Polynomial:
         return self.coefficients[used] @ self.terms(theta)[used]
 
     def arguments(self, names: tuple[str, ...]) -> str:
+        """The names of the variables that it really depends on, such as "x, z"."""
         products = _products(len(self.rows), self.degree)
         used = {i for p, c in zip(products, self.coefficients, strict=True) if c for i in p}
         return ", ".join(names[self.rows[i]] for i in sorted(used))
@@ -121,6 +124,7 @@ class Bend:
         return theta, log_slope
 
     def rounding(self, phi: Array) -> Array:
+        """How far each φ can move when θ is rounded to floats. Only the bent variable does."""
         rounding = np.zeros_like(phi)
         if self.axis.sides:
             theta, log_slope = self.inverse(phi)

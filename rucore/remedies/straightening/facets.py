@@ -10,12 +10,14 @@ from rucore.lines import boundary
 
 # Distances tried along a ray, in units of the bulk. A side farther off than this costs no pa.
 LADDER = np.concatenate([[0], np.geomspace(0.1, 30, 12)])
-# Rays go in bundles of d, this far apart in angle, so that most bundles meet a single side.
+# Rays go in bundles of d, this far apart in angle. Most bundles then meet a single side, and their
+# d points define its plane.
 FAN = 0.05
 # A point is on a plane if it is this close, in units of the bulk: far more than rounding error,
 # and far less than any curve that could be told from a line.
 ON_PLANE = 1e-9
-# Points that span less than this in some direction could lie on a curve, and its tangent.
+# Points that span less than this in some direction along the plane could just as well be on a
+# curved side, so they are not trusted.
 LEAST_EXTENT = 1e-2
 
 
@@ -28,7 +30,7 @@ class Facet:
 
 
 def facets(target: Target, points: Array, frame: Array) -> list[Facet]:
-    """The sides met by rays from `points` of the bulk, those with the most density beside first."""
+    """The flat sides met by rays from `points`, those beside the highest density first."""
     d, centre = target.d, points[:, :1]
     hits, log_f = _edge_points(target, points, frame)
     whitener = np.linalg.inv(frame)
@@ -47,7 +49,8 @@ def facets(target: Target, points: Array, frame: Array) -> list[Facet]:
         normal, offset = _plane(white[:, on])
         if np.median(normal @ bulk) < offset:
             normal, offset = -normal, -offset
-        # A flat side of a support that is not convex bounds only a part of it.
+        # A side is a bound only if all the points seen are on one side of its plane. That can fail
+        # if the support is not convex.
         if not (normal @ np.hstack([white, bulk]) < offset - slack).any():
             normal = normal @ whitener
             facet = Facet(normal, float(np.median(normal @ hits[:, on])))
@@ -79,10 +82,12 @@ def _edge_points(target: Target, points: Array, frame: Array) -> tuple[Array, Ar
 
 
 def _extents(points: Array) -> Array:
+    """How far the points spread in each principal direction, the largest first."""
     return np.linalg.svd(points - points[:, :1], compute_uv=False)
 
 
 def _plane(points: Array) -> tuple[Array, float]:
+    """The unit normal and the offset of the plane that best fits these points."""
     middle = points.mean(axis=1)
     normal = np.linalg.svd(points - middle[:, None], full_matrices=False)[0][:, -1]
     return normal, float(normal @ middle)

@@ -19,13 +19,14 @@ LogDensity = Callable[[Array], Array]
 
 # With Richardson's extrapolation, this step gives derivatives to about 1e-9.
 STEP = 2e-3
-# Two steps disagree by more than this share across a kink, or beside a bound.
+# Hessians from two step sizes differ by more than this share only across a kink, or beside a bound.
 ROUGH = 1e-4
-# What should vanish in a product is under this share of what should not.
+# A term that is zero for a true product is taken as zero if its relative size is under this.
 VANISHES = 1e-5
 # Random pairs of combinations of the Hessians are tried, as one pair may be nearly degenerate.
 PAIRS = 6
-# The rows start right to about 1e-7, so these steps, with differences this small, finish them.
+# The rows are first found to about 1e-7. This many Gauss-Newton steps, with differences of this
+# size, take them to full precision.
 NEWTON_STEPS, NUDGE = 2, 1e-7
 
 
@@ -51,15 +52,15 @@ def curved_factors(log_f: LogDensity, points: Array) -> Array:
 
 
 def completed(log_f: LogDensity, points: Array, known: Array, exact: int) -> Array | None:
-    """The `known` rows, and more that span the other factors. It is None if f is no product.
+    """The `known` rows aᵢ and the remaining ones, or None if f is not a product in them.
 
-    All are then made right to the last digits, as the first `exact` ones are already.
+    The first `exact` rows are left as they are, and the others are refined to the last digits.
     """
     rows = np.vstack([known, _other_factors(log_f, points, known)])
     d = len(points)
     if len(rows) < d or np.linalg.cond(rows) > 1 / ROUGH:
         return None
-    # Gauss-Newton, on the share of each row that is added to each other one.
+    # Gauss-Newton on the interactions. Each unknown is a multiple of one row to add to another.
     nudges = [np.outer(i, j) for i, j in permutations(np.eye(d), 2) if not i[:exact].any()]
     for _ in range(NEWTON_STEPS if nudges else 0):
         tried = [rows, *(rows + NUDGE * nudge @ rows for nudge in nudges)]
@@ -72,7 +73,11 @@ def completed(log_f: LogDensity, points: Array, known: Array, exact: int) -> Arr
 
 
 def _other_factors(log_f: LogDensity, points: Array, known: Array) -> Array:
-    """A move that keeps the `known` combinations fixed changes the gradient only along these."""
+    """Rows that span the factors other than the `known`.
+
+    In a product, a move that keeps the known combinations fixed changes the gradient only within
+    that span.
+    """
     free = null_space(known)
     moves = free @ np.random.default_rng(0).standard_normal((free.shape[1], points.shape[1]))
     before, after = np.split(_derivatives(log_f, np.hstack([points, points + moves / 2]))[0], 2)
@@ -96,7 +101,10 @@ def _interactions(log_f: LogDensity, points: Array, rows: Array, count: int) -> 
 
 
 def _diagonalised(matrices: Array, first: Array, second: Array) -> tuple[float, Array]:
-    """The largest entry left off the diagonals in the basis that suits two, and its unit rows."""
+    """Diagonalise `first` and `second` together, and see how well that basis suits `matrices`.
+
+    Returns the largest entry that is left off their diagonals, and the basis as unit rows.
+    """
     rows = np.linalg.eig(first @ np.linalg.pinv(second))[1].real.T
     if np.linalg.cond(rows) > 1 / ROUGH:
         return np.inf, rows

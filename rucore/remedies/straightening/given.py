@@ -30,5 +30,5 @@ class Given:
         return self._map.to_theta(phi)
 
     def rounding(self, phi: Array) -> Array:
-        """Its terms are unknown, so they are taken to be as large as φ is in the bulk."""
+        """The transform's own rounding is unknown, so assume that of a φ of typical size."""
         return np.broadcast_to(ROUNDING * self._size, phi.shape)

@@ -23,7 +23,7 @@ PROBES = 32
 TRIM = 0.1
 # Whitened directions that differ by less than this angle are one.
 PARALLEL = 1e-3
-# The relative error of a row, with a wide margin, and that of one direction against another.
+# Generous bounds on the relative error of a row of the map, and on the error in an angle.
 ROW_ERROR, ANGLE_ERROR = 1e-11, 1e-7
 
 
@@ -60,7 +60,11 @@ class Linear:
 
 
 def alignment(target: Target, bounds: Array, known_points: KnownPoints) -> Map | None:
-    """Variables in which the support is a box and the density a product, as far as they exist."""
+    """A map to variables with bounds along the axes and independent factors, or None.
+
+    Its rows are the normals of the support's flat sides, and then the combinations in which f is a
+    product. If a slanted side is left over, stick-breaking follows.
+    """
     d, points = target.d, known_points.typical(PROBES * target.d)
     centre, frame = covariance_root(
         known_points.points, trimmed(known_points.points, known_points.weight, TRIM)
@@ -69,7 +73,8 @@ def alignment(target: Target, bounds: Array, known_points: KnownPoints) -> Map |
         return None
     sides = facets(target, points, frame)
     if len(sides) == d + 1:
-        # Any side of a simplex can be the far one, so those square to an axis keep their variables.
+        # A simplex has one side too many to be a variable. Put the sides that involve the fewest
+        # variables first, so that the most slanted one is left for stick-breaking.
         sides.sort(key=lambda side: np.count_nonzero(_matters(side.normal, frame)))
     white = _independent([side.normal @ frame for side in sides], d)
     from_sides = len(white)
@@ -97,6 +102,7 @@ def alignment(target: Target, bounds: Array, known_points: KnownPoints) -> Map |
 
 
 def _matters(normal: Array, frame: Array) -> Mask:
+    """Which variables have a real part in this normal, given their widths."""
     importance = np.abs(normal) * np.linalg.norm(frame, axis=1)
     return importance > ANGLE_ERROR * importance.max()
 
@@ -112,14 +118,14 @@ def _independent(rows: list[Array], d: int) -> Array:
 
 
 def _nearest_axes(others: Array, known: Array) -> Array:
-    """The plainest rows that span `others`, or if there are none, axes to complete the `known`."""
+    """Simple rows that span `others`, or if there are none, axes that complete the `known`."""
     span = others if len(others) else null_space(known).T
     pivots = qr(span, pivoting=True)[2][: len(span)]
     return np.linalg.solve(span[:, pivots], span) if len(others) else np.eye(span.shape[1])[pivots]
 
 
 def _linear(names: tuple[str, ...], rows: Array, width: Array, bounds: Array) -> Linear:
-    """Each row takes the place of one variable, whose coefficient in it becomes 1."""
+    """The map with these rows, each scaled to replace one variable with a coefficient of 1."""
     rows = rows / np.abs(rows).max(axis=1, keepdims=True)
     rows = rows[np.argsort(linear_sum_assignment(-np.log(np.abs(rows) + ROW_ERROR))[1])]
     rows[np.abs(rows) < ANGLE_ERROR] = 0
@@ -133,7 +139,7 @@ def _linear(names: tuple[str, ...], rows: Array, width: Array, bounds: Array) ->
 
 
 def _taken_as_bound(linear: Linear, side: Facet, frame: Array, centre: Array) -> bool:
-    """Record a side as a bound of the variable that it lies square to, if there is one."""
+    """If a side is perpendicular to a new variable, record it as that variable's bound."""
     white, normal = linear.matrix @ frame, side.normal @ frame
     for j, row in enumerate(white):
         factor = float(row @ normal / (normal @ normal))

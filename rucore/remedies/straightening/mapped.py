@@ -1,4 +1,4 @@
-"""A density in new variables, kept true where rounding error blurs the map."""
+"""A density in new variables, with care for the places where rounding error blurs the map."""
 
 from dataclasses import dataclass
 from typing import Protocol
@@ -12,13 +12,14 @@ from rucore.density.target import Target
 
 # The relative error of a short sum of products.
 ROUNDING = 4 * float(np.finfo(float).eps)
-# Where rounding moves a variable by this share of its width, floats cannot show the density.
+# The blur at a point is how far rounding θ moves a new variable, as a share of its width. Beyond
+# this blur the density is taken as zero.
 MOST_BLUR = 1e-2
-# The probability there is judged by that in the band before, which starts at this blur.
+# The probability lost in that way is estimated from the band before it, which starts at this blur.
 SOME_BLUR = 1e-4
-# Beside a bound, a power law is measured at these multiples of the nearest trusted gap,
+# The power law of f beside a bound is measured at these multiples of the smallest trusted gap.
 GAPS = np.array([1.0, 8.0, 64.0])
-# on lines through this many points, and is good to this many decimals.
+# It is measured on lines through this many points, and its exponent is good to this many decimals.
 LINES, DECIMALS = 8, 4
 # A bound that was fitted is right to this many rounding errors.
 BOUND_ERROR = 1e4
@@ -69,7 +70,8 @@ class Mapped(Derived):
         phi = mapping.forward(known_points.points)
         inside = ((lower[:, None] <= phi) & (phi <= upper[:, None])).all(axis=0)
         beyond = np.fmax(lower[:, None] - phi, phi - upper[:, None])
-        # A bound is found from the bulk. One point beyond it, however light, shows it to be false.
+        # The new bounds were inferred from the bulk. A single point of positive density beyond one,
+        # however improbable, shows that it is no bound.
         slack = BOUND_ERROR * mapping.rounding(phi) + np.spacing(np.abs(phi))
         stray = known_points.points[:, (beyond > slack).any(axis=0)]
         if not known_points.weight[inside].any() or (parent.evaluate(stray) > -np.inf).any():
@@ -108,15 +110,16 @@ class Mapped(Derived):
         return np.where(blur < MOST_BLUR, self._unguarded(moved) + correction, -np.inf)
 
     def _unguarded(self, phi: Array) -> Array:
+        """The log-density of φ, with no allowance for rounding."""
         theta, log_slope = self.map.inverse(phi)
         return self.parent.evaluate(theta) + log_slope
 
     def _trusted_gap(self, rounding: Array) -> Array:
-        """The gap at which rounding and the power law are equally wrong."""
+        """The gap to a bound under which the power law is more accurate than evaluating f."""
         return np.sqrt(np.fmin(rounding, MOST_BLUR * self._width) * self._width)
 
     def _moved_inside(self, phi: Array) -> tuple[Array, Array, Array]:
-        """Points clear of the bounds, their blur, and what log f gains on the way back."""
+        """The points moved out to the trusted gaps, their blur, and the correction to log f."""
         rounding, correction = self.map.rounding(phi), np.zeros(phi.shape[1])
         for law in self._laws:
             gap = law.side * (law.value - phi[law.variable])
@@ -132,6 +135,7 @@ class Mapped(Derived):
         return phi, (rounding / self._width).max(axis=0), correction
 
     def _measure(self, j: int, side: int, value: float) -> PowerLaw:
+        """The power law of the density beside the bound of variable j at `value`."""
         phi = self.known_points.typical(LINES)
         phi[j] = value - side * 1e-6 * self._width[j]
         gaps = np.outer(self._trusted_gap(self.map.rounding(phi))[j], GAPS)

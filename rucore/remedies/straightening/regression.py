@@ -1,4 +1,4 @@
-"""Fit a bend to slices of the density: a quadratic for their place, a line for their log spread."""
+"""Fit a bend to slices of f: a quadratic for their centres, and a line for their log spreads."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -57,14 +57,15 @@ def best_bend(
 def _candidates(
     target: Target, bounds: Array, points: Array, j: int, axes: dict[int, Axis]
 ) -> Iterator[Candidate]:
-    """A bounded variable, on either side of the regression, is tried as it is and as a log."""
+    """The bends of variable j against the others. A bounded one is also tried as a log."""
     logged = {i: axis for i, axis in axes.items() if i != j}
     plain = dict.fromkeys(logged, Axis())
     for axis in dict.fromkeys([Axis(), axes[j]]):
         cuts = slices(target, points, j, axis)
         for others in [plain, logged][: 1 + (logged != plain)]:
             one = _fitted(target, bounds, cuts, j, others, logged)
-            # A rough curve would turn a straight bound into a bent one.
+            # An inexact curve must work on the log of a bounded variable. Otherwise it would turn
+            # that variable's straight bound into a curved one.
             if one is not None and (one.bend.exact or (axis == axes[j] and one.gain > LEAST_GAIN)):
                 yield one
 
@@ -77,6 +78,11 @@ def _fitted(
     for_shift: dict[int, Axis],
     for_scale: dict[int, Axis],
 ) -> Candidate | None:
+    """The bend of variable j that fits these slices, or None if they show none.
+
+    `for_shift` and `for_scale` give the variables of the two regressions, each with its axis. If an
+    edge of the support follows an exact curve, that curve is the shift.
+    """
     points, spread = cuts.points, cuts.spread
     quadratic, line = (
         Polynomial.around(points, for_shift, 2),
@@ -88,7 +94,8 @@ def _fitted(
         unit = np.full(edge.size, np.median(np.abs(points[j] - edge)))
         along = _regress(quadratic, points, edge, unit)
         if along is not None and along.exact:
-            # Banks mean nothing beside a pole, so only an exact spread goes with an exact edge.
+            # A slice's spread is meaningless if there is a pole on its edge, so with an exact edge
+            # the spread is used only if it is exact too.
             shift = along
             scale = scale if scale is not None and scale.exact else Regression(0.0, line, True)
             break
@@ -110,7 +117,10 @@ def _fitted(
 
 
 def _regress(curve: Polynomial, points: Array, values: Array, unit: Array) -> Regression | None:
-    """Least squares, with each value's error measured in its own `unit`."""
+    """Weighted least squares of `values` on the curve's terms, dropping negligible terms.
+
+    Each value's error is measured in its own `unit`. It gives None if too few values are usable.
+    """
     usable = np.isfinite(values) & (unit > 0)
     design = np.vstack([np.ones(values.size), curve.terms(points)])[:, usable] / unit[usable]
     scaled = values[usable] / unit[usable]

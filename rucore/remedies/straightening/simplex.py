@@ -59,7 +59,7 @@ class Sticks:
         return rounding
 
     def _unbroken(self, phi: Array) -> tuple[Array, Array]:
-        """The variables of the linear map, and the room that each stick had."""
+        """Undo the stick-breaking: the linear map's variables, and the room that each had."""
         shares, before = phi[self.rows, :], phi.copy()
         room = np.ones_like(shares)
         room[1:] = np.cumprod(1 - shares[:-1], axis=0)
@@ -76,7 +76,7 @@ class Sticks:
 
 
 def simplex(linear: Map, matrix: Array, far: Facet, frame: Array) -> Sticks | None:
-    """The map for a side that cuts a corner off the bounds of φ = matrix @ θ, if it does so."""
+    """Stick-breaking for φ = matrix @ θ, if the `far` side and φ's bounds make a simplex."""
     normal = np.linalg.solve(matrix.T, far.normal)
     importance = np.abs(normal) * np.linalg.norm(matrix @ frame, axis=1)
     taking_part = importance > NO_PART * importance.max()

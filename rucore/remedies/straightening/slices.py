@@ -11,7 +11,8 @@ from rucore.survey.search.coordinates import Axis
 
 # Steps from a point, as shares of the variable's whole width. A ridge may be far thinner.
 LADDER = np.concatenate([[0], 4.0 ** np.arange(-15, -4), 2.0 ** np.arange(-8, 9)])
-# The banks of a slice are where log f has fallen by this: one standard deviation, for a normal.
+# A slice's two banks are where log f has fallen by this from its top. For a normal, they are one
+# standard deviation either side.
 FALL = 0.5
 
 
@@ -19,8 +20,9 @@ FALL = 0.5
 class Slices:
     """A slice through each of n points, in the free coordinate of `axis`.
 
-    Unlike moments, banks and edges exist for any tail, and can be found to the last digit. Each is
-    (2, n): below and above, with NaN for a slice that has none.
+    `banks` are the positions where log f has fallen by 1/2, and `edges` those where the support
+    ends. Unlike moments they exist for any tail, and can be found to the last digit. Each is (2,
+    n): below and above, with NaN for a slice that has none.
     """
 
     axis: Axis
@@ -57,6 +59,7 @@ def slices(target: Target, points: Array, j: int, axis: Axis) -> Slices:
     heights = log_f(outward, lines)
 
     def crossing(level: Array) -> Array:
+        """Where each slice first falls to its `level`, on each side of the crest, or NaN."""
         first = (heights <= level[:, None]).argmax(axis=1)
         met, found = np.flatnonzero(first), np.full(first.size, np.nan)
         found[met] = boundary(
@@ -66,7 +69,8 @@ def slices(target: Target, points: Array, j: int, axis: Axis) -> Slices:
         )[0]
         return found.reshape(2, -1)
 
-    # Just below a pole, where the crest is, no level makes sense. Its edge serves instead.
+    # If the crest is a pole, the banks are meaningless, and the bend is fitted to the edges
+    # instead.
     top = np.fmin(heights[:, 0], np.finfo(float).max)
     edges = crossing(np.full(lines.size, np.nan if axis.sides else -np.inf))
     return Slices(axis, points, crossing(top - FALL), edges)

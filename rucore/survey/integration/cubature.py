@@ -21,8 +21,8 @@ _ENDS = np.array([0.1046562260264673, 0.2684880898683334, 0.4013974147759622])
 KRONROD = np.concatenate([_ENDS, [2 - 2 * _ENDS.sum()], _ENDS[::-1]])
 GAUSS = np.array([0, 5, 0, 8, 0, 5, 0]) / 9
 
-# By dimension: the Gauss rule's relative error to aim for (Kronrod's is far smaller), the largest
-# share of probability in one cell, and the most evaluations.
+# By dimension: the relative error to aim for in the Gauss rule (the Kronrod result is far better),
+# the largest share of probability allowed in one cell, and the most evaluations.
 TOLERANCE = {1: 1e-6, 2: 2e-3}
 LARGEST_SHARE = {1: 0.02, 2: 0.05}
 BUDGET = {1: 20_000, 2: 250_000}
@@ -43,6 +43,7 @@ def cubature(survey: Survey) -> Nodes:
     top = max(mode.height - mode.excess for mode in survey.modes)
 
     def evaluate(centre: Array, half: Array) -> list[Array]:
+        """For cells in t: their centres, half-widths, nodes z, log f, integrands and errors."""
         t = centre[:, :, None] + half[:, :, None] * grid
         z = mode.z[:, None, None] + np.einsum("ij,cjm->icm", frame, np.sinh(t))
         log_f = coordinates.log_f(z)
@@ -60,14 +61,16 @@ def cubature(survey: Survey) -> Nodes:
         total, order = mass.sum(), np.argsort(error)
         split = mass > LARGEST_SHARE[d] * total
         if error.sum() > (TOLERANCE[d] + survey.noise) * total:
-            # The worst cells, as far as would leave a tenth of the error or half the tolerance.
+            # Split the cells with the largest errors, until the rest hold a tenth of the error or
+            # half the tolerance.
             spared = max(error.sum() / 10, TOLERANCE[d] * total / 2)
             split[order[np.cumsum(error[order]) > spared]] = True
         affordable = (BUDGET[d] - spent) // (2 * grid.shape[1])
         split[order[split[order]][: max(0, split.sum() - affordable)]] = False
         if not split.any():
             break
-        # Halve each across the variable in which it is worst. With no error, that is the longest.
+        # Halve each cell in the variable with the largest error, or in its longest if it has no
+        # error.
         step = np.eye(d)[(errors + 1e-12 * total * half)[split].argmax(axis=1)] * half[split] / 2
         centres = np.vstack([centre[split] - step, centre[split] + step])
         children = evaluate(centres, np.vstack([half[split] - step] * 2))
@@ -82,7 +85,7 @@ def cubature(survey: Survey) -> Nodes:
 
 
 def _first_cells(survey: Survey, frame: Array) -> tuple[Array, Array]:
-    """Centres and half-widths of a grid that reaches the tails and frames every mode."""
+    """Centres and half-widths of a grid that reaches the tails and has cells around every mode."""
     paths, whitener = survey.paths, np.linalg.inv(frame)
 
     def position(z: Array) -> Array:
@@ -103,7 +106,8 @@ def _first_cells(survey: Survey, frame: Array) -> tuple[Array, Array]:
             near = [-6, -2, 2, 6] if len(survey.modes) * len(reach) <= 16 else [-4, 4]
             breaks.append(np.arcsinh(middle + abs(width) * np.array(near)))
         if len(reach) == 1:
-            # Lines that close in on a point end at a jump or a kink, best put between two cells.
+            # An approach ends at a jump, a kink or a pole. Quadrature does best with those on a
+            # cell's edge.
             breaks.append(position(paths.z[:, paths.depth == np.inf])[0])
         lines.append(np.unique(np.concatenate(breaks)))
     centres = np.array(list(product(*((line[1:] + line[:-1]) / 2 for line in lines))))

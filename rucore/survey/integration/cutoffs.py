@@ -9,7 +9,8 @@ from rucore.survey.integration import integrate
 from rucore.survey.search.resolution import PrecisionError
 from rucore.survey.search.survey import Survey
 
-# The most that may be lost, with a note. A sample would need 10⁴ draws to expect one from there.
+# The largest share that may be lost, with a note. A sample needs 10⁴ draws to expect one from
+# there.
 MOST_LOST = 1e-4
 
 
@@ -26,7 +27,7 @@ class Cut(NamedTuple):
 
 
 def cuts(survey: Survey) -> Iterator[Cut]:
-    """Each limit of the horizon."""
+    """Each place where the target is cut off, because log f is only rounding error beyond it."""
     coordinates = survey.coordinates
     for upper, j in np.argwhere(np.isfinite(coordinates.target.horizon)):
         nodes, axis, side = integrate(survey), coordinates.axes[j], 1 if upper else -1

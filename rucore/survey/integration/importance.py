@@ -15,22 +15,25 @@ from rucore.survey.search.survey import Survey
 # mixture if the first was poor, and for the last.
 FIRST_POWER, PILOT_POWER, LAST_POWER = 11, 12, 17
 PILOTS, COMPONENTS = 5, 16
-# A normal has an effective sample size of 0.85 of the points for each variable. This is close.
+# The first run is accepted if its effective sample size is this share of its points, to the power
+# d. For a normal the figure is 0.85.
 GOOD_EFFICIENCY = 0.75
 # One point in this many comes from a kernel with very heavy tails, which bounds the weights.
 DEFENSIVE = 8
-# A point counts half in a component's shape at this many times the usual squared distance.
+# In fitting a component, a point's weight is halved at this many times the mean squared distance.
 TAIL = 10.0
 
 
 @dataclass(frozen=True, eq=False)
 class Component:
+    """One kernel of the importance sampler's mixture."""
+
     share: float
     centre: Array
     frame: Array
 
     def density(self, z: Array, log_unit: float) -> Array:
-        """Its share of the mixture's density, for a unit of volume that keeps it in range."""
+        """Its term of the mixture's density at z, times a volume that keeps the result in range."""
         x = np.linalg.inv(self.frame) @ (z - self.centre[:, None])
         return self.share * _kernel(x) * np.exp(log_unit - log_volume(self.frame))
 
@@ -55,6 +58,7 @@ def importance(survey: Survey) -> Nodes:
 
 
 def _run(survey: Survey, mixture: list[Component], power: int) -> Nodes:
+    """Integrate with about 2^`power` points from this mixture."""
     coordinates = survey.coordinates
     # Sobol' points balance in powers of two, so each component's share is rounded to one.
     powers = [max(4, round(power + np.log2(part.share))) for part in mixture]
@@ -116,7 +120,7 @@ def _most_skewed(white: Array, weight: Array) -> Array:
 
 
 def _kernel(x: Array) -> Array:
-    """Mostly independent t₂ variables, and otherwise a log-logistic radius in any direction."""
+    """The standard component's density: mostly independent t₂, plus a very heavy radial tail."""
     d, squares = len(x), x * x
     body = np.prod(2 + squares, axis=0)
     radius = np.sqrt(squares.sum(axis=0))
@@ -127,6 +131,7 @@ def _kernel(x: Array) -> Array:
 
 @cache
 def _kernel_points(d: int, power: int) -> Array:
+    """2^`power` Sobol' points with the density `_kernel`."""
     from scipy.stats import qmc  # Slow to import, and not needed for d ≤ 2.
 
     u = qmc.Sobol(d + 1, seed=0).random_base2(power).T.clip(1e-12, 1 - 1e-12)

@@ -7,7 +7,8 @@ import numpy as np
 from rucore.arrays import Array
 from rucore.lazy import lazy
 
-# Enough for a covariance, a contour level or a λ, and few enough to map on every slider step.
+# The size of a thinned set of nodes: enough to estimate a covariance, a contour level or a λ, and
+# few enough to transform on every step of a slider.
 THIN_SIZE = 3000
 # Each end of a variable loses this share before moments are taken, so that heavy tails have some.
 TRIM = 1e-3
@@ -28,6 +29,7 @@ class Nodes:
 
     @staticmethod
     def of(z: Array, log_f: Array, log_weight: Array) -> "Nodes":
+        """Nodes from unnormalised log weights, whose sum is the integral."""
         top = log_weight.max()
         weight = np.exp(log_weight - top)
         keep, total = weight > 0, weight.sum()
@@ -35,7 +37,7 @@ class Nodes:
 
     @lazy
     def thin(self) -> "Nodes":
-        """Fewer points with the same distribution. Heavy points stay, and light ones are pooled."""
+        """About `THIN_SIZE` of the points, reweighted to keep the distribution."""
         if self.weight.size <= THIN_SIZE:
             return self
         root = np.sqrt(self.weight)

@@ -1,4 +1,4 @@
-"""Monte Carlo integration over a formula's cells, which owes nothing to the search for modes."""
+"""Monte Carlo integration over a formula's cells, as a check that does not rely on the modes."""
 
 from dataclasses import replace
 
@@ -8,19 +8,20 @@ from rucore.density.cells import cells
 from rucore.survey.integration.nodes import Nodes
 from rucore.survey.search.survey import Survey
 
-# Points for a check, which is good to about 2%, and for an integral to use.
+# The numbers of points for the check, which is good to about 2%, and for a replacement integral.
 CHECK, FULL = 2**11, 2**16
 # Two integrals that differ by more than this, in log, cannot both be right.
 DISAGREEMENT = 0.06
 
 
 def cross_checked(survey: Survey, nodes: Nodes) -> Nodes:
-    """The integral, or one over the cells if the search was exhaustive and they disagree."""
+    """`nodes`, unless an exhaustive search's cells give a different integral, and then that one."""
     found = cells(survey.target)
     if found is None or survey.searched != "exhaustive" or not np.isfinite(found.log_integral[0]):
         return nodes
     excess = nodes.log_integral - _over_cells(survey, CHECK).log_integral
-    # The cells leave out what lies within rounding of a pole, so there they are only a floor.
+    # The cells leave out what lies within rounding of a pole. With a pole, their integral is only a
+    # lower bound, and a larger one is not in doubt.
     doubtful = max(abs(excess), nodes.error) > DISAGREEMENT and not found.poles.any()
     return _over_cells(survey, FULL) if doubtful or excess < -DISAGREEMENT else nodes
 

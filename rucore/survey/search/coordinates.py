@@ -15,20 +15,23 @@ from rucore.lazy import lazy
 from rucore.lines import roundest
 from rucore.survey.search.logarithmic import LogLaw, log_law
 
-# The closest approach to a bound at zero: short of the denormals, with room for a division.
+# The closest that f is evaluated to a bound at zero: above the denormals, with room for a division.
+# The distance to a bound is called the gap.
 SMALLEST_GAP = 1e-290
-# Elsewhere a gap is trusted down to this share of the bulk's, but never to under a few ulps.
+# Beside any other bound, f is evaluated down to this share of the bulk's gap, kept within this
+# range of ulps of the bound.
 TRUSTED_SHARE = 1e-7
 TRUSTED_ULPS = (2.0**3, 2.0**26)
 # Beyond this many ulps from a bound, rounding θ moves log f by less than 1e-10.
 EXACT_ULPS = 2.0**34
-# A density like exp(−1/gap) has slopes so steep that they would turn rounding error into peaks.
+# The largest exponent of a fitted power law. For a density like exp(−1/gap) the fit would be so
+# steep that it turned rounding error into peaks.
 STEEPEST = 100.0
-# Points for a logarithmic law are this share apart of the log distance from the bulk to the floor.
-# The outermost is then too close to the bound for a smooth factor in f to matter.
+# The four points for fitting a logarithmic law are spaced by this share of the log distance from
+# the floor to the bulk. All are then so near the bound that a smooth factor in f is constant.
 LOG_LAW_STEP = 0.1
-# The search ends at this log gap, or as far towards a bound as it takes the power law there to
-# lose this much probability, in log.
+# A bounded variable is followed out to this |z|, or farther if need be, until the power law at the
+# bound has lost this much probability, in log.
 FARTHEST_LOG, EXHAUSTED = -np.log(SMALLEST_GAP) - 5, 60.0
 
 
@@ -76,10 +79,11 @@ class Axis:
 
 @dataclass(frozen=True)
 class Bound:
-    """One bound, and the power law f ∝ gap^exponent that continues f inside `floor`.
+    """One bound, and the power law f ∝ gap^exponent that stands for f at gaps under `floor`.
 
     Floats cannot tell 1 − 1e-20 from 1, yet beta(0.1, 0.1) has half a percent of its mass there.
-    With a `slow` law the exponent is −1, and that law multiplies the power.
+    `side` is −1 for a lower bound and 1 for an upper. With a `slow` (logarithmic) law the exponent
+    is −1, and that law multiplies the power.
     """
 
     variable: int
@@ -91,6 +95,7 @@ class Bound:
 
     @lazy
     def exact_beyond(self) -> float:
+        """The gap beyond which rounding θ does not matter, so that f needs no correction."""
         return max(self.floor, EXACT_ULPS * float(np.spacing(abs(self.value))))
 
 
@@ -127,7 +132,7 @@ class Coordinates:
         return np.array([axis.to_free(row) for axis, row in zip(self.axes, inside, strict=True)])
 
     def room(self, j: int, z: float, sign: Array) -> Array:
-        """How far a bounded variable is followed from z, in each of these directions."""
+        """How far in z the search follows bounded variable j from `z`, in each direction `sign`."""
         ends = {-1: FARTHEST_LOG, 1: FARTHEST_LOG}
         for bound in self.bounds:
             if bound.variable == j and bound.exponent > -1 + 1e-6:
@@ -149,12 +154,16 @@ class Coordinates:
         return values.reshape(z.shape[1:])
 
     def log_f_z(self, z: Array) -> Array:
-        """The log-density of z itself."""
+        """The log-density of z itself: `log_f` plus the log-Jacobian. The survey climbs this."""
         values = self.log_f(z)
         return np.fmax(values + self.log_slope(z), -np.inf) if self.bounded else values
 
     def continued(self, theta: Array, exact: Iterable[tuple[int, Axis, Array]]) -> Array:
-        """log f at θ, corrected near the bounds for variables whose `exact` position is known."""
+        """log f at θ, corrected by each bound's power law where θ is too near it for floats.
+
+        `exact` gives (j, axis, z) for each variable whose position is known as a log, which keeps
+        the digits of the gap that θ has lost.
+        """
         correction = None
         for j, axis, z in exact:
             for bound in self.bounds:
@@ -183,6 +192,7 @@ class Coordinates:
         return Coordinates(self.target, self.axes, tuple(self._fit(b, theta) for b in self.bounds))
 
     def _fit(self, bound: Bound, centre: Array) -> Bound:
+        """The bound with its floor and its law, from values of f just outside that floor."""
         bulk = abs(centre[bound.variable, 0] - bound.value)
         floor = _floor(bound.value, bulk)
         # Twelve gaps close together for a power law, and four far apart for a logarithmic one.

@@ -18,17 +18,19 @@ from rucore.survey.search.resolution import MOST_NOISE, PrecisionError
 from rucore.survey.search.ridges import ridges
 from rucore.survey.search.survey import Survey
 
-# The width of a ridge is only measured, so its probability's slope is known to about this.
+# A ridge's probability uses a measured width, so its slope in log is only good to about this.
 RIDGE_SLOPE_ERROR = 0.01
 # Beside a pole, the rounding of θ leaves this error in a slope.
 POLE_SLOPE_ERROR = 1e-3
-# Growth that ends this far below the bulk's height, in log, counts only on an exact path.
+# Growth that ends this far below the bulk's height, in log, may be numerical error. It counts only
+# on a path whose heights are exact.
 FAR_BELOW = 2.0
 # A logarithmic law's power is known to about this, on a ray and on a ridge.
 POWER_ERROR, RIDGE_POWER_ERROR = 1e-3, 0.02
-# A mode within this many of its widths of the origin leaves floats enough to follow its ridges.
+# A mode more than this many of its widths from the origin may have too few digits left for its
+# ridges to be followed.
 FAR_OUT = 1e3
-# A ray is turned by these small angles, to see whether what it shows has any width.
+# Small random turns of a ray, which show whether growth along it fills a cone or only a line.
 TURNS = np.random.default_rng(0).normal(scale=0.01, size=(6, 8))
 
 
@@ -47,11 +49,13 @@ def divergence(survey: Survey, paths: Paths, heights: Array) -> Divergence | Non
     """Where `heights` (goals, p, n) grow without limit, if anywhere."""
     rows, columns = paths.tail
     growing = paths.grows(heights[:, rows, columns], survey.noise)
-    # Far below the bulk, a rise may be rounding: a crest drifts, and a ray wavers about a ridge.
+    # Far below the bulk, a slight rise may only mean that the path is drifting nearer to the crest
+    # of a ridge. The checks below rule that out.
     ends, near = heights[:, rows[:, 0], paths.last], heights[:, :, :2]
     low = growing & (ends < near.max() - FAR_BELOW)
     if survey.coordinates.d > 1 and low.any():
-        # A line into a thin ridge rises as one into a pole does. The mode may be a pole itself.
+        # An approach to a thin ridge rises just as one to a pole does, but ends low. The bulk's
+        # height is taken as a median, since the mode may be a pole itself.
         growing &= ~(paths.converges & (ends < np.median(near[np.isfinite(near)]) - FAR_BELOW))
     for row in np.flatnonzero(low.any(axis=0) & ~paths.converges):
         theta = survey.coordinates.to_theta(paths.z[:, row, columns[row]])
@@ -62,7 +66,11 @@ def divergence(survey: Survey, paths: Paths, heights: Array) -> Divergence | Non
 
 @cached()
 def improper(survey: Survey) -> Divergence | None:
-    """Where the probability per unit of log distance fails to die away, if anywhere."""
+    """The paths that show ∫f to be infinite, or None if it seems finite.
+
+    The integral is infinite if the probability per unit of log distance fails to die away: along a
+    ridge, throughout a cone, or towards a pole.
+    """
     bounded = cells(survey.target)
     if bounded is not None and bounded.exhaustive and not bounded.poles.any():
         return None  # The cells' ceilings bound the integral.
@@ -80,7 +88,7 @@ def improper(survey: Survey) -> Divergence | None:
 
 
 def _far_out(survey: Survey) -> bool:
-    """Whether the main mode may lie so far along a level ridge that no path from it goes far."""
+    """Whether the main mode may be a far point on a level ridge, so that its paths are no guide."""
     main, coordinates = survey.main, survey.coordinates
     far = (np.abs(main.z) > FAR_OUT * main.axis_widths).any()
     far |= (np.abs(main.z[coordinates.bounded]) > np.log(FAR_OUT)).any()
@@ -88,7 +96,7 @@ def _far_out(survey: Survey) -> bool:
 
 
 def _along(survey: Survey, paths: Paths) -> Divergence | None:
-    """From paths whose `log_mass` is marginal: ridges, or the rays of a single variable."""
+    """An infinite integral on paths with marginal `log_mass`: ridges, or one variable's rays."""
     alone = survey.coordinates.d == 1
     marginal = _marginal(survey, paths)
     error = GROWTH + survey.noise if alone else RIDGE_SLOPE_ERROR
@@ -104,7 +112,8 @@ def _along(survey: Survey, paths: Paths) -> Divergence | None:
 def _marginal(survey: Survey, paths: Paths) -> Array:
     """The log probability per unit of log distance in θ."""
     d = survey.coordinates.d
-    # For a bounded variable z is a log distance already, so its density is what must die away.
+    # `log_mass` is per unit of log distance in z. A bounded variable's z is already a log distance
+    # in θ, so for those the extra factor is taken out.
     logged = np.isin(np.arange(paths.last.size) % d, survey.coordinates.bounded)
     spread = np.log(np.maximum(paths.radius, 1) if d == 1 else paths.depth)
     return paths.log_mass - np.where(logged[:, None] & (paths.depth > 0), spread, 0)
@@ -122,12 +131,13 @@ def _slow_tails(survey: Survey, paths: Paths) -> Iterator[tuple[int, LogLaw]]:
 
 
 def _in_a_cone(survey: Survey) -> Divergence | None:
-    """Ridges cannot be followed where f grows every way, but then rays show it."""
+    """An infinite integral over a cone of directions, where f has no ridge to follow."""
     paths, coordinates = survey.paths, survey.coordinates
     endless = _persists(paths, paths.log_mass, GROWTH + survey.noise) & ~paths.converges
     if not endless.any():
         return None
-    # A ray's mass is that of a whole cone, which overstates it if the ray runs along a ridge.
+    # A ray's `log_mass` assumes that f is as high all across a cone, which is false along a thin
+    # ridge. So the growth must also show on a slightly turned ray.
     z, turns = paths.z[:, *paths.tail], TURNS[: coordinates.d] * (coordinates.d > 1)
     wide = np.zeros_like(endless)
     for aside in (paths.frame @ turns).T:
@@ -140,8 +150,10 @@ def _in_a_cone(survey: Survey) -> Divergence | None:
 
 
 def _at_a_point(survey: Survey) -> Divergence | None:
+    """An infinite integral at a pole inside the support."""
     d, paths = survey.coordinates.d, survey.paths
-    # A line has no width, so its pole must be strong enough to be infinite even as a point.
+    # An approach cannot tell a pole at a point from one along a surface. So the pole must be strong
+    # enough for the integral to be infinite even if it is at a single point.
     strong = (paths.slopes(paths.log_mass[paths.tail]) > d - 1 - POLE_SLOPE_ERROR).all(axis=1)
     endless = paths.converges & strong & _persists(paths, paths.log_mass, 0.0)
     poles = divergence(survey, paths, paths.log_f[None]) if endless.any() else None
@@ -151,22 +163,27 @@ def _at_a_point(survey: Survey) -> Divergence | None:
 
 
 def _if_known(survey: Survey, found: Divergence) -> Divergence | None:
-    """A divergence, less the poles whose rise is no more than the rounding error beside them."""
+    """`found`, without any pole whose rise could be rounding error. None if nothing is left.
+
+    It raises `PrecisionError` if the rounding error is too large to tell either way.
+    """
     paths, coordinates = found.paths, survey.coordinates
     rows = np.flatnonzero(found.growing.any(axis=0) & paths.converges)
     if not rows.size:
         return found
-    # Any pole is blurred at the very end, so the error is measured at the point before.
+    # Even a real pole has a large rounding error at its very tip, so measure at the point before.
     before, last = paths.tail[1][rows, 1:].T
     theta = coordinates.to_theta(paths.z[:, rows, before])
     error = rounding_error(coordinates.target, theta)
-    # Near a horizon, a few neighbours can agree by chance.
+    # If log f is known to turn noisy somewhere, a small measured error may be chance, so set a
+    # floor.
     error = np.maximum(error, MOST_NOISE / 2 * coordinates.target.is_cut_off)
     rise = found.heights[:, rows, last] - found.heights[:, rows, before]
     growing = found.growing.copy()
     growing[:, rows] &= (rise > 10 * error) & (error < MOST_NOISE)
     if coordinates.d == 1:
-        # On a line a pole is placed to the last digits, so its rise goes on to the very end.
+        # With one variable a pole is located to the last digits, so its rise must go on to the very
+        # end.
         final = found.heights[:, rows, last] - found.heights[:, rows, last - 1]
         growing[:, rows] &= final > rise / (last - before) / 2
     if growing.any():
@@ -181,7 +198,10 @@ def _if_known(survey: Survey, found: Divergence) -> Divergence | None:
 
 
 def require_no_slow_tail(survey: Survey) -> None:
-    """Refuse a proper tail that is too slow for any setting, before one is recommended."""
+    """Refuse a logarithmic tail that is proper, but holds real probability beyond the floats.
+
+    No setting could sample it, so this is checked before any is recommended.
+    """
     paths = survey.ridges
     for row, law in _slow_tails(survey, paths):
         last = paths.last[row]
@@ -210,7 +230,9 @@ def _out_of_range(survey: Survey, j: int) -> PrecisionError:
 
 
 def _persists(paths: Paths, log_mass: Array, error: float) -> Mask:
-    # Both slopes, since a jump in the density or a badly measured width can lift one.
+    """On which paths `log_mass` stays level or rises at the far end, so that ∫f is infinite."""
+    # Both of the last two slopes must be level, since a jump in f or a badly measured width can
+    # lift one.
     tolerance = np.where(paths.converges, POLE_SLOPE_ERROR, error)[:, None]
     tolerance = np.maximum(tolerance, paths.error[:, None] / SHALLOW)
     level = (paths.slopes(log_mass[paths.tail]) > -tolerance).all(axis=1)

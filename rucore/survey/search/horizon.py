@@ -1,8 +1,8 @@
-"""Find where log f turns to rounding error, and keep the search on this side of it.
+"""Find where log f turns to rounding error, and keep the search short of there.
 
-`lgamma(x + 1) − lgamma(x + 4)` is noise at x = 1e15 and exactly zero at 1e20. Nothing at 1e20 gives
-that away, so the error is measured all along the way there. The target is cut off at the last
-point that is known: the horizon.
+`lgamma(x + 1) − lgamma(x + 4)` is noise at x = 1e15 and exactly zero at 1e20. The value at 1e20
+looks perfectly smooth, so the error has to be measured all along the way there. The target is then
+cut off at the last point where log f is accurate. That limit is called its horizon.
 """
 
 import numpy as np
@@ -13,15 +13,16 @@ from rucore.survey.search.coordinates import Coordinates
 from rucore.survey.search.resolution import MOST_NOISE
 from rucore.survey.search.starts import first_frames, starting_points
 
-# Where log f is as low as −1e20, an error of this share of it misleads no one.
+# An error under this share of |log f| is harmless: where log f is −1e20, f is zero either way.
 RELATIVE_ERROR = 1e-6
 # A formula's bound on its rounding error is about this many times the error itself.
 OVERSTATED = 30.0
-# Neighbours are this many ulps apart in each variable. They differ, so that x − y changes too.
+# The error is measured on neighbouring points this many ulps apart in each variable. The steps
+# differ between variables, so that a term such as x − y changes too.
 NEIGHBOUR_ULPS = np.array([3, 5, 7, 11, 13, 17])
 # The log distances at which the error is measured: twice a decade, and then more thinly.
 DEPTHS = np.concatenate([np.arange(1.15, 55, 1.15), np.geomspace(56, 700, 12)])
-# Lines that are checked at once.
+# The most points for which `require_known` checks the way.
 MOST_LINES = 8
 
 
@@ -33,7 +34,11 @@ class BeyondHorizon(Exception):
 
 
 def rounding_error(target: Target, theta: Array) -> Array:
-    """The error in log f at points (d, m), from the scatter of its neighbours. 0 if harmless."""
+    """The rounding error in log f at points (d, m), or 0 where it is harmless.
+
+    It is estimated from second differences over neighbouring floats and, for a formula, from
+    interval arithmetic too.
+    """
     steps = np.spacing(theta) * NEIGHBOUR_ULPS[: target.d, None]
     # The point itself is left out, as it may be exactly on a jump.
     near = theta[:, :, None] + steps[:, :, None] * np.arange(1, 6)
@@ -45,13 +50,13 @@ def rounding_error(target: Target, theta: Array) -> Array:
 
 
 def require_known(coordinates: Coordinates, ends: Array) -> None:
-    """Raise `BeyondHorizon` unless log f is known all the way to each of these points."""
+    """Raise `BeyondHorizon` unless log f is accurate from the centre out to these points."""
     if not ends.size:
         return
     target, logged = coordinates.target, coordinates.bounded
     origin = starting_points(coordinates)[:, :1]
     unit = np.abs(first_frames(coordinates, origin)[0]).max(axis=1, keepdims=True)
-    # The distance in each variable at each depth. For a bounded one, z is a log already.
+    # How far each variable has gone at each log distance. A bounded variable's z is already a log.
     ladder = unit * np.expm1(DEPTHS)
     ladder[logged] = DEPTHS
     limits = target.horizon.copy()
@@ -60,7 +65,8 @@ def require_known(coordinates: Coordinates, ends: Array) -> None:
         offsets = step * shares[shares < 1]
         theta = coordinates.to_theta(origin + offsets)
         unknown = rounding_error(target, theta) > MOST_NOISE
-        # Close to a bound it is θ that runs out of digits, and `Bound` continues f there.
+        # Very close to a bound it is θ that runs out of digits, not log f. `Bound` deals with that
+        # by continuing f with a power law, so no cut is needed.
         for bound in coordinates.bounds:
             unknown &= np.abs(theta[bound.variable] - bound.value) > bound.exact_beyond
         if not unknown.any() or unknown[0]:

@@ -34,6 +34,8 @@ def log_law(t: Array, log_mass: Array) -> LogLaw | None:
     if not ((slopes > 0).all() and (slopes[1:] < (1 - SHRINKING) * slopes[:-1]).all()):
         return None
 
+    # The law is a power of (start + t − t[0]), for an unknown origin. Solve for the `start` that
+    # gives the first two falls the same power, then test it on the third.
     def stretches(start: float) -> Array:
         return np.diff(np.log(start + t - t[0]))
 

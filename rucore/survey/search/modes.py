@@ -10,32 +10,37 @@ from rucore.lines import SHALLOW_VALLEY, beyond_valley, valley_between
 from rucore.survey.search.climb import EPS, Climbers, log_volume
 from rucore.survey.search.coordinates import Coordinates
 
+# The distances at which `widths` evaluates the density: every power of 2 in the usual range.
 WIDTH_LADDER = 2.0 ** np.concatenate(
     [np.arange(-400, -64, 16), np.arange(-64, 65), np.arange(80, 321, 16)]
 )
-# A width under this many ulps of the point is rounding, or the inside of a pole.
+# A width under this many ulps (spacings of floats) shows only rounding error or the tip of a pole,
 NARROWEST_ULPS = 1e5
-# But a fall of this much in log over that distance is a peak that is really so narrow.
+# unless log f falls by this much over it. No pole is so steep, so the peak really is that narrow.
 STEEPER_THAN_A_POLE = 60.0
-# Within this many ulps, the tip of a pole can pass for a parabola.
+# A maximum with a frame under this many ulps is not trusted as smooth: at that scale the tip of a
+# pole can look like a parabola.
 SMOOTH_ULPS = 64.0
-# Maxima closer than this, in the frames of both, are one.
+# Two maxima are the same mode if each is within this many frame units of the other.
 SAME_MODE = 0.3
 SAME_HEIGHT = 1e-5
 # A ring has a maximum at every point. More rough maxima of one height than this are taken for
 # such a continuum, and a few stand for them all.
 MOST_EQUAL_PEAKS, LEVEL_MODES = 10, 2
-# A cusp stands about 1 above the bulk half a width away, and a pole far more.
+# A rough maximum that stands this far, in log, above the density half a frame away is taken for a
+# pole. For a cusp that figure is about 1.
 SINGULAR_EXCESS = 5.0
-# A side of a rough mode with this much less probability than the other, in log, has no say in
-# its width.
+# The width of a rough mode is measured on both sides, but a side is ignored if its probability is
+# this much less than the other's, in log.
 LIGHTER_SIDE = 4.0
-# A rough maximum this far out marks the end of the floats, not a mode.
+# A climb that ends on a rough maximum beyond this z, for an unbounded and a bounded variable, has
+# run to the end of the floats and found no mode.
 ESCAPED_FREE, ESCAPED_LOG = 1e30, 600.0
-# So does one where log f itself is about to overflow.
+# The same is true of one that ends with log f about to overflow.
 OVERFLOWING = 1e300
-# A frame longer than this for its width has lost its short direction to rounding.
+# A frame with a larger condition number has lost its shortest direction to rounding.
 MOST_STRETCH = 1e11
+# How many times the width of a mode in a corner of the support is measured again from farther in.
 INWARD_STEPS = 3
 _SCATTER = np.random.default_rng(0).uniform(-1, 1, (6, 200))
 _DENSE_SCATTER = np.random.default_rng(1).uniform(-1, 1, (6, 10_000))
@@ -43,7 +48,11 @@ _DENSE_SCATTER = np.random.default_rng(1).uniform(-1, 1, (6, 10_000))
 
 @dataclass(frozen=True, eq=False)
 class FreeMode:
-    """A local maximum of the density of z, with a frame of about one standard deviation."""
+    """A local maximum of the density of z, with a frame of about one standard deviation.
+
+    `height` is the log-density of z there. It is `smooth` if it has a Hessian, which then gives the
+    frame.
+    """
 
     z: Array
     frame: Array
@@ -85,7 +94,7 @@ class FreeMode:
 def new_modes(
     coordinates: Coordinates, climbers: Climbers, known: list[FreeMode]
 ) -> list[FreeMode]:
-    """The maxima among `climbers` that are not `known` yet, highest first."""
+    """The maxima that `climbers` reached and that are not `known` yet, highest first."""
     modes: list[FreeMode] = []
     for i in np.argsort(-climbers.height):
         z, height, frame = climbers.z[:, i], float(climbers.height[i]), climbers.frame[i]
@@ -93,12 +102,14 @@ def new_modes(
         smooth = bool(climbers.smooth[i] and resolved) and _sound(frame)
         if climbers.dropped[i] or height > OVERFLOWING or (not smooth and _escaped(coordinates, z)):
             continue
+        # Skip it if it is a mode already found, or is on the same plateau as one.
         near = [mode for mode in known + modes if mode.distance(z) < SAME_MODE]
         if any(abs(mode.height - height) < 1e-3 or not (smooth or mode.smooth) for mode in near):
             continue
         peers = [mode for mode in known + modes if abs(mode.height - height) < SAME_HEIGHT]
         if peers and not smooth and _joined(coordinates, z, height, peers):
             continue
+        # A ring, or a line of poles, has endless maxima. Only the first few are kept.
         level = bool(peers) and _is_level(climbers, peers)
         if level and sum(mode.level for mode in peers) >= LEVEL_MODES:
             continue
@@ -117,13 +128,18 @@ def new_modes(
 def rough_mode(
     coordinates: Coordinates, z: Array, height: float, hint: Array | None = None
 ) -> FreeMode:
-    """A mode with no Hessian. Its frame is measured along the axes, or the `hint`'s columns."""
+    """A mode with no Hessian, whose frame must be measured by evaluating the density around it.
+
+    The widths are measured along the axes and along the columns of `hint`, the frame that the climb
+    ended with. The larger of the two frames is used.
+    """
     frames = [np.eye(z.size)]
     if hint is not None and z.size > 1 and _sound(hint):
         frames.append(hint / np.abs(hint).max(axis=0))
     measured = [frame * widths(coordinates, z, frame, height) for frame in frames]
     frame: Array = max(filter(_sound, measured), key=lambda frame: float(log_volume(frame)))
-    # From a corner of the support an axis can lead out both ways, so measure from within as well.
+    # At a corner of the support, an axis can leave the support in both directions and show no
+    # width. So step inwards, and measure again from there.
     centre = z
     for _ in range(INWARD_STEPS if z.size > 1 else 0):
         around = centre[:, None] + frame @ _SCATTER[: z.size]
@@ -135,7 +151,8 @@ def rough_mode(
             break
         inward = around[:, inside].mean(axis=1) - z
         size = np.abs(inward).max()
-        # A wedge looks the same at every scale near its tip, so go as far in as it reaches.
+        # Near the tip of a wedge the first step may be far too short. If the probability reaches
+        # much farther in that direction, go halfway there.
         reach = widths(coordinates, z, inward[:, None] / size, height)[0] / 2
         centre = z + inward * (reach / size if reach > 1e3 * size else 1)
         wider = np.diag(widths(coordinates, centre, np.eye(z.size)))
@@ -145,21 +162,22 @@ def rough_mode(
 
 
 def excess(coordinates: Coordinates, z: Array, height: float, frame: Array) -> float:
-    """How far a maximum stands above the density half a frame away."""
+    """How far a maximum stands, in log, above the density half a frame unit away."""
     q = frame.shape[1]
     steps = np.hstack([np.eye(q), _SCATTER[:q, :8]])
     beside = coordinates.log_f_z(z[:, None] + frame @ np.hstack([steps, -steps]) / 2)
-    # The better side, as the other may be a wall, and the median, as a pole may run along a step.
+    # Take the higher of each opposite pair, since one may be outside the support. Then take the
+    # median, since a few of the steps may run along a line of poles.
     beside = beside.reshape(2, -1).max(axis=0)
     beside = beside[np.isfinite(beside)]
     return max(0.0, height - float(np.median(beside))) if beside.size else 0.0
 
 
 def widths(coordinates: Coordinates, z: Array, directions: Array, height: float = -np.inf) -> Array:
-    """How far the probability reaches from z along each column, to the farther side.
+    """How far the probability reaches from z along each column of `directions`, on the wider side.
 
-    That is where the probability per unit of log distance first peaks. It is one standard
-    deviation for a normal, and still makes sense at a pole, a cusp or a flat top.
+    That is the distance at which the probability per unit of log distance first peaks. It is one
+    standard deviation for a normal, and still makes sense at a pole, a cusp or a flat top.
     """
     offsets = directions[:, :, None, None] * np.array([-1, 1])[:, None] * WIDTH_LADDER
     ulps = np.fmax.reduce(np.abs(offsets) / (EPS * np.abs(z))[:, None, None, None])
@@ -169,13 +187,14 @@ def widths(coordinates: Coordinates, z: Array, directions: Array, height: float 
     resolved = ulps > NARROWEST_ULPS
     beside = np.where(resolved, log_f_z, -np.inf).max(axis=(1, 2))
     resolved |= (ulps > 1) & (beside < height - STEEPER_THAN_A_POLE)[:, None, None]
-    # The slight tilt picks the far end of a level stretch, as beside a pole like 1/x.
+    # The probability per unit of log distance. Beside a pole like 1/x it is constant, and the
+    # factor 1.01 then picks the far end of that stretch.
     mass = log_f_z + 1.01 * np.log(WIDTH_LADDER)
     mass[~resolved] = -np.inf
     fallen = np.logical_or.accumulate(mass < np.maximum.accumulate(mass, axis=2) - 0.3, axis=2)
     rising = np.where(fallen, -np.inf, mass)
     peak, most = WIDTH_LADDER[rising.argmax(axis=2)], rising.max(axis=2)
-    # Where it never peaks, the density does not fall off that way and any scale will do.
+    # On a side where it never peaks, the density does not fall off, so that side gives no width.
     most[~fallen[:, :, -1]] = -np.inf
     counts = np.isfinite(most) & (most > most.max(axis=1, keepdims=True) - LIGHTER_SIDE)
     reach = np.where(counts, peak, 0.0).max(axis=1)
@@ -191,19 +210,20 @@ def _sound(frame: Array) -> bool:
 
 
 def _escaped(coordinates: Coordinates, z: Array) -> bool:
+    """Whether a climb has run to the end of the floats."""
     limits = [ESCAPED_LOG if axis.sides else ESCAPED_FREE for axis in coordinates.axes]
     return bool((np.abs(z) > limits).any())
 
 
 def _joined(coordinates: Coordinates, z: Array, height: float, peers: list[FreeMode]) -> bool:
-    """Whether a straight line that never dips leads from z to one of these, as on a plateau."""
+    """Whether a straight line with no valley leads from z to one of `peers`, as on a plateau."""
     ends = z[:, None], np.column_stack([mode.z for mode in peers])
     heights = height, np.array([mode.height for mode in peers])
     return not valley_between(coordinates.log_f_z, ends, heights, SHALLOW_VALLEY).all()
 
 
 def _is_level(climbers: Climbers, peers: list[FreeMode]) -> bool:
-    """Whether climbers stop at ever new places at this height, as on a ring."""
+    """Whether climbers stopped at many different places at the height of `peers`, as on a ring."""
     same = (np.abs(climbers.height - peers[0].height) < SAME_HEIGHT) & ~climbers.smooth
     places = np.unique(np.round(20 * peers[0].whitener @ climbers.z[:, same]), axis=1)
     return any(mode.level for mode in peers) or places.shape[1] > MOST_EQUAL_PEAKS

@@ -1,4 +1,4 @@
-"""Find the modes: the first from nothing, and the others from rays and scattered points."""
+"""Find the modes: the first by climbing from a few starts, the others by looking around those."""
 
 from dataclasses import replace
 
@@ -22,27 +22,31 @@ MOST_MODES = 32
 ROUNDS, CLIMBS_A_ROUND = 8, 64
 # A maximum this far below the highest, in log, would have to be 1e7 times as wide to matter.
 MARGIN = 30.0
-# Far along each axis of the frame, a climb leads to whichever mode has the widest reach that way.
+# Climbs also start at these distances along each axis of the main mode's frame. From so far out
+# they lead to whichever mode has the heaviest tail in that direction.
 FAR_RADII = np.array([30.0, 1000.0])
-# By dimension, a net's directions and the ratio of its rings: about 25,000 points in all. Nets
-# cover these distances from each of the first few modes.
+# A net is a polar grid of about 25,000 points around a mode. By dimension, these are its number of
+# directions and the ratio between successive radii.
 NETS = {2: (180, 1.036), 3: (600, 1.15), 4: (1200, 1.3)}
+# A net covers these distances, in frame units, around each of the first few modes.
 NEAREST, FARTHEST, NETTED_MODES = 2.0, 400.0, 6
 # A smaller rise than this along a ray, in log, is rounding.
 LOWEST_HILL = 1e-7
 # Points for each variable that are scattered around several modes.
 SCATTER = 2000
-# A ray that ends above this, in log, falls no faster than a power of about 10.
+# A ray whose log probability ends above this has a power tail, no steeper than about x^−10.
 POWER_TAIL = -2000.0
-# A width beyond these, for a free and a bounded variable, is no use for a picture.
+# A larger width than these, for an unbounded and a bounded variable, means that f never falls off.
 WIDEST_FREE, WIDEST_LOG = 1e30, 2.0
 
 Start = tuple[float, Array, Array]  # Its priority, its point and its frame.
 
 
 def first_modes(coordinates: Coordinates, starts: Array, given: Array) -> list[FreeMode]:
-    """The maxima that these starts and leads climb to, the most probable first."""
+    """The modes reached from the best of `starts` and from each of the `given`, largest first."""
     climbers = _climb_from(coordinates, starts)
+    # A rough result may be a climb that got stuck in a narrow, curved valley, so try another way
+    # in.
     if coordinates.d > 1 and not climbers.smooth[climbers.best(0)]:
         more = np.hstack(
             [climbers.z[:, [climbers.best(0)]], coordinate_ascent(coordinates, starts[:, 0])]
@@ -56,9 +60,10 @@ def first_modes(coordinates: Coordinates, starts: Array, given: Array) -> list[F
 def all_modes(
     coordinates: Coordinates, modes: list[FreeMode], noise: float
 ) -> tuple[dict[FreeMode, Paths], list[FreeMode]]:
-    """Send rays from each mode, and climb from the peaks on them, until none is new.
+    """Send rays from each mode, and climb the hills that they cross, until no new mode appears.
 
-    Returns the modes that hold probability with their rays, the most probable first, and the rest.
+    Returns the modes that hold probability, each with its rays and the largest first, and then the
+    spikes: the modes whose probability is negligible.
     """
     first = modes[0]
     rays_of: dict[FreeMode, Paths] = {}
@@ -104,10 +109,14 @@ def all_modes(
 def with_modes(
     coordinates: Coordinates, known: list[FreeMode], found: list[FreeMode]
 ) -> list[FreeMode]:
-    """Both kinds, the most probable first, unless a new one is a peak of rounding error."""
+    """The `known` and the newly `found` modes together, the largest first.
+
+    It raises `BeyondHorizon` if a new mode may be nothing but rounding error.
+    """
     modes = by_mass(coordinates, known + found)
     new = [mode for mode in _significant(modes) if mode not in known]
-    # A peak of rounding error can pass for smooth only if it is very narrow for its place.
+    # A peak made by rounding error is either rough, or very narrow compared with its distance from
+    # 0.
     if doubtful := [m.z for m in new if not m.smooth or (m.axis_widths < 1e-4 * np.abs(m.z)).any()]:
         require_known(coordinates, np.column_stack(doubtful))
     return modes
@@ -117,7 +126,7 @@ def central_point(coordinates: Coordinates) -> FreeMode:
     """The simplest point of positive density, with its widths along the axes."""
     z = starting_points(coordinates)[:, :1]
     mode = rough_mode(coordinates, z[:, 0], float(coordinates.log_f_z(z)[0]))
-    # A width that reaches to the end of the floats is none.
+    # Where f never falls off the measured width is meaningless, so use 1.
     limit = [WIDEST_LOG if axis.sides else WIDEST_FREE for axis in coordinates.axes]
     return replace(
         mode, frame=np.diag(np.where(np.diag(mode.frame) > limit, 1, np.diag(mode.frame)))
@@ -130,11 +139,15 @@ def _climb_from(coordinates: Coordinates, starts: Array) -> Climbers:
 
 
 def _significant(modes: list[FreeMode]) -> list[FreeMode]:
+    """Those of the sorted `modes` that hold more than a negligible share of the probability."""
     return [s for s in modes[:MOST_MODES] if s.log_mass > modes[0].log_mass + NEGLIGIBLE]
 
 
 def _long_tails(coordinates: Coordinates, rays: Paths) -> Array:
-    """The far ends of the rays that could bear on a verdict, the most probable first."""
+    """The far ends of rays with a power tail or real probability there, the most probable first.
+
+    A verdict could rest on these, so log f must be checked for rounding error along them.
+    """
     rows, last = np.arange(rays.last.size), last_finite(rays.log_f)
     z, log_mass = rays.z[:, rows, last], rays.log_mass[rows, last]
     unending = (np.abs(coordinates.to_theta(z)) > 1e16).any(axis=0) & (rows < 2 * coordinates.d)
@@ -150,7 +163,10 @@ def _far_starts(mode: FreeMode) -> list[Start]:
 
 
 def _between(coordinates: Coordinates, modes: list[FreeMode], seed: int) -> list[Start]:
-    """Where there are several modes there may be more, so scatter points all around them."""
+    """Starts from points scattered over the region of several modes, where there may well be more.
+
+    A point is chosen if f is much higher there than normal approximations at the modes predict.
+    """
     if coordinates.d == 1 or any(mode.level for mode in modes):
         return []
     z = np.column_stack([mode.z for mode in modes])
@@ -166,7 +182,7 @@ def _between(coordinates: Coordinates, modes: list[FreeMode], seed: int) -> list
 
 
 def _on_rays(coordinates: Coordinates, rays: Paths, noise: float) -> list[Start]:
-    """The places where a ray passes over a hill."""
+    """Starts at the places where a ray passes over a hill."""
     heights = np.fmax(rays.log_f + coordinates.log_slope(rays.z), -np.inf)
     found = local_maxima(heights, LOWEST_HILL + 10 * noise)
     found[:, [0, -1]] = False
@@ -178,10 +194,10 @@ def _on_rays(coordinates: Coordinates, rays: Paths, noise: float) -> list[Start]
 
 
 def _in_net(coordinates: Coordinates, mode: FreeMode, noise: float) -> list[Start]:
-    """The hills under a net around a mode that is far finer than its rays, and is not kept.
+    """Starts at the hills under a polar grid around a mode, which is much finer than its rays.
 
-    A mode s times as wide as the mode outweighs it within about s of its own distance away. So
-    the mesh widens in proportion to the distance.
+    A small mode shows only where it exceeds the main mode's tail, and that patch grows in
+    proportion to its distance. So the grid's spacing grows with the distance too.
     """
     if coordinates.d == 1:
         return []
@@ -191,7 +207,8 @@ def _in_net(coordinates: Coordinates, mode: FreeMode, noise: float) -> list[Star
     heights = coordinates.log_f_z(z)
     found = local_maxima(heights, LOWEST_HILL + 10 * noise)
     found[:, [0, -1]] = False
-    # A rise that ends at an edge of the support is for the rays to follow. An island is not.
+    # Ignore a rise that ends at the edge of the support, since the rays follow those up. An
+    # isolated point of positive density is an island, and is kept.
     found[:, 1:-1] &= np.isfinite(heights[:, 2:]) | np.isinf(heights[:, :-2])
     places = np.argwhere(found)
     best = places[np.argsort(-heights[found])[: 4 * CLIMBS_A_ROUND]]

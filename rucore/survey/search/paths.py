@@ -18,14 +18,17 @@ from rucore.lines import DEEP_VALLEY, beyond_valley
 GROWTH = 1e-7
 # Slopes are measured between these shares of a path's whole log distance.
 TAIL_SHARES = np.array([0.45, 0.7, 1.0])
-# A ray that underflows within this log distance may have passed other modes on the way, so only
-# its last three points show its tail.
+# If a ray underflows within this log distance, the marks above could fall on other modes that it
+# passed. Its tail is then read from its last three points.
 SHALLOW = 10.0
 
 
 @dataclass(frozen=True, eq=False)
 class Paths:
-    """p paths of up to n points each. Unused points have a log-density of −inf."""
+    """p paths of up to n points each. Unused points have a log-density of −inf.
+
+    A path is a ray or a ridge that runs outwards, or an approach that closes in on one point.
+    """
 
     z: Array  # (d, p, n)
     log_f: Array  # (p, n): the target's own log-density
@@ -34,12 +37,13 @@ class Paths:
     radius: Array  # (p, n): distance from the path's mode, in frame units
     frame: Array  # (p, d, d): that mode's frame
     last: Index  # (p,): the last point to trust for a limit, or 0 if the path has no limit
-    error: Array  # (p,): the error in heights that comes of the points' being only nearly right
+    # (p,): how wrong its heights may be, as when a ridge's crest is found only roughly.
+    error: Array
     converges: Mask  # (p,): whether it closes in on a point, rather than heading off to infinity
 
     @lazy
     def tail(self) -> tuple[Index, Index]:
-        """An index that takes three points from the far end of each path."""
+        """An index (rows, columns) of the three points that show each path's limiting slope."""
         rows = np.arange(self.last.size)[:, None]
         marks = self.depth[rows, self.last[:, None]] * TAIL_SHARES
         usable = np.isfinite(self.log_f) & (np.arange(self.depth.shape[1]) <= self.last[:, None])
@@ -53,23 +57,23 @@ class Paths:
 
     @lazy
     def negligible(self) -> Mask:
-        """Points at and beyond which a path meets next to no probability."""
+        """The points from which onwards a path meets only negligible probability."""
         return np.fmax.accumulate(self.log_mass[:, ::-1], axis=1)[:, ::-1] < NEGLIGIBLE
 
     def until(self, overflowed: Mask) -> "Paths":
-        """The same paths, each ending before its first point that a transformation overflows."""
+        """The same paths, each ending just before the first of its points that has `overflowed`."""
         if not overflowed.any():
             return self
         first = np.where(overflowed.any(axis=1), overflowed.argmax(axis=1), overflowed.shape[1])
         return replace(self, last=np.clip(first - 1, 0, self.last))
 
     def outward(self) -> "Paths":
-        """Lines seen as running away from their start, rather than closing in on their end."""
+        """Approaches relabelled as rays, so that a rise on them reads as a tail, not a pole."""
         depth = np.broadcast_to(np.linspace(0, 2 * SHALLOW, self.depth.shape[1]), self.depth.shape)
         return replace(self, depth=depth, last=last_finite(self.log_f), converges=~self.converges)
 
     def remote(self, log_density: Array) -> Mask:
-        """Points on a spike of `log_density` that a deep valley cuts off from the bulk."""
+        """The points beyond a deep valley of `log_density`, with negligible probability."""
         bulk = ~self.negligible | (np.arange(log_density.shape[1]) == 0)
         top = log_density.max(axis=1, where=bulk, initial=-np.inf, keepdims=True)
         return beyond_valley(np.where(bulk, top, log_density), DEEP_VALLEY)
@@ -86,9 +90,9 @@ class Paths:
         material = np.diff(tail_heights)[..., 1] > error
         steady = material & (after > GROWTH) & (after > before / 2) & (self.last > 0)
         steady &= np.isfinite(before)
-        # Floats lose a ridge early, and a rise that is slowing there may yet turn over.
+        # A ridge cannot be followed as far as a ray, so on one the rise must not be slowing at all.
         steady &= (self.error == 0) | (after > 0.95 * before)
-        # Close to a point, a sudden rise is a jump in the density and no pole.
+        # On an approach, a pole gives a steady slope. One that suddenly steepens is a jump in f.
         return steady & (~self.converges | (after < 2 * before))
 
 

@@ -1,4 +1,4 @@
-"""Lay out and evaluate paths: stars of rays about a mode, and lines that close in on a point."""
+"""Lay out and evaluate paths: rays from a mode, and approaches that close in on a point."""
 
 from functools import cache
 from itertools import product
@@ -14,22 +14,24 @@ from rucore.survey.search.resolution import MOST_NOISE
 
 # Rays end this many frame units out, where x³ still fits in a float.
 FARTHEST = 1e100
-# A frame smaller than this may be only the tip of something, so its rays go farther.
+# A frame smaller than this may fit only the sharp tip of a wide hill, so its rays go farther.
 TINY_FRAME = 1e-50
 FAR_POINTS = 14
-# A ray that stops sooner still shows the tail if it got this far in log distance,
+# A ray on which f becomes zero before its end still shows the tail if it got this far, in log
+# distance,
 DEEP_ENOUGH = 60.0
-# or if it stopped where a density computed outside logs underflows.
+# or if its last log f is in this range, where a density that is computed outside logs underflows.
 UNDERFLOW = (-760.0, -450.0)
-# A log-likelihood can be of that size in the bulk, so it must have fallen this far to get there.
+# A log-likelihood can be that low even in the bulk, so it must also have fallen by this much.
 UNDERFLOW_FALL = 300.0
-# Shares of a line still to go. The last points stay a thousand ulps from its end.
+# The points of an approach, as shares of the distance that is left. Those within a thousand ulps of
+# its end are not trusted.
 APPROACH = np.concatenate([np.linspace(1, 0.1, 19), np.logspace(-2, -12, 11), [0.0]])
 CLOSEST_ULPS = 1e3
 
 
 def rays_around(coordinates: Coordinates, mode: FreeMode, log_total: float, *, main: bool) -> Paths:
-    """Rays from a mode in many directions. The first 2d run along the axes."""
+    """Rays from a mode in many directions, the first 2d along the axes. `main` asks for more."""
     axes = np.diag(mode.axis_widths)
     spread = mode.frame @ directions(coordinates.d, main)
     return rays(coordinates, mode, np.hstack([axes, -axes, spread]), log_total, main=main)
@@ -43,14 +45,18 @@ def rays(
     *,
     main: bool = False,
 ) -> Paths:
-    """Rays from a mode along columns of `headings`, each one frame unit long."""
+    """Rays from a mode along the columns of `headings`, each of which is one frame unit long.
+
+    `log_total` is the log probability of the main mode, against which `log_mass` is measured.
+    """
     d, count = headings.shape
     reach = FARTHEST * np.maximum(1, TINY_FRAME / np.abs(headings).max(axis=0))
     for j in coordinates.bounded:
         room = coordinates.room(j, mode.z[j], headings[j])
         reach = np.minimum(reach, room / np.abs(headings[j]))
     near = _radii(d, main)
-    # Squeeze the ladder where a bound is close, so that its far points stay apart.
+    # The points are dense out to the `knee`, and sparse from there to the `reach`. If a bound cuts
+    # the reach short, the knee moves in, so that the far points stay well apart.
     knee = np.minimum(near[-1], reach / 4)[:, None]
     inner = near[1] * (knee / near[1]) ** (np.log(near[1:] / near[1]) / np.log(near[-1] / near[1]))
     outer = knee * (reach[:, None] / knee) ** (np.linspace(0, 1, FAR_POINTS + 1)[1:] ** 2)
@@ -64,12 +70,15 @@ def rays(
         travelled[j] = np.log1p(travelled[j] / np.abs(mode.frame[j]).max())
     depth = travelled.max(axis=0)
 
+    # Find the last point that can be trusted to show each ray's tail. It is set to 0 if the ray
+    # simply leaves the support.
     last = last_finite(log_f)
     end = np.arange(count), last
     complete = last == radius.shape[1] - 1
     underflows = (UNDERFLOW[0] < log_f[end]) & (log_f[end] < UNDERFLOW[1])
     underflows &= log_f[end] < mode.height - UNDERFLOW_FALL
-    # A light tail falls ever faster. Otherwise the ray is just passing another mode.
+    # Before a real underflow, log f falls ever faster. Otherwise the ray is only passing another
+    # mode.
     closing = log_f[end[0][:, None], last[:, None] + np.arange(-4, 1)]
     underflows &= (np.diff(closing, 2) < 0).all(axis=1) & (closing[:, 1] < closing[:, 0])
     onward = coordinates.to_theta(z[:, end[0], np.minimum(last + 1, radius.shape[1] - 1)]).T
@@ -79,7 +88,8 @@ def rays(
     last = np.where(
         complete | at_horizon, last, (last - 1) * (underflows | (depth[end] > DEEP_ENOUGH))
     )
-    # A variable that has not gone far may still creep uphill, which would pass for growth.
+    # On a diagonal ray, a variable that has not gone far may still be moving towards its best
+    # value. That would look like growth in the tail, so such a ray is not trusted.
     creeping = (headings != 0) & (travelled[:, *end] < DEEP_ENOUGH)
     last[creeping.any(axis=0) & (np.count_nonzero(headings, axis=0) > 1)] = 0
     log_volume = mode.log_volume + d * np.log(np.maximum(radius, 1))
@@ -92,7 +102,7 @@ def rays(
 def approaches(
     coordinates: Coordinates, mode: FreeMode, starts: Array, ends: Array, log_total: float
 ) -> Paths:
-    """Lines from `starts` that close in on `ends`, to see whether a pole is there."""
+    """Lines from `starts` whose points crowd towards `ends`, to show whether a pole is there."""
     starts, ends = np.broadcast_arrays(starts, ends)
     d, count = ends.shape
     offsets = (starts - ends)[:, :, None] * APPROACH
@@ -113,8 +123,9 @@ def approaches(
 
 
 def approaches_to(coordinates: Coordinates, mode: FreeMode, z: Array, log_total: float) -> Paths:
-    """Lines that close in on one point from every side."""
-    # The frame of a strong pole is tiny, and would leave the lines no room above rounding error.
+    """Approaches to the point z from both sides along each column of a mode's frame."""
+    # The frame of a strong pole can be so small that lines of that length would show only rounding
+    # error. They are then made longer.
     ulps = (np.abs(mode.frame).max(axis=1) / (EPS * np.abs(z))).min()
     starts = z[:, None] + np.hstack([mode.frame, -mode.frame]) * max(0.25, min(1e8 / ulps, 1e3))
     return approaches(coordinates, mode, starts, z[:, None], log_total)

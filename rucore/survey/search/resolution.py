@@ -8,7 +8,7 @@ from rucore.survey.search.modes import FreeMode
 
 # With more rounding error than this in log f, floats cannot draw the density.
 MOST_NOISE = 0.02
-# A bound is given up as a coordinate if that leaves a rounding error of this share of a width.
+# A variable is no longer measured from its bound if that would round it by this share of its width.
 COARSE = 1e-6
 
 
@@ -17,7 +17,10 @@ class PrecisionError(ValueError):
 
 
 def noise(coordinates: Coordinates, mode: FreeMode) -> float:
-    """The rounding error in log f near a mode, from the size of log f and the spacing of θ."""
+    """The rounding error in log f near a mode, from the size of log f and the spacing of θ.
+
+    It raises `PrecisionError` if that is too large for the density to be sampled.
+    """
     reach = np.abs(mode.frame).max(axis=1)
     ends = coordinates.to_theta(np.column_stack([mode.z - reach, mode.z, mode.z + reach]))
     grain = np.spacing(np.abs(ends[:, 1])) / np.abs(ends[:, 2] - ends[:, 0])
@@ -39,7 +42,10 @@ def noise(coordinates: Coordinates, mode: FreeMode) -> float:
 
 
 def without_distant_bounds(coordinates: Coordinates, mode: FreeMode) -> tuple[Axis, ...]:
-    """The gap to a bound that is 1e10 widths away has too few digits left to show the bulk."""
+    """The axes, without any bound that is very far from the bulk.
+
+    The log of the distance to a bound 1e10 widths away has too few digits left to show the bulk.
+    """
     coarse = EPS * np.maximum(np.abs(mode.z), 1) > COARSE * np.abs(mode.frame).max(axis=1)
     theta = coordinates.to_theta(mode.z[:, None])[:, 0]
     for bound in coordinates.bounds:

@@ -13,12 +13,13 @@ from rucore.survey.search.modes import NARROWEST_ULPS, WIDTH_LADDER, FreeMode, e
 from rucore.survey.search.paths import Paths, last_finite
 
 LEVELS = 12
-# Each level is this much farther out. A bounded variable's levels end at its farthest log gap.
+# A ridge is followed outwards in this many levels, each this many times as far as the last. For a
+# bounded variable the ratio is chosen so that the levels reach its bound.
 RATIO = 10.0
 # A step that loses the ridge is halved. If it is lost at this share of a level, the support ends.
 SHORTEST_STEP, MOST_STEPS = 1 / 16, 40
-# A ridge shows a limit if it was followed this many levels. One that ends within this log distance,
-# with probability right up to its end, has none.
+# A ridge can show a tail only if it was followed for this many levels. If it ends within this log
+# distance while still holding probability, the support ends there and it has no tail.
 ENOUGH_LEVELS, REAL_END = 4, 20.0
 # Where every guess is outside the support, this many points are scattered around each, up to this
 # many of the ridge's widths away.
@@ -27,7 +28,7 @@ SCATTERED, WIDEST_SCATTER = 400, 100.0
 SPENT = -600.0
 # or once it is about as narrow as a width can be measured.
 BLURRED_ULPS = 8 * NARROWEST_ULPS
-# A ridge that is heaviest this many frame units out calls for another frame.
+# If a ridge holds most probability beyond this many frame units, the mode's frame is too short.
 LONG_RIDGE = 6.0
 # The crest is found only roughly, so a smaller rise than this along it means nothing.
 CREST_ERROR = 0.05
@@ -41,13 +42,15 @@ def ridges(coordinates: Coordinates, mode: FreeMode) -> Paths:
     d = coordinates.d
     rows = np.arange(2 * d)
     variable, sign = rows % d, np.where(rows < d, 1.0, -1.0)
-    # At the tip of a wedge an axis leads straight out of the support, and the frame knows better.
+    # The first step along each variable. At the tip of a wedge the measured width is nearly zero,
+    # since the axis leaves the support at once, so the frame's width is the minimum.
     unit = np.fmax(widths(coordinates, mode.z, np.eye(d)), mode.axis_widths)
     logged = np.isin(variable, coordinates.bounded)
     room = np.array(
         [coordinates.room(int(j), mode.z[j], s) for j, s in zip(variable, sign, strict=True)]
     )
-    # However wide a bounded variable is, its levels must spread over the way to its end.
+    # Keep a bounded variable's first step short, so that its levels are spread over the way to the
+    # bound.
     unit = np.where(logged[:d], np.minimum(unit, room.reshape(2, d).min(axis=0) / 100), unit)
     ratio = np.where(logged, (room / unit[variable]) ** (1 / LEVELS), RATIO)
     log_total = mode.height + np.log(unit).sum()
@@ -91,19 +94,21 @@ def ridges(coordinates: Coordinates, mode: FreeMode) -> Paths:
     last = last_finite(log_f)
     ends = (step < SHORTEST_STEP) & (depth[rows, last] < REAL_END)
     last[(level < ENOUGH_LEVELS) | (ends & (log_mass[rows, last] > NEGLIGIBLE))] = 0
-    last[unit[variable] <= WIDTH_LADDER[0]] = 0  # No width was found, so it has gone nowhere.
+    # A variable with no measurable width has taken no real steps, so its path shows no tail.
+    last[unit[variable] <= WIDTH_LADDER[0]] = 0
     frames = np.broadcast_to(mode.frame, (2 * d, d, d))
     error = np.full(2 * d, CREST_ERROR)
     return Paths(z, log_f, log_mass, depth, mode.distance(z), frames, last, error, error == 0)
 
 
 def aligned(coordinates: Coordinates, mode: FreeMode, crests: Paths) -> FreeMode:
-    """A rough mode with its frame stretched along any straight ridge that outruns that frame."""
+    """A rough mode, with its frame stretched along any straight ridge much longer than it."""
     rows, heaviest = np.arange(crests.last.size), crests.log_mass.argmax(axis=1)
     chords = crests.z[:, rows, heaviest] - mode.z[:, None]
     between = coordinates.log_f_z(mode.z[:, None, None] + chords[:, :, None] * np.arange(1, 9) / 8)
     straight = between.min(axis=1) > between[:, -1] - 1
-    # A ridge that is heaviest at its far end is improper, and has no length.
+    # If a ridge's probability is still growing at its far end, f is improper and the ridge has no
+    # length.
     long = (crests.radius[rows, heaviest] > LONG_RIDGE) & (heaviest != crests.last)
     if not (straight & long).any():
         return mode
@@ -114,7 +119,10 @@ def aligned(coordinates: Coordinates, mode: FreeMode, crests: Paths) -> FreeMode
 def _next_start(
     coordinates: Coordinates, trail: Array, j: int, position: float, frame: Array
 ) -> Array | None:
-    """A point of the ridge where variable j has this value, from the `trail` (d, n) so far."""
+    """A start near the ridge where variable j is at `position`, or None if none is found.
+
+    The guesses are extrapolated from the `trail` (d, n) of the ridge's points so far.
+    """
     guesses = [trail[:, -1]]
     theta = coordinates.to_theta(trail)
     for known in range(2, min(trail.shape[1], 3) + 1):
@@ -140,7 +148,10 @@ def _extrapolated(points: Array, j: int, value: float) -> Array:
 
 
 def _crest(coordinates: Coordinates, starts: Array, frames: Array, variable: Index) -> Climbers:
-    """Climb across each ridge. The heights and frames that result give its cross-section's mass."""
+    """Climb to the crest of each ridge, with its `variable` held fixed.
+
+    The height times the volume of the frame then estimates the probability of that cross-section.
+    """
     each, tolerance = np.arange(variable.size), CREST_ERROR / 50
     crest = climb(lambda z, _: coordinates.log_f_z(z), starts, frames, each, tolerance=tolerance)
     for i in np.flatnonzero(~crest.smooth & np.isfinite(crest.height)):
@@ -151,6 +162,7 @@ def _crest(coordinates: Coordinates, starts: Array, frames: Array, variable: Ind
 
 
 def _blurred(crest: Climbers) -> Mask:
+    """Which ridges have become too narrow, for their distance from 0, for floats to measure."""
     breadth = np.abs(crest.frame).sum(axis=2)
     return ((breadth > 0) & (breadth < BLURRED_ULPS * EPS * np.abs(crest.z.T))).any(axis=1)
 

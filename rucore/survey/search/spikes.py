@@ -16,7 +16,11 @@ RADII = 2.0 ** np.arange(-20, 61)
 
 
 def by_mass(coordinates: Coordinates, modes: list[FreeMode]) -> list[FreeMode]:
-    """The modes, the most probable first. Any that looks negligible has been integrated."""
+    """The modes, the most probable first.
+
+    Laplace's estimate of a mode's probability can be far too low, so any mode that it calls
+    negligible is integrated to make sure.
+    """
     while True:
         modes = sorted(modes, key=lambda mode: -mode.log_mass)
         least = modes[0].log_mass + NEGLIGIBLE

@@ -1,4 +1,4 @@
-"""Find somewhere to start, and a first idea of scale, knowing nothing of either."""
+"""Find starts, the points from which climbs begin, and a first frame for each."""
 
 from functools import cache
 
@@ -11,7 +11,7 @@ from rucore.lines import local_maxima
 from rucore.survey.search.climb import EPS, climb
 from rucore.survey.search.coordinates import Coordinates
 
-# Starts taken from the ladder, beside `init` and the point nearest the origin.
+# Of the trial points, this many of the highest become starts, and for one variable this many hills.
 BEST_STARTS, MOST_HILLS = 2, 8
 # Step lengths tried for a first frame: every decade in the usual range, and a few far beyond.
 LADDER = 10.0 ** np.concatenate(
@@ -24,7 +24,7 @@ class ZeroDensityError(ValueError):
 
 
 def given_starts(target: Target) -> Array:
-    """The θ that a target points to: its `init`, and each peak or term of its formula."""
+    """The starts θ that come with a target: its `init`, and each peak or term of its formula."""
     given = np.empty((target.d, 0)) if target.init is None else target.init[:, None]
     if target.formula is None or (found := cells(target)) is None:
         return given
@@ -34,12 +34,17 @@ def given_starts(target: Target) -> Array:
 
 
 def starting_points(coordinates: Coordinates) -> Array:
-    """A few points of positive density, the simplest first."""
+    """A few starts of positive density, in free coordinates.
+
+    The first is `init`, or else the roundest number that works. The others are the highest of many
+    trial points, over every order of magnitude.
+    """
     target = coordinates.target
     for thorough in (False, True):
         z = _candidates(target.d, thorough).copy()
         for j in coordinates.bounded:
-            # Magnitudes either side of zero become gaps either side of one.
+            # A bounded variable's z is a log distance. asinh turns trial values from ±1e9 into
+            # distances from about 1e-9 to 1e9.
             z[j] = np.arcsinh(z[j])
         origin = coordinates.to_free(np.zeros((target.d, 1)))
         given = coordinates.to_free(given_starts(target))
@@ -74,10 +79,10 @@ def first_frames(coordinates: Coordinates, z: Array) -> Array:
 
 
 def coordinate_ascent(coordinates: Coordinates, start: Array) -> Array:
-    """Climb along one axis at a time, in each of d orders.
+    """Climb along one axis at a time, in each of d orders, and give the d end points.
 
-    From far away Newton's method can drop into a bent valley at a point where it is too narrow
-    for floats to follow. One of these orders usually enters it near the mode.
+    From far away, Newton's method can land on a curved ridge at a point where it is too narrow for
+    floats to follow. One of these orders usually reaches the ridge near the mode.
     """
     d = coordinates.d
     z, rows = np.tile(start[:, None], d), np.arange(d)
@@ -89,7 +94,7 @@ def coordinate_ascent(coordinates: Coordinates, start: Array) -> Array:
 
 @cache
 def _candidates(d: int, thorough: bool) -> Array:
-    """Points over many magnitudes. Round numbers come first, since people centre on them."""
+    """Trial points over many orders of magnitude. Round numbers come first, as the likeliest."""
     digits = np.arange(1, 10, 0.01 if thorough else 1.0)
     decades = sorted(range(-30, 31) if thorough else range(-9, 10), key=lambda k: abs(k + 0.25))
     sizes = np.outer(10.0 ** np.array(decades), digits).ravel()
@@ -106,6 +111,7 @@ def _candidates(d: int, thorough: bool) -> Array:
 
 
 def _nowhere(coordinates: Coordinates) -> ValueError:
+    """The error that best explains why no point of positive density was found."""
     target = coordinates.target
     if target.function.arithmetic_error:
         return ValueError(

@@ -9,11 +9,11 @@ from rucore.survey.search.climb import EPS
 from rucore.survey.search.coordinates import Axis, Coordinates
 from rucore.survey.search.paths import Paths, last_finite
 
-# An edge is followed up if about this share of the probability lies beside it.
+# An edge of the support is located only if at least this share of the probability lies beside it.
 WORTH_FOLLOWING = np.log(1e-9)
 # Where log f has fallen this far, an edge is more likely underflow than a bound.
 UNDERFLOWED = 300.0
-# So is one this many times the bulk's extent away from it.
+# An edge this many times the bulk's extent away is also taken for underflow.
 FARTHEST_BOUND = 1e3
 
 
@@ -27,10 +27,11 @@ def edge_points(coordinates: Coordinates, rays: Paths) -> Array:
 
 
 def hidden_bounds(coordinates: Coordinates, paths: Paths) -> tuple[Axis, ...]:
-    """The axes, with a bound added wherever one variable alone ends the support."""
+    """The axes, with a bound added wherever f is zero beyond some value of a single variable."""
     d = coordinates.d
     axes = list(coordinates.axes)
     last = last_finite(paths.log_f[: 2 * d])
+    # The first 2d paths run along the axes. Look at each on which f becomes zero before the end.
     for row in np.flatnonzero(last < last_finite(paths.radius[: 2 * d])):
         j = int(row % d)
         inside, outside = paths.z[:, row, last[row]], paths.z[:, row, last[row] + 1, None]
@@ -55,7 +56,8 @@ def _is_bound(coordinates: Coordinates, paths: Paths, j: int, value: float, side
     """Whether the support ends at this value of variable j wherever the others are."""
     bulk = np.isfinite(paths.log_f) & (paths.radius > 0) & (paths.radius < 3)
     bulk &= ~paths.converges[:, None]
-    # Points that are level with the mode in every other variable cannot show that an edge slants.
+    # To show whether the edge is slanted, the test points must differ from the mode in the other
+    # variables.
     if coordinates.d > 1:
         bulk &= np.delete(paths.z != paths.z[:, :1, :1], j, axis=0).all(axis=0)
     theta = coordinates.to_theta(paths.z[:, bulk])
@@ -75,4 +77,5 @@ def _is_bound(coordinates: Coordinates, paths: Paths, j: int, value: float, side
 
 
 def _edges(coordinates: Coordinates, inside: Array, outside: Array) -> tuple[Array, Array]:
+    """The points just inside and just outside the support, on the lines between these pairs."""
     return boundary(lambda z: np.isfinite(coordinates.log_f(z)), inside, outside)

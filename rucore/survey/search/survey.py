@@ -27,9 +27,10 @@ from rucore.survey.search.uphill import modes_from
 
 Searched = Literal["exhaustive", "heuristic"]
 
-# The fall in log f two units from the mode, which is 2 for a normal, on a target of plain shape.
+# On a roughly elliptical hill, log f falls by between these amounts at two frame units from the
+# mode. For a normal it falls by 2.
 ELLIPTICAL_FALL = (0.7, 8.0)
-# The search starts again this often, each time within a nearer horizon, before it gives up.
+# How many times the search may meet rounding error, cut the target off short of it and start again.
 MOST_HORIZONS = 8
 
 
@@ -64,18 +65,19 @@ class Survey:
 
     @property
     def searched(self) -> Searched:
-        """Whether bounds on a formula show where all its probability is."""
+        """ "exhaustive" if interval bounds on a formula show where all its probability is."""
         found = cells(self.target)
         whole = found is not None and found.exhaustive and not self.coordinates.target.is_cut_off
         return "exhaustive" if whole else "heuristic"
 
     @property
     def main(self) -> FreeMode:
+        """The mode that holds the most probability."""
         return self.modes[0]
 
     @lazy
     def interior(self) -> Array:
-        """A point of the bulk. A rough mode may be a pole, or on the very edge of the support."""
+        """A point well inside the bulk: the main mode, or a point beside it if it is rough."""
         return self.main.z if self.main.smooth else _beside(self.main, self.paths)
 
     @lazy
@@ -92,13 +94,14 @@ class Survey:
         return self.crests or ridges(self.coordinates, self.main)
 
     def is_positive(self, j: int) -> bool:
-        """Whether variable j is positive all over the support, so that a map may rely on it."""
+        """Whether variable j is positive all over the support, so that it can take Box-Cox."""
 
         def goes_negative(paths: Paths) -> bool:
             return bool((axis.to_theta(paths.z[j][np.isfinite(paths.log_f)]) < 0).any())
 
         axis = self.coordinates.axes[j]
-        # Rays soon leave a thin, slanted support, but the ridge down this variable follows it.
+        # Straight rays soon leave a thin, slanted support, and may never reach its negative part.
+        # The ridges follow the support, so they are checked too.
         return axis.lower >= 0 or not (
             goes_negative(self.paths)
             or (cell_points(self.target)[j] < 0).any()
@@ -106,12 +109,15 @@ class Survey:
         )
 
     def including(self, theta: Array) -> "Survey":
-        """A new survey that also explores from these points, which this one overlooked."""
+        """A new survey that also explores from these points θ, which were found outside a box."""
         coordinates, known = self.coordinates, list(self.modes)
         z = coordinates.to_free(theta)
-        if np.isnan(z).any():  # They lie beyond what was taken for a bound.
+        # A point with no free coordinates lies beyond a bound that the search had inferred. That
+        # bound was wrong, so start again with only the declared ones.
+        if np.isnan(z).any():
             return _with_ridges(_redone(self, _declared(coordinates.target), theta))
-        # A formula's cells have shown every mode, so a miss there is only a climb that fell short.
+        # After an exhaustive search there is no new mode to find. The box was too small only
+        # because a climb stopped short, and a path to the point mends that.
         given = z[:, :0] if self.searched == "exhaustive" else z
         try:
             modes = with_modes(
@@ -120,13 +126,13 @@ class Survey:
             found = self if modes == known else _explore(self.target, coordinates, modes)
         except BeyondHorizon as cut:
             return _with_ridges(_redone(self, Coordinates(cut.target, coordinates.axes)))
-        # The old paths measure their probability against the old main mode's.
+        # A path's `log_mass` is relative to the main mode, which may have changed.
         shift = self.main.log_mass - found.main.log_mass
         old = [] if found is self else [replace(self.paths, log_mass=self.paths.log_mass + shift)]
         return replace(found, paths=join([found.paths, *old, found.lines_to(z)]))
 
     def holds_probability(self, z: Array) -> bool:
-        """Whether a point is on the hill of an overlooked mode, once climbed and integrated."""
+        """Whether z is on the hill of an unknown mode with more than negligible probability."""
         found = modes_from(self.coordinates, z[:, None], list(self.modes), self.noise)
         modes = by_mass(self.coordinates, [self.main, *found])
         return len(modes) > 1 and modes[1].log_mass > modes[0].log_mass + NEGLIGIBLE
@@ -151,10 +157,16 @@ def survey(target: Target) -> Survey:
 
 
 def _declared(target: Target) -> Coordinates:
+    """Free coordinates for the bounds that the user gave, and no inferred ones."""
     return Coordinates(target, tuple(map(Axis, target.lower.tolist(), target.upper.tolist())))
 
 
 def _begin(target: Target, coordinates: Coordinates, starts: Array, given: Array) -> Survey:
+    """Search from scratch, and again within a nearer horizon each time rounding error is met.
+
+    The `starts` compete, and only the best are climbed to the top. Each of the `given` starts is
+    climbed on its own hill.
+    """
     for _ in range(MOST_HORIZONS):
         try:
             modes = first_modes(coordinates, starts, given)
@@ -170,13 +182,14 @@ def _begin(target: Target, coordinates: Coordinates, starts: Array, given: Array
 
 
 def _on_axes(found: Survey, axes: tuple[Axis, ...]) -> Survey:
+    """The survey made again with these bounds, unless they are the ones that it already has."""
     if axes == found.coordinates.axes:
         return found
     return _redone(found, Coordinates(found.coordinates.target, axes))
 
 
 def _redone(earlier: Survey, coordinates: Coordinates, missed: Array | None = None) -> Survey:
-    """The survey in other coordinates, begun from the known modes and from `given` in θ."""
+    """The survey made again in other coordinates, from the known modes and any `missed` θ."""
     z = np.column_stack([_beside(mode, earlier.paths) for mode in earlier.modes])
     theta = earlier.coordinates.to_theta(z)
     starts = coordinates.to_free(theta if missed is None else np.hstack([theta, missed]))
@@ -185,12 +198,16 @@ def _redone(earlier: Survey, coordinates: Coordinates, missed: Array | None = No
 
 
 def _with_ridges(found: Survey) -> Survey:
-    """A rough mode's frame need not lie along its ridges, so its rays cannot stand for them."""
+    """Add paths along the ridges if the main mode is rough.
+
+    A rough mode's frame is measured along the axes, so its rays can all miss a slanted ridge. If
+    the ridges show that, the frame is stretched along them and the rays are sent again.
+    """
     if found.coordinates.d == 1 or found.main.smooth:
         return found
     crests = found.ridges
     if (main := aligned(found.coordinates, found.main, crests)) is not found.main:
-        # The other modes may be no more than places on the same ridge.
+        # The other modes may only be points on that same ridge, so test them again.
         others = [mode.z for mode in found.modes[1:]]
         given = np.reshape(others, (-1, found.coordinates.d)).T
         modes = by_mass(found.coordinates, [main, *modes_from(found.coordinates, given, [main])])
@@ -200,7 +217,7 @@ def _with_ridges(found: Survey) -> Survey:
 
 
 def _explore(target: Target, coordinates: Coordinates, modes: list[FreeMode]) -> Survey:
-    """Find the remaining modes, and add paths to every edge, rough maximum and spike."""
+    """Find the remaining modes, and add paths to each edge of the support, rough mode and spike."""
     noise = resolution.noise(coordinates, modes[0])
     rays_of, spikes = all_modes(coordinates, modes, noise)
     parts, main = list(rays_of.values()), next(iter(rays_of))
@@ -219,7 +236,7 @@ def _explore(target: Target, coordinates: Coordinates, modes: list[FreeMode]) ->
 
 
 def _beside(mode: FreeMode, paths: Paths) -> Array:
-    """The highest point on the rays that is near a mode, but clear of it."""
+    """The highest point on the paths that is between 0.3 and 3 frame units from a mode."""
     distance = mode.distance(paths.z)
     clear = (distance > 0.3) & (distance < 3) & ~paths.converges[:, None]
     heights = np.where(clear, paths.log_f, -np.inf)
@@ -227,6 +244,7 @@ def _beside(mode: FreeMode, paths: Paths) -> Array:
 
 
 def _is_elliptical(coordinates: Coordinates, rays: Paths) -> bool:
+    """Whether the density falls about as a normal's does, along every ray from the mode."""
     at = np.arange(rays.last.size), np.abs(rays.radius - 2).argmin(axis=1)
     heights = rays.log_f + coordinates.log_slope(rays.z)
     fall = heights[:, 0] - heights[at]

@@ -1,6 +1,7 @@
-"""Follow leads: points at which something other than the search has found probability.
+"""Climb from starts that the search was given, each to the top of its own hill.
 
-They are the user's `init`, a formula's terms and cells, and proposals that fell outside a box.
+They are the user's `init`, the peaks of a formula's terms and cells, and points that were found
+outside a box. Unlike the search's own starts, none is dropped for being low.
 """
 
 import numpy as np
@@ -18,7 +19,7 @@ CLIMBS_A_ROUND, ROUNDS = 32, 4
 def modes_from(
     coordinates: Coordinates, starts: Array, known: list[FreeMode], noise: float = 0.0
 ) -> list[FreeMode]:
-    """The new modes on whose hills these points stand. The first leads are followed first."""
+    """The modes, other than the `known`, on whose hills these starts stand, taken in order."""
     found: list[FreeMode] = []
     for _ in range(ROUNDS):
         starts = starts[:, _on_new_hills(coordinates, starts, known + found, noise)]
@@ -31,7 +32,7 @@ def modes_from(
 
 
 def _on_new_hills(coordinates: Coordinates, z: Array, modes: list[FreeMode], noise: float) -> Mask:
-    """Which points have positive density, and no straight way up to any of these modes."""
+    """Which points have positive density, and no straight uphill line to any of these modes."""
     if not z.size:
         return np.zeros(0, dtype=bool)
     here, depth = coordinates.log_f_z(z)[:, None], SHALLOW_VALLEY + 10 * noise
@@ -43,7 +44,7 @@ def _on_new_hills(coordinates: Coordinates, z: Array, modes: list[FreeMode], noi
 
 
 def _to_own_top(coordinates: Coordinates, starts: Array, noise: float) -> Climbers:
-    """Climb without crossing a valley to a higher hill, as the usual climb may."""
+    """Climb each start to the nearest maximum, without the long steps that can cross a valley."""
 
     def climbed(z: Array, frames: Array, *, local: bool) -> Climbers:
         each = np.arange(z.shape[1])
@@ -53,7 +54,8 @@ def _to_own_top(coordinates: Coordinates, starts: Array, noise: float) -> Climbe
     rough = np.flatnonzero(~first.smooth)
     if coordinates.d == 1 or not rough.size:
         return first
-    # A local climb can also end part of the way along a narrow ridge, from where it would go on.
+    # A local climb can also stall part of the way along a narrow ridge. If a second one still gains
+    # height, that is what happened, and the full climb finishes the job.
     z = first.z[:, rough]
     frames = first_frames(coordinates, z)
     short = (

@@ -20,7 +20,7 @@ NEWTON_STEPS = 25
 # makes pattern moves (Hooke and Jeeves 1961): its net displacement is extrapolated by these
 # factors, and a few Newton steps follow from each.
 PATTERN_FACTORS, PATTERN_STEPS, PATTERN_ROUNDS = np.array([0, 1, 4, 16, 64, 256, 1024]), 7, 16
-# Those are dear, so only this many leaders for each goal make them.
+# Pattern moves are expensive, so only this many of the highest climbers for each goal make them.
 PATTERN_LEADERS = 3
 
 
@@ -60,13 +60,17 @@ def climb(
     record = tops.max(initial=-np.inf)
 
     def leaders(which: Index) -> tuple[Array, Array]:
+        """All climbers and known maxima, and how far each is above the climbers `which`."""
         others = np.where(rivals[which] & ~state.dropped, state.height, np.nan)
         heights = np.hstack([others, np.tile(tops, (which.size, 1))])
         return np.hstack([state.z, maxima]), heights - state.height[which, None]
 
     def cutoff() -> Array:
+        """For each climber, the height that it must be able to reach if it is not to be dropped."""
         return np.where(rivals, state.height, record).max(axis=1, initial=record) - margin
 
+    # Climbers can repeat one another's work only if a goal has several, and they move in all
+    # variables.
     crowded = (k + tops.size > np.unique(goal).size) and frame.shape[1] == frame.shape[2]
     stuck, going = newton(
         objective,
@@ -92,6 +96,8 @@ def climb(
             objective, state, going, (here - behind)[:, :, None] * factors, noise, local
         )
         going, behind = going[still], here[:, still]
+    # Whatever Newton's method could not finish goes to the evolution strategy, with a fresh frame
+    # if its own has collapsed.
     stuck[going] = True
     state.dropped |= stuck & (state.height < cutoff())
     rough = (stuck & ~state.dropped).nonzero()[0]
@@ -106,7 +112,10 @@ def climb(
 def _pattern_move(
     objective: Objective, state: Climbers, going: Index, moves: Array, noise: float, local: bool
 ) -> tuple[Mask, Mask]:
-    """Take each one's best move. Return which are stuck there, and which are still going."""
+    """Try each climber's `moves`, with a few Newton steps after each, and keep the best.
+
+    Returns which of the climbers `going` are now stuck, and which are still rising.
+    """
     d, k, m = moves.shape
     starts = (state.z[:, going, None] + moves).reshape(d, -1)
     tried = Climbers.at(starts, state.frame[going].repeat(m, axis=0), state.goal[going].repeat(m))

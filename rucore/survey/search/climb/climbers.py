@@ -1,4 +1,4 @@
-"""Where a batch of climbers stands."""
+"""The state of a batch of climbers."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ import numpy as np
 from rucore.arrays import Array, Index, Mask
 
 EPS = float(np.finfo(np.float64).eps)
-# A frame of fewer ulps than this lets anything pass for a maximum.
+# With a frame of fewer ulps than this, rounding can make any point look like a maximum.
 SHARP_ULPS = 1e5
 
 # Takes points (d, k, m) and the k climbers' goals, and gives heights (k, m), never NaN.
@@ -17,7 +17,7 @@ Objective = Callable[[Array, Index], Array]
 
 @dataclass
 class Climbers:
-    """Where k climbers stand.
+    """Where k climbers stand. Each maximises the objective that is numbered by its `goal`.
 
     `smooth` marks a maximum that is quadratic in every direction. Its frame is then a square root
     of the inverse Hessian. `dropped` marks a climber given up as too far behind to matter.
@@ -36,7 +36,7 @@ class Climbers:
         return Climbers(start.copy(), np.full(goal.size, -np.inf), frame.copy(), goal, *unmarked)
 
     def sharp(self, which: Index | list[int]) -> Mask:
-        """Whether floats can still resolve the ground under these climbers, in every direction."""
+        """Whether these climbers' frames are many ulps wide in every direction."""
         frame = np.nan_to_num(self.frame[which], posinf=0, neginf=0)
         least = np.abs(frame).max(axis=2) / SHARP_ULPS**2 + np.finfo(float).tiny
         grain = np.maximum(EPS * np.abs(self.z.T[which]), least)
@@ -49,6 +49,7 @@ class Climbers:
             getattr(self, name)[which] = getattr(other, name)[chosen]
 
     def best(self, goal: int) -> int:
+        """The index of the highest climber for this goal."""
         return int(np.where(self.goal == goal, self.height, -np.inf).argmax())
 
 

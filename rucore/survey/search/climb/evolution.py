@@ -15,9 +15,10 @@ def evolve(
     tolerance: float,
     cutoff: Callable[[], Array],
 ) -> None:
-    """Keep the best point so far, and reshape the frame to the best of a random cloud about it.
+    """Move the `active` climbers to the best of a random cloud of points, again and again.
 
-    It stops when the best points agree within `tolerance`.
+    Each round also reshapes the frame to the spread of the best few points. A climber stops when
+    their heights agree within `tolerance`, and is dropped if it cannot reach its `cutoff`.
     """
     q = state.frame.shape[2]
     size, elite = 24 * (q + 1), 2 * q + 2
@@ -50,7 +51,8 @@ def evolve(
         active = active[going]
         if not active.size:
             return
-    # Floats are dense enough around zero to close in on a pole there for ever. Finish the job.
+    # Floats are so dense around zero that a climber could close in on a pole there for ever. If one
+    # is doing that, put it exactly on zero.
     z, blur = state.z[:, active], np.abs(state.frame[active]).sum(axis=2).T
     state.z[:, active] = np.where(
         (np.abs(z) < 1e3 * blur) & (blur < 1e-14 * first[:, active]), 0.0, z

@@ -11,15 +11,18 @@ from rucore.survey.search.climb.climbers import EPS, Climbers, Objective, around
 
 # The difference step, in frame units: its truncation error moves a maximum by under 1e-6.
 STEP = 2e-3
-# Newton's last step squares this predicted gain, which leaves the height right to 1e-10.
+# A climber stops when the predicted gain is under this. Its last step squares the error, which
+# leaves the height right to about 1e-10.
 CONVERGED = 1e-6
-# A frame grows by at most 1/√ of this a step, so that a flat direction cannot blow it up at once.
+# The least curvature that is used, in frame units. It limits how much a frame can grow in one step
+# along a flat direction.
 LEAST_CURVATURE = 1e-3
-# Two maxima cannot be this close, in the frame of a climber where the ground is rounded.
+# Where the objective is concave, a higher climber within this many frame units is on the same hill.
 CAUGHT_UP = 0.7
 # Multiples of Newton's step that are tried, and distances tried along each axis of the frame.
 LENGTHS = np.array([1 / 256, 1 / 32, 1 / 8, 1 / 3, 2 / 3, 1, 2, 4, 12])
-# The two short ones also test for a parabola: a cusp can mimic one at one distance, not at two.
+# The two shorter sidesteps also test whether a maximum is a parabola. A cusp can match one at a
+# single distance, but not at two.
 SIDESTEPS = np.array([0.03, 0.1, 1.0])
 
 
@@ -32,10 +35,13 @@ def newton(
     local: bool,
     leaders: Callable[[Index], tuple[Array, Array]] | None = None,
 ) -> tuple[Mask, Index]:
-    """Advance `state`. Return which climbers are stuck, and which are still going.
+    """Take up to `steps` Newton steps. Return which climbers are stuck, and which are still rising.
 
-    `leaders` gives points (d, n), and for some climbers how far each point is above them, or NaN
-    if it is no rival. A climber that is closing on one would repeat its work, and is dropped.
+    Each step calls the objective twice: on a stencil for the gradient and the Hessian, and on a
+    line search. The frame is rescaled by the Hessian as it goes.
+
+    `leaders` gives points (d, n), and how far each is above each of some climbers, or NaN if it has
+    another goal. A climber that is closing on one would repeat its work, and is dropped.
     """
     q = state.frame.shape[2]
     stencil, to_gradient, to_hessian = _differences(q)
@@ -53,16 +59,19 @@ def newton(
         error = np.nan_to_num(noise + EPS * np.abs(height) + np.minimum(grain, 1), posinf=0)
         h = np.maximum(STEP, 30 * np.sqrt(error))[:, None]
 
+        # The gradient and the Hessian by differences, in the Hessian's eigenbasis.
         rise = objective(around(z, (frame * h[:, None]) @ stencil), goal) - height[:, None]
         clear = np.isfinite(rise.sum(axis=1))
         rise[~clear] = 0
         curvature, turn = np.linalg.eigh((rise @ to_hessian / h**2).reshape(-1, q, q))
         slope = ((rise @ to_gradient / h)[:, None] @ turn)[:, 0]
         bend = np.maximum(np.abs(curvature), LEAST_CURVATURE)
-        # Stretching along a level ridge would only let rounding error carry the climber off.
+        # Do not stretch the frame in a direction with no slope and no curvature. Rounding error
+        # alone would then carry the climber along a level ridge.
         idle = np.abs(slope) < 1e-4 * np.abs(slope).max(axis=1, keepdims=True) + 1e-10
         bend[idle & (bend == LEAST_CURVATURE) & (iteration > 0)] = 1.0
-        # A stencil that left the support says only that the frame is too large.
+        # If the stencil left the support, the derivatives are unknown, so just shrink the frame
+        # eightfold.
         bend[~clear] = 64.0
         frame = frame @ turn / np.sqrt(bend)[:, None]
         step = frame @ (slope / np.sqrt(bend))[:, :, None]
@@ -76,12 +85,14 @@ def newton(
         state.z[:, active[moved]] = trials[:, rows[moved], chosen[moved]]
         state.height[active] = height + gain
         state.frame[active] = frame
-        # A gain from far below is rounded, and would leave the height wrong for good.
+        # Adding a huge gain to a very low height loses the digits of the result, so evaluate it
+        # afresh.
         coarse = gain > 1e3
         if coarse.any():
             redo = active[coarse]
             state.height[redo] = objective(state.z[:, redo, None], state.goal[redo])[:, 0]
 
+        # Decide which climbers have converged, which are stuck, and which are not worth continuing.
         tolerance = CONVERGED + 10 * error
         promise = (slope**2 / np.maximum(np.abs(curvature), 1e-10)).sum(axis=1)
         level = clear & (promise < tolerance) & (gain < tolerance)
@@ -98,7 +109,8 @@ def newton(
         rounded = ~level & ~hopeless & clear & (curvature < -LEAST_CURVATURE).all(axis=1)
         if leaders is not None and rounded.any():
             points, lead = leaders(active[rounded])
-            # One that is higher than this climber's own hill can be is a spike on that hill.
+            # A leader far higher than this climber's predicted top is on a spike, and not on the
+            # same hill.
             above = (lead > 0) & (lead < promise[rounded, None])
             steps_to = points - state.z.T[active[rounded]][:, :, None]
             apart = ((np.linalg.pinv(frame[rounded], rcond=0) @ steps_to) ** 2).sum(axis=1)
@@ -111,9 +123,9 @@ def newton(
 
 
 def _shape(gains: Array, error: Array) -> tuple[Mask, Mask]:
-    """From the sidesteps' gains: on which axes each maximum is a unit parabola, and on which flat.
+    """From the sidesteps' gains, along which axes each maximum is a unit parabola, and which flat.
 
-    Flat on one side is enough, as it is for a variable that has crept up to its bound.
+    Flat on one side is enough, as happens when a variable has crept up to its bound.
     """
     expected = SIDESTEPS[:2, None] ** 2 / 2
     misfit = np.abs(gains[:, :2].mean(axis=2) + expected)
@@ -122,6 +134,7 @@ def _shape(gains: Array, error: Array) -> tuple[Mask, Mask]:
 
 
 def _first_peak(gains: Array) -> Index:
+    """The first step length after which the gain falls, so that no valley is crossed."""
     falls = np.diff(gains, axis=1, append=-np.inf) < 0
     return falls.argmax(axis=1)
 
