@@ -53,6 +53,7 @@ class Mark:
 class Line(Mark):
     width: float = 2.0
     dashed: bool = False
+    dotted: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,6 +75,37 @@ class Pins(Mark):
     shape: str = "circle"
 
 
+@dataclass(frozen=True, eq=False)
+class Link(Mark):
+    """Unseen points, from which the browser draws a mark when a visitor points at something.
+
+    The plots in a row have the same links, in the same order. The `facts` are numbers, and fill
+    the blanks in the `sentences`. For one variable each point stands on a ray, which starts at
+    x = `foot` on the x axis and moves sideways as the height to some `power`.
+    """
+
+    sentences: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Spots(Link):
+    """Proposals. The first sentence is for one that is accepted, and the second for one rejected.
+
+    Its facts are each proposal's `number`, whether it is `accepted`, whether it is `dotted` on
+    this plot, and `value0` onwards for the sentence. Its ray is in C(r) up to the height `inside`,
+    and in the box up to the height `reach`.
+    """
+
+
+@dataclass(frozen=True, eq=False)
+class Rim(Link):
+    """For one variable, the density's curve or the edge of C(r), in order of ρ.
+
+    Its facts are of the stretch from each point to the next. A histogram gives the stretch's `bar`,
+    and that bar's share of the `draws`. The region gives the stretch's `probability`.
+    """
+
+
 @dataclass(frozen=True)
 class Axis:
     """The range that should be in view. On a `log` axis, it and the marks are base-10 logs.
@@ -87,12 +119,26 @@ class Axis:
     log: bool = False
     bare: bool = False
 
+    @property
+    def width(self) -> float:
+        return self.high - self.low
+
 
 @dataclass(frozen=True, eq=False)
 class Drawing:
     """One plot. A visitor's zoom lasts for as long as the `subject` and the axes' labels do.
 
-    `dot_size` is a factor on the usual size of dots.
+    Attributes
+    ----------
+    subtitle
+        What it shows now. Unlike the `caption`, this is always in view.
+    dot_size
+        A factor on the usual size of dots.
+    equal_scales
+        Whether a unit is as long on one axis as on the other, so that a circle is round.
+    marked
+        What is marked until a visitor points at something: the number of a "proposal", or a value
+        of θ in a "bar".
     """
 
     title: str
@@ -102,6 +148,9 @@ class Drawing:
     caption: str = ""
     subject: Hashable = None
     dot_size: float = 1.0
+    subtitle: str = ""
+    equal_scales: bool = False
+    marked: Mapping[str, float] = field(default_factory=dict)
 
     def at(self, time: float) -> "Drawing":
         """The drawing as it stands at one moment."""
@@ -112,15 +161,30 @@ class Drawing:
         return replace(self, marks=marks)
 
     def lightened(self, share: float) -> "Drawing":
-        """For a moving frame: the first part of each crowd, and no facts but those of pins."""
+        """For a moving frame: the first part of each crowd, and no facts but those of pins.
+
+        Nobody points during a drag, so the links are emptied unless something is `marked`.
+        """
 
         def light(mark: Mark) -> Mark:
+            if isinstance(mark, Link):
+                return mark if self.marked else mark.only(slice(0))
             if mark.facts and not isinstance(mark, Pins):
                 mark = replace(mark, facts={})
             crowd = isinstance(mark, Dots)
             return mark.only(slice(round(share * len(mark.points)))) if crowd else mark
 
         return replace(self, marks=tuple(map(light, self.marks)))
+
+
+def equalised(x: Axis, y: Axis, aspect: float = 1.0) -> tuple[Axis, Axis]:
+    """The axes with one widened, to give equal scales in a frame `aspect` times as wide as high."""
+
+    def widened(axis: Axis, width: float) -> Axis:
+        extra = max(width - axis.width, 0) / 2
+        return replace(axis, low=axis.low - extra, high=axis.high + extra)
+
+    return widened(x, y.width * aspect), widened(y, x.width / aspect)
 
 
 def indexed(symbol: str, j: int, d: int) -> str:

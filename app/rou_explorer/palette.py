@@ -3,12 +3,18 @@
 from dataclasses import dataclass
 from typing import Literal
 
-Role = Literal["density", "sample", "rejected", "box", "mode", "wrong", "rival", "squeeze"]
+Role = Literal[
+    "density", "sample", "lower", "rejected", "box", "mode", "wrong", "rival", "squeeze", "marked"
+]
 
 # Light, then dark. All roles but the squeeze follow Okabe and Ito's colour-blind-safe hues.
 COLOURS = {
     "density": ("#1f2a37", "#e8edf3"),
     "sample": ("#0072b2", "#56b4e9"),
+    # The draws that came from below the height of the slice.
+    "lower": ("#9dcdec", "#2b6187"),
+    # What a visitor points at is lit as with a highlighter, and outlined in the density's colour.
+    "marked": ("#f0e442", "#b8a800"),
     "rejected": ("#9aa3ad", "#77818d"),
     "box": ("#d27d00", "#f0ab24"),
     "mode": ("#00875f", "#2fd0a0"),
@@ -49,6 +55,11 @@ class Look:
 
     def colour(self, name: str) -> str:
         return COLOURS[name][self.dark]
+
+    def pale(self, name: str) -> str:
+        """Halfway from a colour to the card's."""
+        ends = (bytes.fromhex(self.colour(each)[1:]) for each in (name, "card"))
+        return "#" + bytes((a + b) // 2 for a, b in zip(*ends, strict=True)).hex()
 
     def px(self, size: float) -> str:
         return f"{size * self.scale:g}px"

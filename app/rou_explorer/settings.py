@@ -64,9 +64,16 @@ class Keys(ModelChoices):
     seed = param.Integer(1, bounds=(0, 2**53), doc="The same seed gives the same sample.")
 
     u = param.Number(
-        0.35,
+        None,
         bounds=(0.01, 1),
-        doc="The height at which the box and the region are sliced, on all three plots.",
+        doc="The height at which the box and the region are sliced, on all three plots. "
+        "Until you move it, it is chosen to suit them.",
+    )
+    mark_proposal = param.Integer(
+        None, bounds=(1, None), doc="The number of a proposal to mark on all three plots."
+    )
+    mark_bar = param.Number(
+        None, doc="For one variable, a value of θ whose bar and wedge of C(r) are lit."
     )
     turn = param.Number(
         None, bounds=(-180, 180), doc="The angle, in degrees, from which the solid C(r) is seen."
@@ -188,4 +195,4 @@ _TRANSFORM = (
     "split",
 )
 # The choices that are made to suit one density.
-TAILORED = ("values", "init", "pair", "focus", *_TRANSFORM, *CHOICES)
+TAILORED = ("values", "init", "pair", "focus", "mark_bar", *_TRANSFORM, *CHOICES)

@@ -144,7 +144,7 @@ def _accepted(settings: Settings, sampler: rucore.RatioOfUniforms) -> tuple[Arra
 def _curve(settings: Settings, report: rucore.Report, rho: Array) -> Drawing:
     axis, x = line.rho_nodes(settings, report)
     y = strip.rho_density(report, x[:, None])
-    bars = line.rho_histogram(report, rho, axis)
+    bars = frames.histogram_under(rho[:, 0], axis, x, y > 0)
     marks = (
         frames.shaded(bars),
         Line(np.column_stack([x, y]), "density", "density"),
@@ -154,6 +154,7 @@ def _curve(settings: Settings, report: rucore.Report, rho: Array) -> Drawing:
 
 
 def _contours(settings: Settings, report: rucore.Report, rho: Array, pair: plane.Pair) -> Drawing:
-    outline = plane.contour_line(plane.rho_contours(settings, report, pair), rho.shape[1])
-    marks = outline, Dots(rho[:, pair], "sample", "sample")
-    return Drawing("", *plane.rho_axes(settings, report, pair), marks)
+    lines = plane.contour_lines(plane.rho_contours(settings, report, pair))
+    x, y = plane.rho_axes(settings, report, pair)
+    marks = *lines, Dots(rho[:, pair], "sample", "sample")
+    return Drawing("", x, y, marks, equal_scales=frames.alike(x, y))

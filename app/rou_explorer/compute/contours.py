@@ -11,10 +11,16 @@ from scipy.ndimage import gaussian_filter, map_coordinates
 from rou_explorer.compute.frames import joined, quantiles
 from rucore.arrays import Array
 
-SHARES = np.array([0.10, 0.25, 0.50, 0.75, 0.90, 0.99])
-SHARES_IN_WORDS = "10, 25, 50, 75, 90 and 99%"
+# Few enough for each to have a line style of its own.
+SHARES = np.array([0.25, 0.50, 0.90, 0.99])
 # Nodes a side: a contour looks smooth, and the grid costs less than the sample.
 NODES = 80
+# A ridge that is thinner than the grid's cells breaks into islands, and then these grids are tried.
+FINER = (200, 400)
+# A ring of so few points goes round just a few nodes.
+ISLAND = 12
+# The directions in which `farthest` looks.
+DIRECTIONS = 60
 # Beyond this correlation a grid follows the ridge, which would otherwise fall between its nodes.
 SHEAR_FROM = 0.6
 # Zero density counts as this far below a level in log f, so a contour closes at the support's edge.
@@ -72,6 +78,37 @@ def levels(log_f: Array, weight: Array) -> Array:
     return quantiles(log_f[inside], weight[inside], 1 - SHARES)
 
 
+def traced(
+    points: Array, weight: Array, log_f: Callable[[Array], Array], heights: Array
+) -> tuple[Surface, list[Array]]:
+    """log f on a grid that covers weighted points and resolves their ridge, and its contours."""
+    for nodes in (NODES, *FINER):
+        surface = Surface.over(grid(points, weight, nodes), log_f)
+        rings = [surface.outline(level) for level in heights]
+        gaps = np.flatnonzero(np.isnan(joined(rings)[:, 0]))
+        lengths = np.diff(gaps, prepend=-1, append=len(joined(rings))) - 1
+        if not ((lengths > 0) & (lengths <= ISLAND)).any():
+            break
+    return surface, rings
+
+
+def farthest(points: Array) -> Array:
+    """The outline through the farthest of these points in each direction from the origin.
+
+    That is the edge of a set which holds the straight line from the origin to each of its points,
+    as a shadow of C(r) does.
+    """
+    points = points[np.isfinite(points).all(axis=1)]
+    unit = points / np.abs(points).max(axis=0)
+    # With the correlation taken out, a thin shape has points in every direction.
+    variances, axes = np.linalg.eigh(unit.T @ unit)
+    x, y = (unit @ axes / np.sqrt(np.maximum(variances, np.finfo(float).eps))).T
+    direction = np.round(np.arctan2(y, x) * DIRECTIONS / (2 * np.pi)) % DIRECTIONS
+    order = np.lexsort([np.hypot(x, y), direction])
+    last = order[np.diff(direction[order], append=np.inf) > 0]
+    return points[np.append(last, last[0])]
+
+
 def mesh(x: Array, y: Array) -> Array:
     return np.stack(np.meshgrid(x, y), axis=-1)
 
@@ -82,10 +119,10 @@ def graded(low: Array, high: Array, spread: Array) -> Array:
     return mesh(*(spread * np.sinh(even)).T)
 
 
-def grid(points: Array, weight: Array) -> Array:
+def grid(points: Array, weight: Array, count: int) -> Array:
     """A grid that covers weighted points, and is finest where they have most weight."""
     slope = _slope(points, weight)
-    nodes = mesh(_nodes(points[:, 0], weight), _nodes(points @ [-slope, 1], weight))
+    nodes = mesh(_nodes(points[:, 0], weight, count), _nodes(points @ [-slope, 1], weight, count))
     nodes[..., 1] += slope * nodes[..., 0]
     return nodes
 
@@ -113,7 +150,7 @@ def marginal(points: Array, weight: Array) -> list[Array]:
     return [surface.outline(z) for z in levels(surface.z.ravel(), mass.ravel())]
 
 
-def _nodes(x: Array, weight: Array) -> Array:
+def _nodes(x: Array, weight: Array, count: int) -> Array:
     """Nodes whose spacing is a blend of even in x and even in probability."""
     probs = np.concatenate([[2e-4], np.linspace(0.005, 0.995, 34), [1 - 2e-4]])
     knots = quantiles(x, weight, probs)
@@ -126,7 +163,7 @@ def _nodes(x: Array, weight: Array) -> Array:
     # A power of each gap below 1 shares the nodes out between the peaks and the tails.
     shares = np.diff(knots) ** 0.7
     along = np.append(0, np.cumsum(np.maximum(shares, shares.mean() / 2)))
-    return centre + reach * np.sinh(np.interp(np.linspace(0, along[-1], NODES), along, knots))
+    return centre + reach * np.sinh(np.interp(np.linspace(0, along[-1], count), along, knots))
 
 
 def _slope(points: Array, weight: Array) -> float:

@@ -1,10 +1,13 @@
 """Ranges and histograms, from weighted points."""
 
+from collections.abc import Sequence
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import ArrayLike
 
 from rou_explorer.drawing import Area, Axis
-from rucore.arrays import Array
+from rucore.arrays import Array, Mask
 
 # A frame holds all but this much probability at each end, unless the tail is heavy.
 TAIL = 0.001
@@ -13,6 +16,10 @@ REACH = 1.2
 MARGIN = 0.05
 HEADROOM = 1.12
 BINS = 40
+# Axes of more unlike widths than this keep their own scales, or the picture would be a sliver.
+ALIKE = 3.5
+# A frame grows by up to this factor to hold its outermost contour. A heavy tail's runs out.
+CONTOUR_ROOM = 2.0
 GAP = np.full((1, 2), np.nan)
 
 
@@ -43,16 +50,58 @@ def around(label: str, values: ArrayLike, log: bool = False) -> Axis:
     return Axis(label, low - margin, high + margin, log)
 
 
+def holding(axes: Sequence[Axis], points: Array) -> tuple[Axis, Axis]:
+    """Two axes, widened where they must be to hold these points."""
+    needed = (around("", values) for values in points.T)
+    x, y = (
+        replace(axis, low=min(axis.low, other.low), high=max(axis.high, other.high))
+        for axis, other in zip(axes, needed, strict=True)
+    )
+    return x, y
+
+
+def with_contour(axes: Sequence[Axis], ring: Array) -> tuple[Axis, Axis]:
+    """Two axes that hold a contour to its tips, unless that would shrink the bulk too far."""
+    x, y = (
+        wide if wide.width <= CONTOUR_ROOM * axis.width else axis
+        for axis, wide in zip(axes, holding(axes, ring) if ring.size else axes, strict=True)
+    )
+    return x, y
+
+
+def alike(x: Axis, y: Axis) -> bool:
+    """Whether two axes are near enough in width to be drawn on equal scales."""
+    return max(x.width, y.width) <= ALIKE * min(x.width, y.width)
+
+
 def histogram(
     x: Array, axis: Axis, lower: float = -np.inf, upper: float = np.inf, bins: int = BINS
 ) -> Array:
     """The outline of a histogram across an axis, as a density of all of `x`."""
     span = max(axis.low, lower), min(axis.high, upper)
-    if not (len(x) and span[0] < span[1]):
+    return _outline(x, np.linspace(*span, bins + 1)) if span[0] < span[1] else GAP[:0]
+
+
+def histogram_under(x: Array, axis: Axis, nodes: Array, positive: Mask, bins: int = BINS) -> Array:
+    """A histogram with no bar where the density is 0. It is `positive` at some of the `nodes`."""
+    changes = np.flatnonzero(np.diff(positive, prepend=False, append=False)).reshape(-1, 2)
+    beside = np.concatenate([[-np.inf], nodes, [np.inf]])
+    stretches = []
+    for start, stop in changes:
+        # The support ends somewhere between two nodes, and a draw may lie beyond the inner one.
+        own = np.append(x[(x > beside[start]) & (x < beside[stop + 1])], nodes[[start, stop - 1]])
+        low, high = max(own.min(), axis.low), min(own.max(), axis.high)
+        stretches += [(low, high)] if low < high else []
+    width = sum(high - low for low, high in stretches) / bins
+    walls = [np.linspace(a, b, max(round((b - a) / width), 1) + 1) for a, b in stretches]
+    return _outline(x, np.unique(np.concatenate(walls))) if walls else GAP[:0]
+
+
+def _outline(x: Array, walls: Array) -> Array:
+    if not len(x):
         return GAP[:0]
-    counts, edges = np.histogram(x, np.linspace(*span, bins + 1))
-    heights = np.repeat(counts / (len(x) * (span[1] - span[0]) / bins), 2)
-    return np.column_stack([np.repeat(edges, 2), np.pad(heights, 1)])
+    tops = np.histogram(x, walls)[0] / (len(x) * np.diff(walls))
+    return np.column_stack([np.repeat(walls, 2), np.pad(np.repeat(tops, 2), 1)])
 
 
 def shaded(bars: Array, label: str = "sample") -> Area:

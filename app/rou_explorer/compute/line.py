@@ -1,11 +1,12 @@
 """The three plots for one variable: curves over histograms, and the region whole."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 import rucore
-from rou_explorer.compute import frames, region, stages
+from rou_explorer.compute import frames, region, stages, words
 from rou_explorer.compute.original import Original, curve_nodes, original, whatever_r
 from rou_explorer.compute.pieces import Part, Plots
 from rou_explorer.drawing import Area, Axis, Drawing, Line, Mark
@@ -14,6 +15,8 @@ from rucore.arrays import Array
 
 # A peak this many times the height of its histogram bar is a pole or a needle, and is cut off.
 NEEDLE = 3.0
+# Few enough that the wedge of C(r) for one bar is easy to see.
+BARS = 28
 # The room in a cache that a curve takes.
 SMALL = 0.1
 
@@ -28,8 +31,9 @@ def theta_plot(settings: Settings, part: Part | None = None) -> Drawing:
     x, y, top = stages.cached(settings, ("curve", scale.near), lambda: _curve(scale), SMALL)
     marks: list[Mark] = []
     if part is not None and part.theta is not None:
-        own, bins = part.report.target, math.ceil(frames.BINS * math.sqrt(part.portion))
-        bars = frames.histogram(part.theta[:, 0], axis, own.lower[0], own.upper[0], bins)
+        own, bins = part.report.target, math.ceil(BARS * math.sqrt(part.portion))
+        within = (y > 0) & (x >= own.lower[0]) & (x <= own.upper[0])
+        bars = frames.histogram_under(part.theta[:, 0], axis, x, within, bins)
         marks.append(frames.shaded(bars * [1, part.portion]))
     marks.append(Line(np.column_stack([x, y]), "density", "density f"))
     if part is not None:
@@ -39,17 +43,21 @@ def theta_plot(settings: Settings, part: Part | None = None) -> Drawing:
         hat = y * np.exp(box.log_hat(rho) - chain.log_f(rho))
         marks += _hat(part, x, y, np.where(np.isfinite(hat), hat, np.nan))
         touches = chain.to_theta(region.touches(box))[:, 0]
-        marks.append(region.touch_pins(box, np.column_stack([touches, _f(scale, touches)])))
+        marks.append(region.touch_pins(box, np.column_stack([touches, density(scale, touches)])))
     top = max(top, _sampled_top(marks))
     # A mode above the frame, such as a pole, is marked at the frame's top.
     modes = scale.modes[:, 0]
-    marks.append(scale.mode_pins(np.column_stack([modes, np.fmin(_f(scale, modes), 0.98 * top)])))
+    marks.append(
+        scale.mode_pins(np.column_stack([modes, np.fmin(density(scale, modes), 0.98 * top)]))
+    )
     height = Axis("density" if scale.proper else "f, not normalised", 0, top)
     caption = "The control “Look at” shows each mode at its own scale." * (len(modes) > 1)
-    return Drawing(region.THETA_TITLE, axis, height, tuple(marks), caption)
+    subtitle = words.theta(scale.target, part is not None and part.theta is not None)
+    return Drawing(region.THETA_TITLE, axis, height, tuple(marks), caption, subtitle=subtitle)
 
 
-def _f(scale: Original, x: Array) -> Array:
+def density(scale: Original, x: Array) -> Array:
+    """f on the θ scale, with area 1 if it is proper."""
     log_area = scale.report.log_integral if scale.proper else scale.cloud.log_f_theta.max()
     return np.exp(scale.target.logf(x) - log_area)
 
@@ -57,7 +65,7 @@ def _f(scale: Original, x: Array) -> Array:
 def _curve(scale: Original) -> tuple[Array, Array, float]:
     """The density's curve, and the top of its frame."""
     axis, points, weight = scale.axes[0], scale.cloud.theta[:, 0], scale.cloud.weight
-    y = _f(scale, x := curve_nodes(axis, points, weight))
+    y = density(scale, x := curve_nodes(axis, points, weight))
     return x, y, frame_top(axis, x, y, points, weight, scale.share if scale.proper else np.inf)
 
 
@@ -70,7 +78,9 @@ def _rho_plot(settings: Settings, part: Part) -> Drawing:
     area = np.exp(part.report.log_integral - chain.log_top)
     marks: list[Mark] = []
     if part.rho is not None:
-        marks.append(frames.shaded(rho_histogram(part.report, part.rho, axis) * [1, area]))
+        marks.append(
+            frames.shaded(frames.histogram_under(part.rho[:, 0], axis, x, y > 0, BARS) * [1, area])
+        )
     marks.append(Line(np.column_stack([x, y]), "density", "density of ρ"))
     marks += _hat(part, x, y, np.exp(box.log_hat(x[:, None])))
     marks.append(region.touch_pins(box, np.column_stack([touches, np.exp(chain.log_f(touches))])))
@@ -82,7 +92,8 @@ def _rho_plot(settings: Settings, part: Part) -> Drawing:
     top = whatever_r(settings, part.report, "top", frame, SMALL)
     caption = "The box proposes points under the hat, and those under the density are kept."
     height = Axis("density, 1 at ρ = 0", 0, max(top, _sampled_top(marks)))
-    return Drawing(region.RHO_TITLE, axis, height, tuple(marks), caption)
+    subtitle = words.rho(part.report)
+    return Drawing(region.RHO_TITLE, axis, height, tuple(marks), caption, subtitle=subtitle)
 
 
 def _region_plot(settings: Settings, part: Part) -> Drawing:
@@ -105,9 +116,21 @@ def _region_plot(settings: Settings, part: Part) -> Drawing:
         kept = region.side_view(rho, np.minimum(log_f, box.log_hat(rho)), box.r)
         marks.append(Area(frames.joined([edge, kept]), "wrong", "cut off", alpha=0.45))
     seen = np.concatenate([outline, edge])
-    axes = frames.around("v", seen[:, 0]), frames.around("u", seen[:, 1])
-    caption = "Each accepted point gives ρ = v/uʳ. The share of the box that C(r) fills is pa."
-    return Drawing(region.REGION_TITLE, *axes, tuple(marks), caption)
+    across, up = frames.around("v", seen[:, 0]), frames.around("u", seen[:, 1])
+    # The Cauchy's region is a half-disc, and that of any heavy tail is drawn in its true shape. The
+    # others have no shape to be recognised, and fill the frame.
+    true_shape = original(settings).report.verdict == "heavy_tail" and frames.alike(across, up)
+    if true_shape:
+        up = replace(up, high=max(up.high, up.low + across.width))
+    return Drawing(
+        region.REGION_TITLE,
+        across,
+        up,
+        tuple(marks),
+        "The share of the box that C(r) fills is pa.",
+        subtitle="Proposals (u, v) fall evenly in the box. Each one in C(r) gives a draw ρ = v/uʳ.",
+        equal_scales=true_shape,
+    )
 
 
 def rho_nodes(settings: Settings, report: rucore.Report) -> tuple[Axis, Array]:
@@ -119,12 +142,6 @@ def rho_nodes(settings: Settings, report: rucore.Report) -> tuple[Axis, Array]:
         return axis, curve_nodes(axis, cloud.rho[:, 0], cloud.weight)
 
     return whatever_r(settings, report, "nodes", make, SMALL)
-
-
-def rho_histogram(report: rucore.Report, rho: Array, axis: Axis) -> Array:
-    """A histogram of ρ whose bars end where the support does."""
-    support = np.append(report.cloud.rho, rho)
-    return frames.histogram(rho[:, 0], axis, support.min(), support.max())
 
 
 def _hat(part: Part, x: Array, y: Array, hat: Array) -> list[Mark]:

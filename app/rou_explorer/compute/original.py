@@ -144,10 +144,10 @@ def outlines(settings: Settings, pair: tuple[int, int]) -> list[Array]:
         cloud = scale.cloud
         if scale.target.d > 2:
             return contours.marginal(cloud.theta[:, pair], cloud.weight)
-        nodes = contours.grid(cloud.theta, cloud.weight)
-        surface = contours.Surface.over(nodes, lambda theta: scale.target.logf(theta.T))
         levels = contours.levels(cloud.log_f_theta, cloud.weight)
-        return [surface.outline(level) for level in levels]
+        return contours.traced(cloud.theta, cloud.weight, lambda x: scale.target.logf(x.T), levels)[
+            1
+        ]
 
     return stages.cached(settings, ("outlines", pair, scale.near), make)
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 import numpy as np
@@ -10,20 +10,20 @@ import numpy as np
 import rucore
 from rou_explorer.compute.original import in_order
 from rou_explorer.compute.stages import Run
-from rou_explorer.drawing import Area, Axis, Drawing, Line, Mark
+from rou_explorer.drawing import Area, Axis, Drawing, Line, Link, Mark, Rim, equalised
 from rou_explorer.settings import Settings
-from rucore.arrays import Array, Mask
+from rucore.arrays import Array, Index, Mask
 
 Plots = tuple[Drawing, Drawing, Drawing]
 
-# More points than this hide the contours and slow the browser, and show nothing new.
-MAX_DOTS = 1200
-# A close-up of a rare piece looks no further than this for its proposals.
-MOST_PROPOSALS = 50_000
+# More dots than this hide the contours and slow the browser, and show nothing new.
+MAX_PROPOSALS, MAX_DRAWS = 1200, 600
+# Where pa is tiny, or a piece is rare, no more proposals than this are made for the dots' sake.
+MOST_PROPOSALS = 200_000
 # The share of a tile that is left blank at each side.
 MARGIN = 0.02
 # Marks with these roles take their piece's colour, and on the θ scale the others are common to all.
-OWN_ROLES, COMMON_ROLES = ("sample", "box"), ("density", "mode")
+OWN_ROLES, COMMON_ROLES = ("sample", "lower", "box"), ("density", "mode")
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +34,12 @@ class Part:
     ----------
     index, place
         Its position in `sampler.pieces`, and on the page. `place` is None if there is one box.
+    theta, rho
+        All its draws.
+    proposals, numbers
+        The proposals that have a dot on some plot, and their places among all proposals, from 1.
+    scattered
+        Which of them are drawn in the box. The others are later draws, for the other two plots.
     portion
         Its share of the draws that were made.
     """
@@ -46,8 +52,9 @@ class Part:
     theta: Array | None = None
     rho: Array | None = None
     proposals: rucore.Proposals | None = None
+    numbers: Index = field(default_factory=lambda: np.empty(0, int))
+    scattered: Mask = field(default_factory=lambda: np.empty(0, bool))
     portion: float = 1.0
-    dots: int = MAX_DOTS
 
 
 def parts(settings: Settings, run: Run) -> list[Part]:
@@ -65,21 +72,24 @@ def parts(settings: Settings, run: Run) -> list[Part]:
         found = [found[settings.focus - 1]]
     if sample is None:
         return found
-    wanted = round(MAX_DOTS / max(sum(p.piece.chance for p in found), MAX_DOTS / MOST_PROPOSALS))
-    proposals = sampler.propose(min(wanted, sample.proposals), settings.seed)
+    chance = max(sum(part.piece.chance for part in found), 1 / MOST_PROPOSALS)
+    scattered = wanted = MAX_PROPOSALS / chance
+    if sampler.target.d > 1:
+        draws = sum(part.piece.chance * part.piece.pa for part in found)
+        wanted = max(wanted, MAX_DRAWS / max(draws, 1 / MOST_PROPOSALS))
+    made = sampler.propose(round(min(wanted, MOST_PROPOSALS, sample.proposals)), settings.seed)
+    numbers = np.arange(1, len(made.u) + 1)
+    early = numbers <= scattered
 
     def filled(part: Part) -> Part:
-        if part.place is None:
-            return replace(part, theta=sample.theta, rho=sample.rho, proposals=proposals)
-        own = sample.piece == part.index
-        return replace(
-            part,
-            theta=sample.theta[own],
-            rho=sample.rho[own],
-            proposals=among(proposals, proposals.piece == part.index),
-            portion=own.mean(),
-            dots=math.ceil(MAX_DOTS * own.mean()) if len(found) > 1 else MAX_DOTS,
+        rows = (made.piece == part.index) & (early | made.accepted)
+        part = replace(
+            part, proposals=among(made, rows), numbers=numbers[rows], scattered=early[rows]
         )
+        if part.place is None:
+            return replace(part, theta=sample.theta, rho=sample.rho)
+        own = sample.piece == part.index
+        return replace(part, theta=sample.theta[own], rho=sample.rho[own], portion=own.mean())
 
     return [filled(part) for part in found]
 
@@ -97,7 +107,7 @@ def together(parts: Sequence[Part], plots: Sequence[Plots]) -> Plots:
     sized = "Each box is as wide as its share of the proposals, so the filled share of all is pa."
     return (
         overlaid(parts, theta),
-        tiled(parts, rho, "Each piece is on a scale of its own."),
+        tiled(parts, rho, "Each piece has a ρ of its own, with its own mode at 0."),
         tiled(parts, region, sized if flat else "Each piece has a box of its own.", widths),
     )
 
@@ -112,7 +122,7 @@ def overlaid(parts: Sequence[Part], drawings: Sequence[Drawing]) -> Drawing:
 def tiled(
     parts: Sequence[Part],
     drawings: Sequence[Drawing],
-    caption: str = "",
+    subtitle: str = "",
     widths: Sequence[float] | None = None,
 ) -> Drawing:
     """Drawings on scales of their own, as one: in a row for one variable, or else in a grid."""
@@ -128,12 +138,20 @@ def tiled(
         columns = math.isqrt(count)
         across, up = _shared_out([1] * columns), _shared_out([1] * math.ceil(count / columns))
         tiles = [(across[k % columns], up[-1 - k // columns]) for k in range(count)]
+        drawings = [_fitted(drawing, across[0].width / up[0].width) for drawing in drawings]
     moved = (
         [_moved(mark, (drawing.x, drawing.y), tile) for mark in _painted(part, drawing)]
         for part, drawing, tile in zip(parts, drawings, tiles, strict=True)
     )
     marks = tuple(map(_merged, zip(*moved, strict=True)))
-    return replace(first, x=x, y=y, marks=marks, caption=caption)
+    square = any(drawing.equal_scales for drawing in drawings) and y.bare
+    return replace(first, x=x, y=y, marks=marks, equal_scales=square, subtitle=subtitle)
+
+
+def _fitted(drawing: Drawing, aspect: float) -> Drawing:
+    """The drawing with axes that keep its true shape, in a tile of this width over height."""
+    x, y = equalised(drawing.x, drawing.y, aspect)
+    return replace(drawing, x=x, y=y) if drawing.equal_scales else drawing
 
 
 def _shared_out(widths: Sequence[float]) -> list[Axis]:
@@ -161,10 +179,12 @@ def _moved(mark: Mark, axes: tuple[Axis, Axis], tile: tuple[Axis, Axis | None]) 
     points, facts = mark.points.copy(), dict(mark.facts)
     for values, axis, room in zip(points.T, axes, tile, strict=True):
         if room is not None:
-            if facts and not isinstance(mark, Line):
+            if facts and not isinstance(mark, Line | Link):
                 facts.setdefault(axis.label, values.copy())
             beyond = (None, None) if isinstance(mark, Area) else (np.nan, np.nan)
             values[:] = np.interp(values, (axis.low, axis.high), (room.low, room.high), *beyond)
+    if "foot" in facts:
+        facts["foot"] = tile[0].low + (facts["foot"] - axes[0].low) * tile[0].width / axes[0].width
     return replace(mark, points=points, facts=facts)
 
 
@@ -183,7 +203,7 @@ def _merged(marks: Sequence[Mark]) -> Mark:
         for name, told in first.facts.items()
     }
     whole = replace(first, facts=facts, **columns)  # type: ignore[arg-type]
-    if not isinstance(first, Line | Area):
+    if not isinstance(first, Line | Area | Rim):
         # The pieces take turns, so that the first part of a crowd is a fair share of each.
         return whole.only(np.argsort(np.concatenate([np.linspace(0, 1, m) for m in sizes])))
     ends = np.cumsum([m for m in sizes if m], dtype=int)[:-1]

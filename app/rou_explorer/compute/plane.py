@@ -1,80 +1,115 @@
 """The three plots for two variables, or for a pair out of more: contours over points."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 
 import numpy as np
 
 import rucore
-from rou_explorer.compute import contours, frames, region, solid
+from rou_explorer.compute import contours, frames, region, slices, solid, words
 from rou_explorer.compute.contours import Surface
 from rou_explorer.compute.original import Original, original, outlines, whatever_r
 from rou_explorer.compute.pieces import Part, Plots
-from rou_explorer.drawing import Area, Axis, Dots, Drawing, Line, Mark, indexed
+from rou_explorer.compute.slices import Slice
+from rou_explorer.drawing import Area, Axis, Drawing, Line, Mark, indexed
 from rou_explorer.settings import Settings
 from rucore.arrays import Array
 
 Pair = tuple[int, int]
-# A canvas draws a line of one pixel more than ten times as fast as a wider one.
-CONTOUR_WIDTH = 1.0
+# The width and dashes of the contour for each of `contours.SHARES`. A canvas draws a line of one
+# pixel more than ten times as fast as a wider one, so only the shortest is wider.
+CONTOUR_STYLES = (
+    {"width": 2},
+    {"width": 1},
+    {"width": 1, "dashed": True},
+    {"width": 1, "dotted": True},
+)
+KEPT, PROPOSED = "C(r) at height u", "box at height u"
+WHY_OUTSIDE = (
+    "Draws from above the height u all lie in the box. The pale ones had a smaller u, so their "
+    "ρ = v/uʳ can fall outside it."
+)
 
 
 def theta_plot(
-    settings: Settings, part: Part | None, pair: Pair, over: tuple[Mark, ...] = ()
+    settings: Settings, part: Part | None, pair: Pair, cut: Slice | None = None, *over: Mark
 ) -> Drawing:
-    """A pair of the original variables, with `over` drawn on top."""
+    """A pair of the original variables, with the slice `cut` in view and `over` drawn on top."""
     scale = original(settings)
-    d = scale.target.d
-    marks: list[Mark] = [contour_line(outlines(settings, pair), d), *over]
-    if part is not None and part.theta is not None:
-        marks.append(Dots(part.theta[: part.dots, pair], "sample", "sample"))
+    rings = outlines(settings, pair)
+    marks: list[Mark] = [*contour_lines(rings), *over]
+    if part is not None and part.proposals is not None:
+        marks += region.draw_dots(part, part.proposals.theta[:, pair], cut and cut.u)
     marks.append(scale.mode_pins(scale.modes[:, pair]))
-    caption = _caption(scale)
-    if not scale.proper:
-        caption = "Contours of f near the centre; its area is infinite."
-    x, y = (scale.axes[j] for j in pair)
-    return Drawing(region.THETA_TITLE, x, y, tuple(marks), caption)
+    x, y = frames.with_contour([scale.axes[j] for j in pair], rings[-1])
+    return Drawing(
+        region.THETA_TITLE,
+        *frames.holding((x, y), cut.theta) if cut else (x, y),
+        tuple(marks),
+        _caption(scale),
+        subtitle=words.theta(scale.target, part is not None and part.theta is not None),
+        equal_scales=frames.alike(x, y) and not settings.fitted,
+    )
 
 
 def plots(settings: Settings, part: Part, pair: Pair) -> Plots:
     report, chain, box = part.report, part.piece.chain, part.piece.box
-    d = report.target.d
-    touches = region.touches(box, pair)
-    if d == 2:
-        kept = _slice(settings, part, settings.u)
-        on_theta, on_rho, on_region = _slices(settings, part, kept)
-        caption = "Seen from above: slices of C(r) at the contours' heights, and all proposals."
-    else:
-        on_theta, on_region = [], []
-        on_rho = [contour_line(rho_contours(settings, report, pair), d)]
-        caption = (
-            f"Two of the box's {d + 1} dimensions. The accepted points fill the shadow of C(r)."
-        )
-
-    on_theta.append(region.touch_pins(box, chain.to_theta(touches)[:, pair], pair))
-    on_rho.append(region.touch_pins(box, touches[:, pair], pair))
-    if part.rho is not None:
-        on_rho.append(Dots(part.rho[: part.dots, pair], "sample", "sample"))
+    d, scale = report.target.d, original(settings)
     x, y = rho_axes(settings, report, pair)
-    theta = theta_plot(settings, part, pair, tuple(on_theta))
-    rho = Drawing(region.RHO_TITLE, x, y, tuple(on_rho), _caption(original(settings)))
+    rho = Drawing(
+        region.RHO_TITLE,
+        x,
+        y,
+        contour_lines(rho_contours(settings, report, pair)),
+        _caption(scale),
+        subtitle=words.rho(report),
+        # A posterior's parameters have units of their own, until rotation mixes them.
+        equal_scales=frames.alike(x, y) and (chain.rotation != "none" or not settings.fitted),
+    )
+    touches = region.touches(box, pair)
+    on_edge = region.edge(touches, chain.log_f(touches), box.r)[1][:, pair]
+    # A close-up of one mode has no room for the box around them all.
+    cut = slices.chosen(settings, part) if d == 2 and not scale.narrows(report) else None
+    if cut is None:
+        theta = theta_plot(settings, part, pair)
+        on_region: list[Mark] = [*_shadow(part, pair, on_edge)] if d > 2 else []
+        seen = f"Two of the box's {d + 1} dimensions, with the outline of C(r) from this side."
+        caption = "A proposal inside the outline is still rejected if it misses C(r) in the others."
+    else:
+        kept = _accepted_at(settings, part, cut.level)
+        on_theta, on_rho, on_region = _sliced(settings, part, cut, kept)
+        theta = theta_plot(settings, part, pair, cut, *on_theta)
+        x, y = frames.holding((x, y), cut.rho)
+        rho = replace(rho, x=x, y=y, marks=(*rho.marks, *on_rho), caption=WHY_OUTSIDE)
+        seen = (
+            "C(r) is a solid in (u, v₁, v₂), seen here from above. All proposals lie in this box."
+        )
+        caption = "A proposal over C(r) is still rejected if its u is too high or too low."
+    if part.proposals is not None:
+        dots = region.draw_dots(part, part.proposals.rho[:, pair], cut and cut.u)
+        rho = replace(rho, marks=(*rho.marks, *dots))
+    if cut is not None and settings.turn is not None:
+        return theta, rho, _side_plot(settings, part, settings.turn, cut, kept)
 
-    if d == 2 and settings.turn is not None:
-        return theta, rho, _side_plot(settings, part, settings.turn, kept)
     outline = frames.rectangle(box.b_minus[list(pair)], box.b_plus[list(pair)])
-    on_edge = region.edge(touches, chain.log_f(touches), box.r)[1]
     on_region += [
         Line(outline, "box", "box", width=2.5),
-        *region.proposal_dots(part, lambda proposals: proposals.v[:, pair]),
-        region.touch_pins(box, on_edge[:, pair], pair),
+        *region.proposal_dots(part, lambda proposals: proposals.v[:, pair], cut and cut.u),
+        region.touch_pins(box, on_edge, pair),
     ]
-    axes = _region_axes(on_region, pair, d)
-    return theta, rho, Drawing(region.REGION_TITLE, *axes, tuple(on_region), caption)
+    lines = np.concatenate([mark.points for mark in on_region if isinstance(mark, Line)])
+    x, y = (frames.around(indexed("v", j, d), v) for j, v in zip(pair, lines.T, strict=True))
+    whole = Drawing(region.REGION_TITLE, x, y, tuple(on_region), caption, subtitle=seen)
+    return theta, rho, replace(whole, equal_scales=rho.equal_scales)
 
 
 def rho_axes(settings: Settings, report: rucore.Report, pair: Pair) -> tuple[Axis, Axis]:
-    axis = partial(original(settings).rho_axis, report)
-    return whatever_r(settings, report, ("axes", pair), lambda: (axis(pair[0]), axis(pair[1])), 0.1)
+    def make() -> tuple[Axis, Axis]:
+        axes = list(map(partial(original(settings).rho_axis, report), pair))
+        return frames.with_contour(axes, rho_contours(settings, report, pair)[-1])
+
+    return whatever_r(settings, report, ("axes", pair), make, 0.1)
 
 
 def rho_contours(settings: Settings, report: rucore.Report, pair: Pair) -> list[Array]:
@@ -89,65 +124,65 @@ def rho_contours(settings: Settings, report: rucore.Report, pair: Pair) -> list[
     return whatever_r(settings, report, pair, make)
 
 
+def contour_lines(rings: Sequence[Array]) -> tuple[Line, ...]:
+    """A mark for the contour that holds each of `contours.SHARES`."""
+    return tuple(
+        Line(ring, "density", f"{share:.0%} contour", **style)  # type: ignore[arg-type]
+        for ring, share, style in zip(rings, contours.SHARES, CONTOUR_STYLES, strict=True)
+    )
+
+
 def _rings(settings: Settings, report: rucore.Report) -> tuple[Surface, Array, list[Array]]:
     """log f_ρ on a grid, the contours' levels, and the contours."""
 
     def make() -> tuple[Surface, Array, list[Array]]:
         cloud = original(settings).rho_cloud(report)
-        surface = Surface.over(contours.grid(cloud.rho, cloud.weight), report.chain.log_f)
         levels = contours.levels(cloud.log_f_rho, cloud.weight)
-        return surface, levels, [surface.outline(level) for level in levels]
+        surface, rings = contours.traced(cloud.rho, cloud.weight, report.chain.log_f, levels)
+        return surface, levels, rings
 
     return whatever_r(settings, report, "rings", make)
 
 
-def _slice(settings: Settings, part: Part, u: float) -> Array:
-    """The edge of the set of ρ that is accepted at height u."""
+def _accepted_at(settings: Settings, part: Part, level: float) -> Array:
+    """The edge of the set of ρ where log f ≥ level, which is accepted where uᵏ is at that level."""
     box, report = part.piece.box, part.report
     surface, levels, _ = _rings(settings, report)
-    level = box.k * np.log(u)
-    if level < levels[-1] and not (region.is_cut(part) or original(settings).narrows(report)):
-        # So low a slice can outgrow the grid, but not the rectangle that the box proposes.
-        spread = frames.spreads(report.cloud.rho, report.cloud.weight)
-        surface = Surface.over(contours.graded(*box.slice(u), spread), report.chain.log_f)
-    return surface.outline(level)
+    if level >= levels[-1] or region.is_cut(part):
+        return whatever_r(settings, report, ("kept", level), lambda: surface.outline(level), 0.1)
+    # So low a slice can outgrow the grid, but not the rectangle that the box proposes.
+    spread = frames.spreads(report.cloud.rho, report.cloud.weight)
+    nodes = contours.graded(*box.slice(np.exp(level / box.k)), spread)
+    return Surface.over(nodes, report.chain.log_f).outline(level)
 
 
-def _side_plot(settings: Settings, part: Part, turn: float, kept: Array) -> Drawing:
-    r, u = part.piece.r, settings.u
-    slices = whatever_r(
+def _side_plot(settings: Settings, part: Part, turn: float, cut: Slice, kept: Array) -> Drawing:
+    r, k = part.piece.r, part.piece.box.k
+    stack = whatever_r(
         settings,
         part.report,
         ("stack", r),
-        lambda: [_slice(settings, part, height) * height**r for height in solid.HEIGHTS],
+        lambda: [_accepted_at(settings, part, k * np.log(u)) * u**r for u in solid.HEIGHTS],
     )
-    return solid.side_plot(part, turn, slices, u, kept * u**r)
+    return solid.side_plot(part, turn, stack, cut.u, kept * cut.u**r)
 
 
-def _slices(
-    settings: Settings, part: Part, kept: Array
+def _sliced(
+    settings: Settings, part: Part, cut: Slice, kept: Array
 ) -> tuple[list[Mark], list[Mark], list[Mark]]:
-    """Level sets of f_ρ, which are the contours of ρ and, scaled by uʳ, the slices of C(r)."""
-    box, chain, u = part.piece.box, part.piece.chain, settings.u
+    """The slice on each plot. Level sets of f_ρ, scaled by uʳ, are the slices of C(r)."""
+    box, chain = part.piece.box, part.piece.chain
     surface, levels, rings = _rings(settings, part.report)
-    proposed = frames.rectangle(*box.slice(u))
-    # Box-Cox bends its sides.
-    bent = chain.to_theta(frames.rectangle(*box.slice(u), steps=32))
-    kept_label, proposed_label = "C(r) at height u", "box at height u"
     on_theta: list[Mark] = [
-        Area(chain.to_theta(kept), "box", kept_label),
-        Line(bent, "box", proposed_label),
+        Area(chain.to_theta(kept), "box", KEPT),
+        Line(cut.theta, "box", PROPOSED),
     ]
-    on_rho: list[Mark] = [
-        contour_line(rings, 2),
-        Area(kept, "box", kept_label),
-        Line(proposed, "box", proposed_label),
-    ]
+    on_rho: list[Mark] = [Area(kept, "box", KEPT), Line(cut.rho, "box", PROPOSED)]
     shrink = np.exp(levels * box.r / box.k)
-    slices = [ring * factor for ring, factor in zip(rings, shrink, strict=True)]
+    others = frames.joined([ring * factor for ring, factor in zip(rings, shrink, strict=True)])
     on_region: list[Mark] = [
-        replace(contour_line(slices, 2), label="slices of C(r)"),
-        Area(kept * u**box.r, "box", kept_label),
+        Area(kept * cut.u**box.r, "box", KEPT),
+        Line(others, "density", "at other heights", width=1),
     ]
     if region.is_cut(part):
         hat = Surface.over(surface.points, box.log_hat).z
@@ -161,20 +196,19 @@ def _slices(
     return on_theta, on_rho, on_region
 
 
-def _region_axes(marks: list[Mark], pair: Pair, d: int) -> tuple[Axis, Axis]:
-    seen = np.concatenate([mark.points for mark in marks if isinstance(mark, Line)])
-    x, y = (frames.around(indexed("v", j, d), v) for j, v in zip(pair, seen.T, strict=True))
-    return x, y
-
-
-def contour_line(rings: list[Array], d: int) -> Line:
-    """One mark for the contours that hold each of `contours.SHARES`."""
-    label = "contours" if d == 2 else "marginal contours"
-    held = np.repeat([f"{s:.0%}" for s in contours.SHARES], [len(ring) + 1 for ring in rings])
-    facts = {"probability inside": held[:-1]}
-    return Line(frames.joined(rings), "density", label, width=CONTOUR_WIDTH, facts=facts)
+def _shadow(part: Part, pair: Pair, touches: Array) -> tuple[Mark, Mark]:
+    """The outline of C(r) on a pair of v's, from points that are known to be in it."""
+    cloud, made = part.report.cloud, part.proposals
+    inside = [region.edge(cloud.rho, cloud.log_f_rho, part.piece.r)[1][:, pair], touches]
+    inside += [] if made is None else [made.v[made.accepted][:, pair]]
+    outline = contours.farthest(np.concatenate(inside))
+    return Area(outline, "density", alpha=0.06), Line(
+        outline, "density", "outline of C(r)", width=1
+    )
 
 
 def _caption(scale: Original) -> str:
-    kind = "Contours" if scale.target.d == 2 else "Smoothed marginal contours"
-    return f"{kind} hold {contours.SHARES_IN_WORDS} of the probability{' here' * bool(scale.near)}."
+    if not scale.proper:
+        return "Contours of f near the centre; its area is infinite."
+    kind = "Each contour" if scale.target.d == 2 else "Each smoothed contour of this pair"
+    return f"{kind} holds its share of the probability{' here' * bool(scale.near)}."

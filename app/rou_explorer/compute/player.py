@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 import rucore
-from rou_explorer.compute import adaptive, frames, pieces, region, scene, solid, stages
+from rou_explorer.compute import adaptive, frames, linked, pieces, region, scene, stages
 from rou_explorer.compute.adaptive import Refusal
-from rou_explorer.compute.original import CURVE_NODES, original
-from rou_explorer.drawing import Axis, Dots, Drawing, Line, Mark, Pins
+from rou_explorer.compute.original import CURVE_NODES
+from rou_explorer.drawing import Axis, Dots, Drawing, Line, Mark, Pins, Spots
 from rou_explorer.palette import Role
 from rou_explorer.settings import Settings
 from rucore.adaptive import Envelope
@@ -78,18 +78,19 @@ def _rou_film(settings: Settings, sampler: rucore.RatioOfUniforms) -> Film:
         own = pieces.among(made, rows)
         log_f[rows], place[rows] = part.piece.chain.log_f(own.rho), part.place or 0
         edge[rows] = region.edge(own.rho, log_f[rows], part.piece.r)[0]
-        reels.append(_reel(settings, part, own, log_f[rows], COUNTS[rows]))
+        played = replace(part, proposals=own, numbers=COUNTS[rows], scattered=rows[rows])
+        reels.append(_reel(settings, part, played))
     on_theta, on_rho, on_region = pieces.together(parts, reels)
     if d == 1 or (d == 2 and settings.turn is not None):
         seen = "Each proposal is uniform in the box, and is kept if it is in C(r)."
     elif d == 2:
         seen = "Seen from above: a proposal over C(r) is still rejected if its u is too high."
     else:
-        seen = on_region.caption
+        seen = on_region.subtitle
     lands = "under the density if it is kept" if d == 1 else "which can be out of the frame"
     plots = {
-        name: _play(settings, plot, caption, *plot.marks)
-        for name, plot, caption in (
+        name: _play(settings, plot, subtitle, *plot.marks)
+        for name, plot, subtitle in (
             ("region", on_region, seen),
             ("rho", on_rho, f"It lands at ρ = v/uʳ, {lands}."),
             ("theta", on_theta, "Undoing the transformations gives θ."),
@@ -112,30 +113,22 @@ def _rou_film(settings: Settings, sampler: rucore.RatioOfUniforms) -> Film:
     return Film(plots, running, outcomes.tolist(), values, region.is_cut(sampler))
 
 
-def _reel(
-    settings: Settings, part: pieces.Part, made: rucore.Proposals, log_f: Array, counts: Array
-) -> pieces.Plots:
-    """The plots of one box, with the proposals that are made in it at these counts."""
-    scale, box = original(settings), part.piece.box
-    d = scale.target.d
+def _reel(settings: Settings, part: pieces.Part, played: pieces.Part) -> pieces.Plots:
+    """The plots of one box, with each of the `played` proposals from the time that it is made."""
+    made, d = played.proposals, part.report.target.d
+    assert made is not None
     pair = scene.pair_in_view(settings, d)
-    if d == 1:
-        # (ρ, uᵏ) is uniform under the hat, and under the density just when it is accepted.
-        height = made.u**box.k
-        jacobian = np.exp(scale.target.logf(made.theta[:, 0]) - scale.report.log_integral - log_f)
-        places = [
-            np.column_stack(each)
-            for each in ((made.theta, height * jacobian), (made.rho, height), (made.v, made.u))
-        ]
-    else:
-        places = [made.theta[:, pair], made.rho[:, pair], made.v[:, pair]]
-    if d == 2 and settings.turn is not None:
-        places[2] = solid.projected(box, settings.turn, made.v, made.u)
-    told = region.told(made)
-    theta, rho, on_region = (
-        replace(plot, marks=(*_fixed(plot, d), *_arrivals(place, made.accepted, told, counts)))
-        for plot, place in zip(scene.plots(settings, part, pair), places, strict=True)
-    )
+    times = np.column_stack([played.numbers, np.full(len(made.u), np.inf)])
+
+    def filled(plot: Drawing, spots: Spots) -> Drawing:
+        points = np.where(np.isfinite(spots.points), spots.points, np.nan)
+        dots = region.by_fate(Dots(points, "sample", times=times), made.accepted)
+        facts = {**spots.facts, "dotted": played.scattered}
+        links = replace(spots, times=times, facts=facts)
+        return replace(plot, marks=(*_fixed(plot, d), *dots, links))
+
+    plots, spots = scene.plots(settings, part, pair), linked.spots(settings, played, pair)
+    theta, rho, on_region = map(filled, plots, spots)
     return theta, rho, on_region
 
 
@@ -164,7 +157,7 @@ def _adaptive_film(settings: Settings, sampler: rucore.AdaptiveRejection) -> Fil
     logged: list[Mark] = [
         Line(np.column_stack([nodes, np.where(log_f > -np.inf, log_f, np.nan)]), "density", "f"),
         *_envelope_marks(envelopes, walls, np.linspace(axis.low, axis.high, BENDS)),
-        *_arrivals(np.column_stack([x, height]), accepted, {}),
+        *_arrivals(np.column_stack([x, height]), accepted),
     ]
     plain = [
         replace(mark, points=np.column_stack([mark.points[:, 0], np.exp(mark.points[:, 1])]))
@@ -214,20 +207,14 @@ def _envelope_marks(envelopes: list[Envelope], walls: Array, bends: Array) -> li
     ]
 
 
-def _arrivals(
-    points: Array, accepted: Mask, facts: dict[str, Array], counts: Array = COUNTS
-) -> list[Mark]:
+def _arrivals(points: Array, accepted: Mask) -> list[Mark]:
     """Each proposal as a pin for its own step, and as a dot from then on."""
-    lasting = np.column_stack([counts, np.full(len(counts), np.inf)])
-    passing = np.column_stack([counts, counts + 1])
+    lasting = np.column_stack([COUNTS, np.full(PROPOSALS, np.inf)])
+    passing = np.column_stack([COUNTS, COUNTS + 1])
     points = np.where(np.isfinite(points), points, np.nan)
-    return [
-        *region.by_fate(Dots(points, "sample", times=lasting, facts=facts), accepted),
-        *(
-            replace(pins, label="")
-            for pins in region.by_fate(Pins(points, "sample", times=passing, facts=facts), accepted)
-        ),
-    ]
+    pins = region.by_fate(Pins(points, "sample", times=passing), accepted)
+    dots = region.by_fate(Dots(points, "sample", times=lasting), accepted)
+    return [*dots, *(replace(each, label="") for each in pins)]
 
 
 def _over_time(y: Array) -> Array:
@@ -244,5 +231,6 @@ def _running(settings: Settings, title: str, *marks: Mark) -> Drawing:
     return _play(settings, Drawing(title, *axes, ()), "", *marks)
 
 
-def _play(settings: Settings, plot: Drawing, caption: str, *marks: Mark) -> Drawing:
-    return replace(plot, marks=marks, caption=caption, subject=settings.density, dot_size=DOT_SIZE)
+def _play(settings: Settings, plot: Drawing, subtitle: str, *marks: Mark) -> Drawing:
+    plot = replace(plot, caption="", subtitle=subtitle)
+    return replace(plot, marks=marks, subject=settings.density, dot_size=DOT_SIZE)

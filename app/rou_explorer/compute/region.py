@@ -66,17 +66,42 @@ def far_nodes(x: Array) -> Array:
     return np.concatenate([-far, far])
 
 
-def proposal_dots(part: Part, place: Callable[[rucore.Proposals], Array]) -> tuple[Dots, ...]:
-    """The first of the proposals that made the sample."""
+def proposal_dots(
+    part: Part, place: Callable[[rucore.Proposals], Array], u: float | None = None
+) -> tuple[Dots, ...]:
+    """The first of the proposals that made the sample. Draws from below a height u are pale."""
     if (made := part.proposals) is None:
         return ()
-    return by_fate(Dots(place(made), "sample", facts=told(made)), made.accepted)
+    shown = part.scattered
+    dots = Dots(place(made), "sample", facts=told(made)).only(shown)
+    rejected, accepted = by_fate(dots, made.accepted[shown])
+    if u is None:
+        return rejected, accepted
+    return rejected, *_by_height(accepted, u, "accepted above u", "below u")
+
+
+def draw_dots(part: Part, places: Array, u: float | None) -> tuple[Dots, ...]:
+    """The first draws, given the `places` of all the part's proposals."""
+    made = part.proposals
+    assert made is not None
+    dots = Dots(places, "sample", "draws", facts=told(made)).only(made.accepted)
+    return (dots,) if u is None else _by_height(dots, u, "draws from above u", "from below")
+
+
+def _by_height(dots: Dots, u: float, above: str, below: str) -> tuple[Dots, Dots]:
+    high = dots.facts["u"] >= u
+    return replace(dots.only(high), label=above), replace(
+        dots.only(~high), role="lower", label=below
+    )
 
 
 def told(proposals: rucore.Proposals) -> dict[str, Array]:
     """What hover tells of proposals, beside their fate."""
     d = proposals.v.shape[1]
-    return {"u": proposals.u} | {indexed("v", j, d): proposals.v[:, j] for j in range(d)}
+    points = {"v": proposals.v, "ρ": proposals.rho, "θ": proposals.theta}
+    return {"u": proposals.u} | {
+        indexed(symbol, j, d): each[:, j] for symbol, each in points.items() for j in range(d)
+    }
 
 
 def by_fate(mark: M, accepted: Mask) -> tuple[M, M]:

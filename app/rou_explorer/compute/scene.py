@@ -8,14 +8,15 @@ import numpy as np
 
 import rucore
 from rou_explorer import url
-from rou_explorer.compute import line, pieces, plane, region, stages, trouble
+from rou_explorer.compute import line, linked, pieces, plane, region, slices, stages, trouble
 from rou_explorer.compute.original import in_order, original, whole
 from rou_explorer.drawing import Axis, Drawing
 from rou_explorer.settings import Settings
 
 # Below −1 the likelihood is unbounded, and above 1 a year's maximum has no mean.
 USUAL_XI = 1.0
-PLOTS = ("theta", "rho", "region")
+TITLES = {"theta": region.THETA_TITLE, "rho": region.RHO_TITLE, "region": region.REGION_TITLE}
+PLOTS = tuple(TITLES)
 
 
 @dataclass(frozen=True)
@@ -65,6 +66,8 @@ class Scene:
     "stopped" for work that was given up, "error" for settings that the engine refuses, or
     "waiting" for data that are still to be given. An `error` is the engine's refusal.
     There are `pieces` only if it is `split` and has boxes, and `maps` only if it is straightened.
+    With no box, the `finding` is the `message` without its advice. For two variables, `u` is the
+    height of the slice.
     """
 
     verdict: str
@@ -80,6 +83,8 @@ class Scene:
     split: bool = False
     pieces: tuple[rucore.Piece, ...] = ()
     maps: tuple[str, ...] = ()
+    finding: str = ""
+    u: float | None = None
 
 
 # Curves are followed past the edge of the support, where NaN just means a gap.
@@ -106,7 +111,7 @@ def compute(settings: Settings) -> Scene:
             for variable, lam, gm, s in scales
         ),
         tuple(
-            replace(drawing, subject=(settings.density, settings.focus))
+            replace(drawing, subject=(settings.density, settings.focus), marked=_marked(settings))
             for drawing in draw(settings, run, pair)
         ),
         fixes=_fixes(settings, report, report.fixes),
@@ -115,9 +120,13 @@ def compute(settings: Settings) -> Scene:
         split=split,
         pieces=tuple(in_order(sampler.pieces)) if sampler and split else (),
         maps=chain.maps if settings.straighten and not split else (),
+        finding=report.finding,
     )
     if sampler is None:
         return replace(found, fixes=found.fixes or _limited_shape(settings))
+    if len(variables) == 2:
+        first = pieces.parts(settings, replace(run, sample=None))[0]
+        found = replace(found, u=slices.chosen(settings, first).u)
     rates = Rates(sampler.pa, rucore.normal_pa(len(variables)))
     if run.sample is None:
         return replace(found, verdict="stopped", message=run.refusal, rates=rates)
@@ -185,7 +194,8 @@ def _limited_shape(settings: Settings) -> tuple[Fix, ...]:
 def draw(settings: Settings, run: stages.Run, pair: plane.Pair) -> tuple[Drawing, ...]:
     """The plots, in the order of `PLOTS`. With no box, the last two show why."""
     if parts := pieces.parts(settings, run):
-        return pieces.together(parts, [plots(settings, part, pair) for part in parts])
+        each = [linked.with_links(settings, p, pair, plots(settings, p, pair)) for p in parts]
+        return pieces.together(parts, each)
     flat = run.report.target.d == 1
     density = line.theta_plot(settings) if flat else plane.theta_plot(settings, None, pair)
     report = run.report.lead
@@ -206,6 +216,11 @@ def plots(settings: Settings, part: pieces.Part, pair: plane.Pair) -> pieces.Plo
         return drawn
     # A mode is no compact part of the region, which is drawn whole even beside a close-up.
     return *drawn[:2], plots(settings.replace(focus=0), part, pair)[2]
+
+
+def _marked(settings: Settings) -> dict[str, float]:
+    marked = {"proposal": settings.mark_proposal, "bar": settings.mark_bar}
+    return {key: value for key, value in marked.items() if value is not None}
 
 
 def _variables(settings: Settings) -> tuple[Variable, ...]:

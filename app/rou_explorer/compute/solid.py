@@ -17,7 +17,8 @@ TILT = 0.3
 # The box is drawn as a unit cube. These frames hold it at every turn, so they keep still.
 ACROSS = Axis("v₁ and v₂, turned", -0.74, 0.74, bare=True)
 UP = Axis("u", -0.74 * TILT, 1 + 0.74 * TILT)
-CAPTION = "Seen from the side: C(r) as a stack of slices. The share of the box that it fills is pa."
+SUBTITLE = "C(r) is a solid in (u, v₁, v₂), seen here from the side as a stack of slices."
+CAPTION = "The share of the box that it fills is pa."
 
 
 def projected(box: rucore.Box, turn: float, v: Array, u: Array | float) -> Array:
@@ -35,9 +36,9 @@ def side_plot(part: Part, turn: float, slices: Sequence[Array], u: float, kept: 
     edges += list(np.stack(edges, axis=1)[:4])
     stack = [projected(box, turn, v, height) for v, height in zip(slices, HEIGHTS, strict=True)]
     marks: list[Mark] = [
-        *region.proposal_dots(part, lambda made: projected(box, turn, made.v, made.u)),
+        *region.proposal_dots(part, lambda made: projected(box, turn, made.v, made.u), u),
         Area(projected(box, turn, kept, u), "box", "C(r) at height u", alpha=0.45),
         Line(frames.joined(stack), "density", "slices of C(r)", width=1),
         Line(frames.joined(edges), "box", "box"),
     ]
-    return Drawing(region.REGION_TITLE, ACROSS, UP, tuple(marks), CAPTION)
+    return Drawing(region.REGION_TITLE, ACROSS, UP, tuple(marks), CAPTION, subtitle=SUBTITLE)

@@ -12,12 +12,7 @@ from rou_explorer.drawing import Area, Axis, Drawing, Line, Mark, Pins, indexed
 from rou_explorer.settings import Settings
 from rucore.arrays import Array
 
-TITLES = {
-    "theta": "θ: as given",
-    "phi": "→ φ: made positive",
-    "psi": "→ ψ: Box-Cox",
-    "rho": "→ ρ: sampled",
-}
+STAGES = ("theta", "phi", "psi", "rho")
 SYMBOLS = {"phi": "φ", "psi": "ψ", "rho": "ρ"}
 SHAPES = ("square", "triangle", "circle", "inverted_triangle", "diamond")
 MARKED_PROBS = (0.05, 0.25, 0.5, 0.75, 0.95)
@@ -51,9 +46,7 @@ def drawings(settings: Settings, pair: plane.Pair) -> dict[str, Drawing]:
         else _rings(settings, report, cloud, pair)
     )
     captions = _captions(report, target.names)
-    titles = TITLES | ({"phi": "→ φ: straightened"} if report.settings.get("straighten") else {})
-    titles |= {"psi": "→ ψ: asinh"} if any(chain.asinh) else {}
-    titles |= {} if source is not report else {"theta": "θ: one piece"}
+    titles = _titles(report) | ({} if source is not report else {"theta": "θ: one piece"})
 
     plots = {}
     for stage, title in titles.items():
@@ -71,12 +64,18 @@ def drawings(settings: Settings, pair: plane.Pair) -> dict[str, Drawing]:
             under = np.concatenate([[[x[0], 0]], outline, [[x[-1], 0]]])
             marks = [Area(under, "density", alpha=0.06), Line(outline, "density", "density")]
         else:
-            marks = [plane.contour_line(outline, target.d)]
+            marks = [*plane.contour_lines(outline)]
         marks += [
             Pins(pin[None], "sample", shape=shape) for pin, shape in zip(pins, SHAPES, strict=True)
         ]
         plots[stage] = Drawing(
-            title, axes[0], axes[1], tuple(marks), captions[stage], settings.density
+            title,
+            axes[0],
+            axes[1],
+            tuple(marks),
+            captions[stage],
+            settings.density,
+            equal_scales=len(shown) > 1 and frames.alike(*axes),
         )
     return plots
 
@@ -138,14 +137,29 @@ def _rings(
     """The contours of ρ carried back along the chain, or for d > 2 each stage's marginal ones."""
     chain, weight = report.chain, report.cloud.weight
     if len(chain.matrix) > 2:
-        return {stage: contours.marginal(cloud[stage][:, pair], weight) for stage in TITLES}
+        return {stage: contours.marginal(cloud[stage][:, pair], weight) for stage in STAGES}
     rings = plane.rho_contours(settings, report, pair)
     carried = [vars(chain.stages(chain.to_theta(rho))) | {"rho": rho} for rho in rings]
-    return {stage: [ring[stage] for ring in carried] for stage in TITLES}
+    return {stage: [ring[stage] for ring in carried] for stage in STAGES}
 
 
 def _label(target: rucore.Target, stage: str, j: int) -> str:
     return target.names[j] if stage == "theta" else indexed(SYMBOLS[stage], j, target.d)
+
+
+def _titles(report: rucore.Report) -> dict[str, str]:
+    """Each title names what its stage does under these settings."""
+    chain = report.chain
+    powered = any(lam is not None for lam in chain.lam)
+    mapped = "unchanged"
+    if report.settings.get("straighten"):
+        mapped = "straightened"
+    elif tuple(chain.maps) != tuple(report.target.names):
+        # A variable that takes no power may be left negative, beside one that is made positive.
+        mapped = "made positive" if None not in chain.lam else "new variables"
+    shaped = " and ".join(["Box-Cox"] * powered + ["asinh"] * any(chain.asinh)) or "unchanged"
+    names = "θ: as given", f"→ φ: {mapped}", f"→ ψ: {shaped}", "→ ρ: sampled"
+    return dict(zip(STAGES, names, strict=True))
 
 
 def _captions(report: rucore.Report, names: tuple[str, ...]) -> dict[str, str]:

@@ -11,9 +11,9 @@ from rucore import Trouble
 ROOM = 1.8
 # A summit this many times the region's height over that middle would flatten all the rest.
 POLE = 20.0
-CAPTIONS = {
+SUBTITLES = {
     "unbounded": "The box's height is this curve's highest point, and it has none.",
-    "heavy_tail": "With k = rd + 1, the box's edge is this curve's highest point. It has none.",
+    "heavy_tail": "The box must be as wide as C(r), which reaches ever further out along the tail.",
     "improper": "The curve does not fall fast enough for the area under f to be finite.",
 }
 
@@ -26,7 +26,7 @@ def growth_plot(report: rucore.Report, trouble: Trouble) -> Drawing:
     level = np.median(points[:, 1]) + np.array([-0.5, 0.5])
     y = frames.around(trouble.height_label, np.append(points[:, 1], level), log=True)
     curve = Line(points, "wrong", trouble.height_label, width=3)
-    return Drawing("Why there is no box", x, y, (curve,), CAPTIONS[report.verdict])
+    return Drawing("Why there is no box", x, y, (curve,), subtitle=SUBTITLES[report.verdict])
 
 
 def region_plot(report: rucore.Report, trouble: Trouble, r: float) -> Drawing:
@@ -67,5 +67,5 @@ def region_plot(report: rucore.Report, trouble: Trouble, r: float) -> Drawing:
         Line(np.where(beyond, outline, np.nan), "wrong", "running out of the frame", width=3),
     )
     across = Axis(indexed("v", j, d), -width, width)
-    caption = "No box can hold it." if d == 1 else "A cut through its centre. No box can hold it."
-    return Drawing("Region C(r), with no box", across, Axis("u", 0, top), marks, caption)
+    seen = "No box can hold it." if d == 1 else "A cut through its centre. No box can hold it."
+    return Drawing("Region C(r), with no box", across, Axis("u", 0, top), marks, subtitle=seen)

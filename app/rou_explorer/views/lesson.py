@@ -4,6 +4,7 @@ from typing import Any
 
 from markupsafe import Markup
 
+from rou_explorer.compute.scene import TITLES
 from rou_explorer.views import style
 from rou_explorer.views.controls import Controls
 from rou_explorer.views.text import powers
@@ -13,7 +14,15 @@ _CARD = (
     "flex: none; gap: 0.2em; padding: 0.35em 0.6em 0.35em 0.8em; max-height: 45vh;"
     "overflow-y: auto; min-height: calc(var(--lesson) - var(--gap));"
 )
+# A phone leaves it this much, and the rest to the plot that it is about.
+_PHONE = "max-height: 36vh; min-height: 0; font-size: calc(0.93 * var(--size));"
 _PROSE = "font-size: var(--prose); line-height: 1.3;"
+_TITLE = f"""{style.PHONE} {{
+  :host(div) {{ flex-basis: 0; }}
+  h2 {{ font-size: 0.93em; line-height: 1.1; }}
+}}"""
+# On a phone the answer takes the place of the text that led to it.
+_TEXT = f".past {{ color: var(--muted); }} {style.PHONE} {{ .past {{ display: none; }} }}"
 
 
 def lesson(ui: Controls) -> Any:
@@ -51,12 +60,15 @@ def lesson(ui: Controls) -> Any:
     back = "Back", "Go to the step before.", place(number - 1)
     head = ui.row(
         "lesson-head",
-        ui.text("lesson-title", title.format(taken.title, number, count), "flex: 1 1 auto;"),
+        ui.text(
+            "lesson-title", title.format(taken.title, number, count), "flex: 1 1 auto;", _TITLE
+        ),
         ui.group("lesson-moved", restore),
         ui.button("lesson-back", *back, disabled=number == 1),
         ui.button("lesson-next", *forward, primary=answered),
         close,
         css="flex: none; flex-wrap: wrap;",
+        phone="position: sticky; top: -0.4em; z-index: 1; background: var(--card); gap: 0.3em;",
     )
     tip = "Set the controls, and show the answer."
     ask = ui.row(
@@ -82,12 +94,23 @@ def lesson(ui: Controls) -> Any:
     text = _prose('<p role="status" class="past">{}</p>' if answered else "<p>{}</p>", step.text)
     body = ui.row(
         "lesson-body",
-        ui.text("lesson-text", text, f"{_PROSE} flex: 9 1 0;", ".past { color: var(--muted); }"),
+        ui.text("lesson-text", text, f"{_PROSE} flex: 9 1 0;", _TEXT),
         ui.column("lesson-side", ask, answer, css="flex: 11 1 0; gap: 0.15em;"),
         css="flex: none; align-items: start; gap: 1.2em;",
-        phone="display: grid; gap: 0.5em;",
+        phone="display: grid; gap: 0.2em;",
     )
-    return ui.column("lesson", head, body, css=_CARD, phone="position: static; max-height: none;")
+    return ui.column("lesson", head, body, css=_CARD, phone=_PHONE)
+
+
+def subject(ui: Controls) -> str:
+    """The plot that the step's words name first by its title. With none, it is the region's."""
+    settings = ui.store.settings
+    if (taken := ui.store.course.offered.get(settings.lesson)) is None:
+        return "region"
+    step = taken.steps[settings.lesson_step - 1]
+    words = step.answer if settings.answer else step.text
+    named = (name for name, title in TITLES.items() if title in words)
+    return min(named, key=lambda name: words.index(TITLES[name]), default="region")
 
 
 def loader(ui: Controls, name: str, label: str) -> Any:

@@ -10,7 +10,7 @@ from rou_explorer.compute.scene import PLOTS
 from rou_explorer.densities import uploaded
 from rou_explorer.state.store import Store
 from rou_explorer.state.worker import explain
-from rou_explorer.views import header, lesson, readout, sidebar, source, style, tabs
+from rou_explorer.views import header, idea, lesson, readout, sidebar, source, style, tabs
 from rou_explorer.views.browser import browser
 from rou_explorer.views.controls import Controls
 from rou_explorer.views.figure import figure
@@ -22,9 +22,14 @@ _SIZES = {
     "--header": "calc(3 * var(--size))",
     "--sidebar": "20em",
     "--readout": "6.3em",
+    "--idea": "calc(4.9 * var(--size))",
+    "--gloss": "block",
+    "--definition": "block",
+    "--subtitle": "2.5em",
     "--headline": "1.45em",
-    "--legend": "6.4em",
+    "--legend": "7.6em",
     "--lesson": "0px",
+    "--tabs": "2.4em",
     "--prose": "var(--size)",
     "--math": "0.93",
     "--captions": "block",
@@ -32,8 +37,12 @@ _SIZES = {
 # The plots give up their captions to a lesson, and keep their legends.
 _IN_LESSON = {
     "--lesson": "calc(9 * var(--size))",
+    "--idea": "calc(2.7 * var(--size))",
+    "--gloss": "none",
+    "--definition": "flex",
     "--readout": "5em",
     "--legend": "3.9em",
+    "--tabs": "0px",
     "--captions": "none",
 }
 # Larger type must still leave the verdict and the plots on a 1366×768 projector.
@@ -41,17 +50,19 @@ _PRESENTING = {
     "--gap": "calc(0.4 * var(--size))",
     "--header": "calc(2.6 * var(--size))",
     "--sidebar": "17em",
+    "--idea": "calc(2.4 * var(--size))",
+    "--gloss": "none",
+    "--definition": "flex",
     "--readout": "5em",
     "--headline": "1.25em",
-    "--legend": "3.9em",
+    "--tabs": "0px",
     "--prose": "calc(0.9 * var(--size))",
     "--math": "0.8",
-    "--captions": "none",
 }
 # Bokeh would not notice if a longer verdict took room from the plots, so theirs is worked out.
 _PLOTS = (
-    "clamp(18em, var(--screen) - var(--header) - var(--lesson) - var(--readout) - 2.4em"
-    " - 3 * var(--gap), 8em + 40vw)"
+    "clamp(18em, var(--screen) - var(--header) - var(--lesson) - var(--readout) - var(--idea)"
+    " - var(--tabs) - 3 * var(--gap), (100vw - var(--sidebar)) / 3 + var(--legend) + 3em)"
 )
 
 
@@ -98,6 +109,7 @@ class Page:
             ui.group("top", readout.notices(ui)),
             ui.apart("readout", readout.readout(ui)),
             ui.group("given", ui.still(source.source)),
+            ui.group("way-in", None if own_data else ui.apart("idea", idea.idea(ui))),
             plots,
             *() if settings.awaits_data else (ui.still(tabs.strip), tab),
             css=style.GROW,
@@ -129,6 +141,9 @@ class Page:
 
     def _plots(self, own_data: bool) -> Any:
         scene = self.ui.store.scene.value
+        # On a phone one plot comes before the controls: the lesson's, or else the one that r moves.
+        first = lesson.subject(self.ui)
+        order = {name: 4 if own_data else 1 if name == first else 2 for name in PLOTS}
         figures = (
             figure(
                 self.ui,
@@ -138,9 +153,8 @@ class Page:
                 height="32em" if own_data else "auto",
                 caption="var(--legend)",
                 css=style.FADES,
-                narrow="height: 29em;",
-                # On a phone, the plot that r moves comes before the controls.
-                phone=f"height: 26em; order: {4 if own_data else 1 if name == 'region' else 2};",
+                narrow="height: calc(25em + var(--legend));",
+                phone=f"height: calc(21em + var(--legend)); order: {order[name]};",
             )
             for name, drawing in zip_longest(PLOTS, scene.drawings if scene else ())
             if self._plotting and (drawing is not None or not own_data)
@@ -154,6 +168,7 @@ class Page:
             + ("order: 1;" if own_data else f"height: {_PLOTS};"),
             narrow=f"{style.grid('17em')} grid-template-rows: none; height: auto;",
             phone="display: contents;",
+            css_classes=["plots", "linked"],
         )
 
     def _variables(self) -> dict[str, str]:

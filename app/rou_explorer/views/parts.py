@@ -15,7 +15,6 @@ from typing import Any
 
 import panel as pn
 from bokeh.core.properties import validate
-from bokeh.models.ui.tooltips import Tooltip
 from markupsafe import escape
 from panel.custom import Child, JSComponent, ReactComponent
 
@@ -171,7 +170,6 @@ class Parts:
             pn.widgets.Button,
             setup,
             label=label,
-            description=self._tip(name, tip, side),
             color="primary" if primary else "light" if pressed else "default",
             stylesheets=[style.BASE + style.BUTTON + style.host(css) + sheet],
             **params,
@@ -201,15 +199,6 @@ class Parts:
         """Open or close a menu or a fold."""
         self.opened = self.opened ^ {name}
         self.store.redraw()
-
-    def _tip(self, name: str, text: str, side: Any) -> Any:
-        """Panel puts a button's tip on its right. A model of ours serves only one document."""
-        if side == "right" or not self.store.loop.served:
-            return text
-        make = partial(Tooltip, content=text, position=side, attachment=side, interactive=False)
-        tip = self.own(f"{name}-tip", make)
-        tip.content = text
-        return tip
 
     def _defer_walks(self) -> None:
         """Bokeh walks the whole document after each change to a layout. Once a run is enough."""

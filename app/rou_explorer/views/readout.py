@@ -5,9 +5,11 @@ from functools import partial
 from typing import Any
 
 import panel as pn
+from markupsafe import Markup
 
 from rou_explorer import url
-from rou_explorer.compute.scene import Scene
+from rou_explorer.compute.scene import Cost, Scene
+from rou_explorer.densities import CATALOGUE
 from rou_explorer.settings import Settings
 from rou_explorer.views import style
 from rou_explorer.views.parts import Parts
@@ -57,11 +59,14 @@ def readout(ui: Parts) -> Any:
     cost = found.value if found and scene and scene.verdict == "ok" else None
     if scene is not None:
         stale = found is not None and found.settings is not settings
-        words = render("readout", "verdict", scene=scene, settings=settings, cost=cost, stale=stale)
+        # While a lesson's question is open, the way to mend the density is its answer.
+        asking = bool(settings.lesson) and not settings.answer
+        words = verdict(scene, settings, cost, stale, advise=not asking)
         with ui.suiting(settings):
             offers = [
                 ui.button(f"fix{i}", label, tip, query, primary=not i)
                 for i, (label, tip, query) in enumerate(_offers(scene, settings))
+                if not asking
             ]
             if cost and not offers:
                 tip = "Apply this change, which has been checked to raise pa."
@@ -81,6 +86,21 @@ def readout(ui: Parts) -> Any:
         narrow="flex-wrap: wrap; min-height: 0;",
         styles=style.faded(ui.store.behind and not ui.store.moving),
     )
+
+
+def verdict(
+    scene: Scene,
+    settings: Settings,
+    cost: Cost | None = None,
+    stale: bool = False,
+    advise: bool = True,
+) -> Markup:
+    """A `cost` is `stale` if it was found before the slider moved. `advise` lets it name a fix."""
+    # The menu's densities are known, so only a visitor's own can hide a mode.
+    own = settings.target not in CATALOGUE or settings.prior == "formula"
+    message = scene.message if advise else scene.finding or scene.message
+    told = {"cost": cost, "stale": stale, "own": own, "message": message}
+    return render("readout", "verdict", scene=scene, settings=settings, **told)
 
 
 def _offers(scene: Scene, settings: Settings) -> Iterator[tuple[str, str, str]]:

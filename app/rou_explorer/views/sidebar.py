@@ -30,12 +30,12 @@ _HEADING = (
     "color: var(--muted); font-size: calc(0.85 * var(--size)); font-weight: 600;"
     "letter-spacing: 0.06em; text-transform: uppercase;"
 )
-_MATH = """
-:host > div { overflow: auto hidden; scrollbar-width: thin; }
-math {
-  font-family: "Latin Modern Math", "STIX Two Math", "Cambria Math", "DejaVu Math TeX Gyre", math;
-  width: max-content; padding: 0.15em 0; font-size: calc(var(--math) * var(--size));
-}
+_MATH = f"""
+:host > div {{ overflow: auto hidden; scrollbar-width: thin; }}
+math {{
+  {style.MATH_FONT} width: max-content; padding: 0.15em 0;
+  font-size: calc(var(--math) * var(--size));
+}}
 """
 # On a phone, r stays at the foot of the screen, whichever plot is in view.
 _PINNED = (
@@ -231,7 +231,9 @@ def _view(ui: Controls) -> Iterator[Any]:
         yield ui.switch("side", "Side view", side, tip, lambda on: {"turn": TURN if on else None})
         if side:
             yield ui.slider("turn", "Turn", settings.turn, (-180, 180, 1))
-        yield ui.slider("u", "Height u", settings.u, (0.01, 1, 0.01))
+        yield ui.slider("u", "Height u", settings.u or round(scene.u, 2), (0.01, 1, 0.01))
+        if settings.u is not None:
+            yield ui.button("suit", "Choose the height to suit", "", {"u": None})
     elif len(variables) > 2:
         choices = {
             f"{i + 1},{j + 1}": f"{variables[i].name} and {variables[j].name}"

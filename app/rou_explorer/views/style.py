@@ -36,6 +36,10 @@ BASE = host(
     "min-width: 0; min-height: 0; max-width: none; max-height: none; flex: 0 1 auto;"
     "align-self: auto; --font-size: var(--size); --primary-color: var(--sample);"
 )
+MATH_FONT = (
+    'font-family: "Latin Modern Math", "STIX Two Math", "Cambria Math", "DejaVu Math TeX Gyre",'
+    " math;"
+)
 CARD = "background: var(--card); border: 1px solid var(--rule); border-radius: 0.5em;"
 COLUMN = "align-items: stretch; gap: var(--gap);"
 ROW = "align-items: center; gap: 0.35em 0.5em;"

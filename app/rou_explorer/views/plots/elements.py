@@ -21,10 +21,12 @@ from bokeh.models import (
 )
 
 from rou_explorer import palette
-from rou_explorer.drawing import Area, Axis, Dots, Drawing, Line, Pins
+from rou_explorer.drawing import Area, Axis, Dots, Drawing, Line, Pins, equalised
 from rou_explorer.palette import Look
 from rou_explorer.views.plots.layers import DECADES, KINDS, Layer, one_each, real
 
+# The side of a plot's square frame, where there is no page to size it.
+FRAME_PX = 240
 _TICK_LABEL = (files(__package__) / "ticks.js").read_text("utf-8")
 _EVEN_LABELS = (files(__package__) / "labels.js").read_text("utf-8")
 # Bokeh escapes a column's text as it fills this in.
@@ -36,8 +38,11 @@ _HAS_TEXT = "return Boolean(cb_data.value)"
 def standalone(drawing: Drawing, look: Look) -> hv.Overlay:
     """A plot with its own title and legend, and an element for each mark."""
     drawing = drawable(drawing)
+    if drawing.equal_scales:
+        x, y = equalised(drawing.x, drawing.y)
+        drawing = replace(drawing, x=x, y=y)
     parts = [_element(layer, drawing, look, whole=True) for layer in one_each(drawing)]
-    options = {"title": drawing.title, "frame_width": 280, "frame_height": 300}
+    options = {"title": drawing.title, "frame_width": FRAME_PX, "frame_height": FRAME_PX}
     options |= {"legend_position": "bottom", "legend_cols": 2} | _options(drawing, look)
     # An overlay's own options are lost when it is composed with `*`, and its elements' are not.
     parts[0].opts(backend="bokeh", **options)
@@ -109,7 +114,7 @@ def _element(layer: Layer, drawing: Drawing, look: Look, whole: bool) -> hv.Elem
     if layer.kind in (Dots, Pins):
         element = hv.Points(table, kdims, vdims, label=label)
         size = palette.DOT_PX * drawing.dot_size * look.scale
-        faint = {"fill_alpha": 0.55, "line_color": None, "size": size}
+        faint = {"fill_alpha": 0.7, "line_color": None, "size": size}
         style |= faint if layer.kind is Dots else {"line_color": look.colour("card")}
     else:
         rows = [dict(zip(table, row, strict=True)) for row in zip(*table.values(), strict=True)]
@@ -152,10 +157,10 @@ def _dress(drawing: Drawing, look: Look, plot: Any, _: hv.Element) -> None:
         outline_line_color=look.colour("rule"),
         outline_line_alpha=1,
         min_border_top=6,
-        min_border_right=14,
+        min_border_right=10,
         min_border_bottom=0,
         # Room for the usual tick labels, so that new ones do not move the frame.
-        min_border_left=round(62 * look.scale),
+        min_border_left=round(58 * look.scale),
         toolbar_inner=True,
     )
     if not (figure.title and figure.title.text):
@@ -165,6 +170,8 @@ def _dress(drawing: Drawing, look: Look, plot: Any, _: hv.Element) -> None:
         zoom = WheelZoomTool(modifiers={"ctrl": True}, visible=False)
         figure.add_tools(_hover(), "box_zoom", "pan", zoom, "reset", "save")
         figure.toolbar.update(active_drag=None, active_scroll=zoom, autohide=True, logo=None)
+        # The tools appear when a visitor points at the plot, and must not hide what is under them.
+        figure.toolbar.stylesheets = [":host(.bk-inner) { background-color: transparent; }"]
     for tool in figure.tools:
         if isinstance(tool, HoverTool) and tool.tooltips == _TOOLTIP:
             tool.renderers = [

@@ -65,7 +65,7 @@ class Layer:
         table = self.table(drawing, look, hover)
         for name, axis in (("x", drawing.x), ("y", drawing.y)):
             key = name if self.kind in (Dots, Pins) else f"{name}s"
-            table[key] = _packed(table.pop(name), _precision(axis))
+            table[key] = _packed(table.pop(name), precision(axis))
         if self.kind is Area:
             spare = POLYGONS - len(table["xs"]) % POLYGONS
             blanks: dict = {"xs": [], "ys": [], "fill_color": None, "fill_alpha": 0}
@@ -91,7 +91,8 @@ def by_kind(drawing: Drawing, kinds: Sequence[type]) -> list[Layer]:
 
 def one_each(drawing: Drawing) -> list[Layer]:
     """A layer for each mark, so that each has its own label. Empty pins are only a key."""
-    marks = (mark for mark in drawing.marks if mark.points.size or isinstance(mark, Pins))
+    seen = (mark for mark in drawing.marks if type(mark) in KINDS)
+    marks = (mark for mark in seen if mark.points.size or isinstance(mark, Pins))
     return [Layer(type(m), [m]) for m in sorted(marks, key=lambda m: list(KINDS).index(type(m)))]
 
 
@@ -100,9 +101,13 @@ def real(values: Any, axis: Axis) -> Any:
     return 10.0 ** np.clip(values, -DECADES, DECADES) if axis.log else values
 
 
+def dashes(line: Line) -> str:
+    return "dashed" if line.dashed else "dotted" if line.dotted else "solid"
+
+
 def _places(mark: Mark, drawing: Drawing) -> tuple[Any, Any, Any]:
     """The x and y of each of a mark's rows, and the number of a point that belongs to it."""
-    x, y = _near(mark.points[:, 0], drawing.x), _near(mark.points[:, 1], drawing.y)
+    x, y = near(mark.points[:, 0], drawing.x), near(mark.points[:, 1], drawing.y)
     if isinstance(mark, Dots | Pins):
         return x.tolist(), y.tolist(), np.arange(len(x))
     # Each run of points of one piece, with the same facts, is drawn apart.
@@ -122,7 +127,8 @@ def _places(mark: Mark, drawing: Drawing) -> tuple[Any, Any, Any]:
 def _colours(mark: Mark, rows: Any, look: Look) -> list[str]:
     if mark.piece is None:
         return [look.colour(mark.role)] * len(rows)
-    return [look.colour(palette.piece_colour(piece)) for piece in mark.piece[rows].tolist()]
+    shade = look.pale if mark.role == "lower" else look.colour
+    return [shade(palette.piece_colour(piece)) for piece in mark.piece[rows].tolist()]
 
 
 def _styles(mark: Mark, look: Look) -> tuple[Any, ...]:
@@ -130,7 +136,7 @@ def _styles(mark: Mark, look: Look) -> tuple[Any, ...]:
     if isinstance(mark, Area):
         return (mark.alpha,)
     if isinstance(mark, Line):
-        return mark.width * look.scale, "dashed" if mark.dashed else "solid"
+        return mark.width * look.scale, dashes(mark)
     if isinstance(mark, Pins):
         return palette.PIN_PX * look.scale, mark.shape
     return ()
@@ -161,12 +167,14 @@ def _packed(column: Any, dtype: type) -> Any:
     return column.astype(dtype) if long else column.tolist()
 
 
-def _near(values: Array, axis: Axis) -> Array:
-    reach = FAR * (axis.high - axis.low)
+def near(values: Array, axis: Axis) -> Array:
+    """Coordinates in the axis's own units, brought in to where a canvas can draw to them."""
+    reach = FAR * axis.width
     return real(np.minimum(np.maximum(values, axis.low - reach), axis.high + reach), axis)
 
 
-def _precision(axis: Axis) -> type:
-    width = axis.high - axis.low
+def precision(axis: Axis) -> type:
+    """The smallest type of float that resolves this axis."""
+    width = axis.width
     single = not axis.log and abs(axis.low) < SINGLE_REACH * width and 1e-30 < width < 1e30
     return np.float32 if single else np.float64

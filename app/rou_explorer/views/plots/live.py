@@ -2,7 +2,7 @@
 
 HoloViews builds the plot, and builds it again when its make-up changes: the kinds of its marks,
 its scales or its look. That takes ten times as long as a frame may, and an update through HoloViews
-nearly as long. So otherwise this module assigns the new columns, ranges and labels to the models
+nearly as long. So otherwise this module assigns the new columns, limits and labels to the models
 that a plot hook is given.
 """
 
@@ -17,7 +17,8 @@ import panel as pn
 
 from rou_explorer.drawing import Axis, Drawing
 from rou_explorer.palette import Look
-from rou_explorer.views.plots import elements, layers
+from rou_explorer.views.plots import elements, scripts
+from rou_explorer.views.plots.makeup import Makeup
 from rou_explorer.views.style import DESIGN
 
 # An axis keeps still while what it should show fills this much of it.
@@ -28,14 +29,12 @@ SLACK = 0.08
 
 @dataclass(eq=False)
 class _Rendering:
-    """The Bokeh models of one showing of the plot, and the layer and columns last given to each
-    source.
-    """
+    """The Bokeh models of one showing of the plot, and the columns last given to each source."""
 
     plot: Any
     figure: Any
     sources: list[Any]
-    given: dict[int, Any] = field(default_factory=dict)
+    given: dict[int, dict[str, Any]] = field(default_factory=dict)
 
 
 class LivePlot:
@@ -51,8 +50,9 @@ class LivePlot:
             design=DESIGN,
         )
         self._drawing: Drawing | None = None
-        self._look = Look()
-        self._kinds: tuple[type, ...] = ()
+        self._makeup: Makeup | None = None
+        # How many subjects it has shown. The browser drops a zoom when this changes.
+        self._subjects = 0
         self._renderings: list[_Rendering] = []
         self._on_tap = on_tap
         self._tap: hv.streams.Tap | None = None
@@ -61,27 +61,21 @@ class LivePlot:
 
     def show(self, drawing: Drawing, look: Look) -> None:
         drawing, last = elements.drawable(drawing), self._drawing
-        fresh = last is None or _subject(last) != _subject(drawing)
-        if last is not None and not fresh:
-            drawing = replace(
-                drawing, x=_steadied(last.x, drawing.x), y=_steadied(last.y, drawing.y)
-            )
-        self._drawing = drawing
-        kinds = {type(mark) for mark in drawing.marks}
-        same = last and _scales(last) == _scales(drawing) and look == self._look
-        if last is None or not (same and kinds <= {*self._kinds} and self._reachable()):
-            self._kinds = tuple(kind for kind in layers.KINDS if kind in kinds)
-            self._look, self._renderings = look, []
-            self._build(drawing)
+        if last is not None and _subject(last) == _subject(drawing):
+            drawing = steadied(last, drawing)
+        else:
+            self._subjects, last = self._subjects + 1, None
+        self._drawing, makeup = drawing, Makeup.of([drawing], look)
+        if self._makeup is None or not (self._makeup.covers(makeup) and self._reachable()):
+            self._makeup, self._renderings = makeup, []
+            self._build(makeup.overlay(drawing, _weakly(self._register)))
             return
         for rendering in self._renderings:
-            self._assign(rendering, last, fresh)
+            self._assign(rendering, last)
         if pn.state.curdoc is None or pn.state.curdoc.session_context is None:
             pn.io.push_notebook(self.pane)
 
-    def _build(self, drawing: Drawing) -> None:
-        parts = layers.by_kind(drawing, self._kinds)
-        plot = elements.framed(drawing, self._look, parts, _weakly(self._register))
+    def _build(self, plot: hv.Overlay) -> None:
         if on_tap := self._on_tap:
             self._tap = hv.streams.Tap(source=plot.get(0))
             self._tap.add_subscriber(lambda x, y: on_tap(x))
@@ -89,13 +83,9 @@ class LivePlot:
 
     def _register(self, plot: Any, _: hv.Overlay) -> None:
         """A plot hook. The pane may be shown anew, long after its overlay was built."""
-        sources = [layer.handles["source"] for layer in plot.subplots.values()]
-        self._renderings.append(rendering := _Rendering(plot, plot.state, sources))
-        assert self._drawing is not None
-        self._assign(rendering, self._drawing, fresh=True)
-        # HoloViews takes a column that is constant for a fixed style, and the next may not be.
-        for layer, kind in zip(plot.subplots.values(), self._kinds, strict=True):
-            layer.handles["glyph"].update(**{name: {"field": name} for name in layers.KINDS[kind]})
+        assert self._makeup is not None
+        self._renderings.append(rendering := _Rendering(plot, plot.state, self._makeup.wire(plot)))
+        self._assign(rendering, None)
 
     def _close(self, _: Any) -> None:
         """Panel misses a pane inside a custom component, and a stream would keep its visit."""
@@ -113,27 +103,25 @@ class LivePlot:
             for document in documents
         )
 
-    def _assign(self, rendering: _Rendering, last: Drawing, fresh: bool) -> None:
-        drawing = self._drawing
-        assert drawing is not None
-        _frame(rendering.figure.x_range, last.x, drawing.x, fresh)
-        _frame(rendering.figure.y_range, last.y, drawing.y, fresh)
-        if fresh:
+    def _assign(self, rendering: _Rendering, last: Drawing | None) -> None:
+        """Send what differs from the `last` drawing, which is None if that had another subject."""
+        drawing, makeup = self._drawing, self._makeup
+        assert drawing is not None and makeup is not None
+        rendering.figure.tags = [scripts.tag(drawing, self._subjects)]
+        if last is None:
             elements.label_axes(rendering.figure, drawing)
-        pairs = zip(rendering.sources, layers.by_kind(drawing, self._kinds), strict=True)
-        for i, (source, layer) in enumerate(pairs):
-            before, given = rendering.given.get(i, (None, {}))
-            if layer == before and not fresh and (last.x, last.y) == (drawing.x, drawing.y):
-                continue
-            rendering.given[i] = layer, (data := layer.for_glyph(drawing, self._look))
+        for i, data in makeup.tables(drawing, last).items():
+            source, given = rendering.sources[i], rendering.given.get(i, {})
+            rendering.given[i] = data
             if data.keys() != given.keys():
                 source.data = dict(data)
             elif changed := {k: new for k, new in data.items() if not _same(given[k], new)}:
                 source.data.update(changed)
 
 
-def _scales(drawing: Drawing) -> Hashable:
-    return drawing.x.log, drawing.x.bare, drawing.y.log, drawing.y.bare, drawing.dot_size
+def steadied(last: Drawing, drawing: Drawing) -> Drawing:
+    """The drawing on the last one's axes, if they still suit it, so that they keep still."""
+    return replace(drawing, x=_steadied(last.x, drawing.x), y=_steadied(last.y, drawing.y))
 
 
 def _weakly(method: Callable) -> Callable:
@@ -147,24 +135,12 @@ def _subject(drawing: Drawing) -> Hashable:
 
 
 def _steadied(shown: Axis, wanted: Axis) -> Axis:
-    """An axis keeps still during small changes."""
-    width = wanted.high - wanted.low
     within = shown.low <= wanted.low and wanted.high <= shown.high
-    if within and width >= FILL * (shown.high - shown.low):
+    if within and wanted.width >= FILL * shown.width:
         return shown
     # An axis that starts at zero, as a density's does, stays there.
-    low = wanted.low - SLACK * width * bool(wanted.low)
-    return replace(wanted, low=low, high=wanted.high + SLACK * width)
-
-
-def _frame(span: Any, before: Axis, now: Axis, fresh: bool) -> None:
-    """Move a Bokeh range, but leave a visitor's zoom alone."""
-    if fresh or now != before:
-        old, (start, end) = (layers.real([a.low, a.high], a) for a in (before, now))
-        zoomed = not np.allclose([span.start, span.end], old, rtol=0, atol=1e-6 * np.ptp(old))
-        span.update(reset_start=start, reset_end=end)
-        if fresh or not zoomed:
-            span.update(start=start, end=end)
+    low = wanted.low - SLACK * wanted.width * bool(wanted.low)
+    return replace(wanted, low=low, high=wanted.high + SLACK * wanted.width)
 
 
 def _same(old: Any, new: Any) -> bool:

@@ -1,6 +1,7 @@
 """The "Step through" tab."""
 
 from collections.abc import Hashable, Iterator
+from dataclasses import replace
 from time import monotonic
 from typing import Any
 
@@ -99,24 +100,39 @@ def show(ui: Controls, settings: Settings, result: Film | Refusal) -> Iterator[A
     told = {"made": made, "values": values, "sampler": settings.player, "cut": result.cut}
     yield ui.row(
         "transport",
-        *samplers,
+        # On a phone, a lesson needs their room for the plot.
+        ui.row("samplers", *samplers, phone="display: none;" * bool(settings.lesson)),
         *_buttons(ui, player),
         ui.text("tally", tally, "margin-left: auto;", _WORDS),
         ui.text(
             "commentary",
             render("teaching", "commentary", live=not player.playing, **told),
             "flex: 1 0 100%; min-height: 2.7em;",
-            _WORDS,
+            _WORDS + style.host("", phone="display: none;" * bool(settings.lesson)),
         ),
         css=bar,
-        narrow="position: sticky; top: 0; z-index: 4;",
+        # It stays in reach above stacked plots, unless a lesson has that place.
+        narrow="position: sticky; top: 0; z-index: 4;" * (not settings.lesson),
+        phone="padding: 0.3em 0.5em; gap: 0.25em;",
     )
-    height = "clamp(23em, var(--screen) - var(--lesson) - 27em, 36em)"
-    plots = (
-        figure(ui, f"step-{name}", drawing.at(count), height=height, caption="5.2em", thin=False)
+    height = "clamp(23em, var(--screen) - var(--lesson) - 12em, 31em)"
+    now = {
+        name: replace(drawing.at(count), marked={"proposal": count})
         for name, drawing in result.plots.items()
+    }
+    plots = (
+        figure(
+            ui,
+            f"step-{name}",
+            drawing,
+            height=height,
+            caption="2.6em",
+            thin=False,
+            phone="height: 25em;",
+        )
+        for name, drawing in now.items()
     )
-    yield ui.row("reel", *plots, css=style.grid("19em"))
+    yield ui.row("reel", *plots, css=style.grid("19em"), css_classes=["reel", "linked"])
     yield figure(ui, "step-running", result.running.at(count), height="16em")
 
 
@@ -133,7 +149,14 @@ def _buttons(ui: Controls, player: Player) -> Iterator[Any]:
     def step() -> None:
         player.go(player.count + 1)
 
-    yield ui.button("step-one", "Step", "Make one proposal.", step, css="margin-left: 1em;")
+    yield ui.button(
+        "step-one",
+        "Step",
+        "Make one proposal.",
+        step,
+        css="margin-left: 1em;",
+        sheet=style.host("", phone="margin: 0;"),
+    )
     label = "Pause" if player.playing else "Replay" if player.count == player.length else "Play"
     tip = "Make proposals one after another, or stop."
     yield ui.button("play", label, tip, player.play, primary=True, css="min-width: 5.5em;")

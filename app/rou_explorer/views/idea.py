@@ -1,0 +1,48 @@
+"""The strip above the plots that defines C(r), and offers the first lesson."""
+
+from typing import Any
+
+from rou_explorer import lessons
+from rou_explorer.views import style
+from rou_explorer.views.parts import Parts
+from rou_explorer.views.text import render
+
+_WORDS = f"""
+:host > div {{ display: flex; align-items: center; gap: 0.2em 1.4em; }}
+.definition {{ flex: none; }}
+math {{ {style.MATH_FONT} font-size: 1.12em; }}
+.definition p, .gloss {{ font-size: calc(0.93 * var(--size)); line-height: 1.3; }}
+.definition p {{ color: var(--muted); }}
+.box {{ border-bottom: 2px solid var(--box); }}
+.accepted {{ color: var(--sample); font-weight: 600; }}
+.gloss {{ display: var(--gloss); }}
+.definition {{ display: var(--definition); align-items: baseline; gap: 0 1.4em; flex-wrap: wrap; }}
+mark {{ background: color-mix(in srgb, var(--marked) 55%, transparent); color: inherit; }}
+{style.NARROW} {{ :host > div {{ flex-wrap: wrap; }} .definition {{ flex: 0 1 auto; }} }}
+{style.PHONE} {{ math {{ font-size: 1em; }} }}
+"""
+
+
+def idea(ui: Parts) -> Any:
+    settings, d = ui.store.scene.settings, len(ui.store.variables)
+    html = render("figure", "idea", r=settings.r, d=d or 1, sampled=_sampled(ui))
+    first = {"lesson": next(iter(lessons.shipped()))}
+    offer = None
+    if not (settings.lesson or settings.present):
+        offer = ui.button(
+            "first-lesson", "New here? Take lesson 1", "", first, pressed=True, css="flex: none;"
+        )
+    return ui.row(
+        "idea",
+        ui.text("definition", html, "flex: 1 1 20em;", _WORDS),
+        ui.group("offer", offer),
+        css=f"{style.CARD} {style.FADES} flex: none; padding: 0.1em 1em; gap: 0.3em 1em;"
+        "min-height: calc(var(--idea) - var(--gap));",
+        narrow="flex-wrap: wrap; padding-block: 0.4em;",
+        phone="order: 2;",
+    )
+
+
+def _sampled(ui: Parts) -> bool:
+    scene = ui.store.scene.value
+    return bool(scene and scene.rates and scene.rates.estimated is not None)

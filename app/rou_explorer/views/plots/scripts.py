@@ -1,0 +1,96 @@
+"""The two jobs of a plot that run in the browser: fitting its axes, and the linked marks.
+
+Both read the plot's first tag, which `tag` makes.
+"""
+
+from importlib.resources import files
+from typing import Any
+
+import numpy as np
+from bokeh.events import MouseLeave, MouseMove, Tap
+from bokeh.models import ColumnDataSource, CustomJS
+
+from rou_explorer.drawing import Drawing, Link, Rim, Spots
+from rou_explorer.palette import Look
+from rou_explorer.views.plots import layers
+
+_RANGES = (files(__package__) / "ranges.js").read_text("utf-8")
+_LINKED = (files(__package__) / "linked.js").read_text("utf-8")
+# The kinds of link, under the names that the script has for their tables.
+LINKS: dict[str, type[Link]] = {"spots": Spots, "rim": Rim}
+_SHAPES = ("xs", "ys", "line_width", "fill_alpha", "line_alpha", "line_color")
+_DOTS = ("x", "y", "size", "fill_color")
+_SIZE = ("inner_width", "inner_height")
+
+
+def is_linked(drawing: Drawing) -> bool:
+    return any(isinstance(mark, Link) for mark in drawing.marks)
+
+
+def tag(drawing: Drawing, subject: int) -> dict[str, Any]:
+    """`subject` is a number that changes when a visitor's zoom and tap no longer apply."""
+    x, y = (
+        [float(end) for end in layers.real([axis.low, axis.high], axis)]
+        for axis in (drawing.x, drawing.y)
+    )
+    links = {name: _link(drawing, name) for name in LINKS}
+    return {
+        "x": x,
+        "y": y,
+        "equal": bool(drawing.equal_scales),
+        "subject": subject,
+        "sentences": {name: list(link.sentences) for name, link in links.items() if link},
+        "marked": dict(drawing.marked),
+    }
+
+
+# A value too large for single precision is far out of any frame, and may as well be infinite.
+@np.errstate(over="ignore")
+def table(drawing: Drawing, name: str) -> dict[str, Any]:
+    """The columns of one of the `LINKS`."""
+    link = _link(drawing, name)
+    if link is None or not link.points.size:
+        return {}
+    # On an axis that is narrow and far from zero, single precision would merge the points.
+    dtype = np.result_type(*map(layers.precision, (drawing.x, drawing.y)))
+    x, y = (layers.near(link.points[:, j], axis) for j, axis in enumerate((drawing.x, drawing.y)))
+    return {
+        key: np.asarray(column, dtype) for key, column in {"x": x, "y": y, **link.facts}.items()
+    }
+
+
+def fit_axes(figure: Any) -> None:
+    """Have the browser keep the figure's axes at the limits in its tag."""
+    # Not a module: Bokeh would wait for its import, and paint a frame on the old axes meanwhile.
+    script = CustomJS(code=_RANGES, args={"plot": figure}, module=False)
+    for name in ("tags", *_SIZE):
+        figure.js_on_change(name, script)
+
+
+def link(figure: Any, look: Look) -> list[ColumnDataSource]:
+    """Give the figure the linked marks. Returns the sources for the tables of the `LINKS`."""
+    colours = {"ink": "density", "light": "marked", "kept": "sample", "lost": "rejected"}
+    colours = {name: look.colour(role) for name, role in colours.items()}
+    # The browser fills these two, and the server need not hear of it.
+    shapes, dots = (
+        ColumnDataSource({column: [] for column in columns}, syncable=False)
+        for columns in (_SHAPES, _DOTS)
+    )
+    figure.patches(
+        source=shapes, fill_color=colours["light"], line_join="round", **{c: c for c in _SHAPES}
+    )
+    figure.scatter(source=dots, line_color=colours["ink"], **{c: c for c in _DOTS})
+    tables = {name: ColumnDataSource() for name in LINKS}
+    args = {"plot": figure, "shapes": shapes, "dots": dots, **tables, **colours}
+    script = CustomJS(code=_LINKED, args=args, module=False)
+    for event in (Tap, MouseMove, MouseLeave):
+        figure.js_on_event(event, script)
+    for name in ("tags", *_SIZE):
+        figure.js_on_change(name, script)
+    for source in tables.values():
+        source.js_on_change("data", script)
+    return list(tables.values())
+
+
+def _link(drawing: Drawing, name: str) -> Link | None:
+    return next((mark for mark in drawing.marks if isinstance(mark, LINKS[name])), None)
