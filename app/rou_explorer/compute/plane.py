@@ -19,7 +19,7 @@ from rucore.arrays import Array
 Pair = tuple[int, int]
 # The width and dashes of the contour for each of `contours.SHARES`. A canvas draws a line of one
 # pixel more than ten times as fast as a wider one, so only the shortest is wider.
-CONTOUR_STYLES = (
+CONTOUR_STYLES: tuple[dict, ...] = (
     {"width": 2},
     {"width": 1},
     {"width": 1, "dashed": True},
@@ -41,7 +41,7 @@ def theta_plot(
     marks: list[Mark] = [*contour_lines(rings), *over]
     if part is not None and part.proposals is not None:
         marks += region.draw_dots(part, part.proposals.theta[:, pair], cut and cut.u)
-    marks.append(scale.mode_pins(scale.modes[:, pair]))
+    marks.append(scale.mode_pins(_modes(scale, part)[:, pair]))
     x, y = frames.with_contour([scale.axes[j] for j in pair], rings[-1])
     return Drawing(
         region.THETA_TITLE,
@@ -51,6 +51,15 @@ def theta_plot(
         subtitle=words.theta(scale.target, part is not None and part.theta is not None),
         equal_scales=frames.alike(x, y) and not settings.fitted,
     )
+
+
+def _modes(scale: Original, part: Part | None) -> Array:
+    """The modes. Of a ridge of equally high points, as on a ring, it is the one that ρ = 0 is at."""
+    if part is None or len(scale.modes) != 1 or part.place is not None:
+        return scale.modes
+    origin = part.piece.chain.to_theta(np.zeros_like(scale.modes))
+    level = np.isclose(scale.target.logf(origin.T), scale.target.logf(scale.modes.T), rtol=1e-9)
+    return origin if level.all() else scale.modes
 
 
 def plots(settings: Settings, part: Part, pair: Pair) -> Plots:
@@ -126,9 +135,10 @@ def rho_contours(settings: Settings, report: rucore.Report, pair: Pair) -> list[
 
 def contour_lines(rings: Sequence[Array]) -> tuple[Line, ...]:
     """A mark for the contour that holds each of `contours.SHARES`."""
+    shares = (f"{share:.0%}" for share in contours.SHARES)
     return tuple(
-        Line(ring, "density", f"{share:.0%} contour", **style)  # type: ignore[arg-type]
-        for ring, share, style in zip(rings, contours.SHARES, CONTOUR_STYLES, strict=True)
+        Line(ring, "density", f"{share} contour", facts={"probability inside": share}, **style)
+        for ring, share, style in zip(rings, shares, CONTOUR_STYLES, strict=True)
     )
 
 

@@ -30,6 +30,7 @@ i { flex: none; background: linear-gradient(90deg, currentColor 50%, var(--secon
 .thin:is(.dashed, .dotted) { height: 0; }
 .contour:has(+ .contour) { margin-right: -0.4em; }
 .dots { width: 0.5em; height: 0.5em; border-radius: 50%; }
+.pale { opacity: 0.45; }
 .pins { width: 0.8em; height: 0.8em; clip-path: circle(); }
 .diamond { clip-path: polygon(50% 0, 85% 50%, 50% 100%, 15% 50%); }
 .triangle { clip-path: polygon(50% 0, 100% 100%, 0 100%); }
@@ -126,6 +127,8 @@ def legend_html(drawing: Drawing) -> Markup:
             look = getattr(mark, "shape", "")
             if isinstance(mark, Line):
                 look = dashes(mark) + " thin" * (mark.width <= 1)
+            # The pieces' paler colours have no names of their own.
+            look += " pale" * (mark.role == "lower" and mark.piece is not None)
             look = f"{type(mark).__name__.lower()} {look}"
             keys.setdefault(mark.label, (mark.label, look, mark.colours[:2]))
     return _legend(tuple(keys.values()), drawing.caption)

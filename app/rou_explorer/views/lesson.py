@@ -4,7 +4,6 @@ from typing import Any
 
 from markupsafe import Markup
 
-from rou_explorer.compute.scene import TITLES
 from rou_explorer.views import style
 from rou_explorer.views.controls import Controls
 from rou_explorer.views.text import powers
@@ -102,15 +101,13 @@ def lesson(ui: Controls) -> Any:
     return ui.column("lesson", head, body, css=_CARD, phone=_PHONE)
 
 
-def subject(ui: Controls) -> str:
-    """The plot that the step's words name first by its title. With none, it is the region's."""
+def names(ui: Controls, title: str) -> bool:
+    """Whether the lesson's words now in view name the plot with this title."""
     settings = ui.store.settings
     if (taken := ui.store.course.offered.get(settings.lesson)) is None:
-        return "region"
+        return False
     step = taken.steps[settings.lesson_step - 1]
-    words = step.answer if settings.answer else step.text
-    named = (name for name, title in TITLES.items() if title in words)
-    return min(named, key=lambda name: words.index(TITLES[name]), default="region")
+    return title in (f"{step.button} {step.answer}" if settings.answer else step.text)
 
 
 def loader(ui: Controls, name: str, label: str) -> Any:

@@ -6,7 +6,7 @@ from itertools import zip_longest
 from typing import Any
 
 from rou_explorer import url
-from rou_explorer.compute.scene import PLOTS
+from rou_explorer.compute.scene import PLOTS, TITLES
 from rou_explorer.densities import uploaded
 from rou_explorer.state.store import Store
 from rou_explorer.state.worker import explain
@@ -142,8 +142,12 @@ class Page:
     def _plots(self, own_data: bool) -> Any:
         scene = self.ui.store.scene.value
         # On a phone one plot comes before the controls: the lesson's, or else the one that r moves.
-        first = lesson.subject(self.ui)
-        order = {name: 4 if own_data else 1 if name == first else 2 for name in PLOTS}
+        # A marked bar is wanted beside its wedge.
+        first = next((name for name in PLOTS if lesson.names(self.ui, TITLES[name])), "region")
+        order = dict.fromkeys(PLOTS, 4 if own_data else 2)
+        if not own_data:
+            order |= {"theta": 1} if self.ui.store.settings.mark_bar is not None else {}
+            order[first] = 0
         figures = (
             figure(
                 self.ui,
@@ -154,7 +158,7 @@ class Page:
                 caption="var(--legend)",
                 css=style.FADES,
                 narrow="height: calc(25em + var(--legend));",
-                phone=f"height: calc(21em + var(--legend)); order: {order[name]};",
+                phone=f"height: calc(24.5em + var(--legend)); order: {order[name]};",
             )
             for name, drawing in zip_longest(PLOTS, scene.drawings if scene else ())
             if self._plotting and (drawing is not None or not own_data)

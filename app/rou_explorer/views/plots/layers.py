@@ -143,13 +143,13 @@ def _styles(mark: Mark, look: Look) -> tuple[Any, ...]:
 
 
 def _about(mark: Mark, rows: Any, drawing: Drawing) -> Iterator[str]:
-    """What hover tells of each row. Of a crowd with no facts it tells nothing."""
+    """What hover tells of each row. Of a line or a crowd with no facts it tells nothing."""
     facts = dict(mark.facts)
     if isinstance(mark, Pins) or (isinstance(mark, Dots) and facts):
         for axis, values in zip((drawing.x, drawing.y), mark.points.T, strict=True):
             if not axis.bare:
                 facts.setdefault(axis.label, real(values, axis))
-    told = [[mark.label] * len(rows)] if mark.label and not isinstance(mark, Dots) else []
+    told = [[mark.label] * len(rows)] if mark.label and isinstance(mark, Pins) else []
     for name, fact in facts.items():
         if isinstance(fact, str):
             told.append([f"{name}: {fact}"] * len(rows))

@@ -6,8 +6,9 @@ from typing import Any
 
 from rou_explorer import url
 from rou_explorer.compute.curves import Curve, Curves
+from rou_explorer.drawing import Drawing
 from rou_explorer.settings import Settings
-from rou_explorer.views import style
+from rou_explorer.views import lesson, style
 from rou_explorer.views.controls import Controls
 from rou_explorer.views.figure import figure
 from rou_explorer.views.text import number, probability, render
@@ -44,7 +45,10 @@ def show(ui: Controls, settings: Settings, result: Curves) -> Iterator[Any]:
     curves = [_curve(ui, curve, result, height) for curve in shown]
     # The first plot comes alone, and so comes sooner.
     sketching = any(curve.sweep.rough for curve in shown)
-    dimension = None if sketching else figure(ui, "curve-d", result.dimension, height=height)
+    dimension = None
+    if not sketching:
+        order = _order(ui, result.dimension)
+        dimension = figure(ui, "curve-d", result.dimension, height=height, narrow=order)
     waiting = (
         ui.hint(f"tracing{i}", "Tracing…", css=f"{style.CARD} padding: 0.8em; height: {height};")
         for i in range(len(curves), result.expected)
@@ -81,8 +85,14 @@ def _curve(ui: Controls, curve: Curve, result: Curves, height: str) -> Any:
         height=height,
         on_tap=choose,
         css=style.FADES,
+        narrow=_order(ui, curve.drawing),
         styles=style.faded(not curve.sweep.rough and curve not in result.curves),
     )
+
+
+def _order(ui: Controls, drawing: Drawing) -> str:
+    """Where the curves are stacked, the one that a lesson names comes first."""
+    return "order: -1;" * lesson.names(ui, drawing.title)
 
 
 def _notch(curve: Curve) -> tuple[float, int]:

@@ -128,7 +128,7 @@ def show(ui: Controls, settings: Settings, result: Film | Refusal) -> Iterator[A
             height=height,
             caption="2.6em",
             thin=False,
-            phone="height: 25em;",
+            phone="height: 27em;",
         )
         for name, drawing in now.items()
     )
