@@ -22,7 +22,7 @@ def plot(
     sample: rucore.Sample | None = None,
     *,
     pair: tuple[int, int] = (1, 2),
-    u: float = 0.35,
+    u: float | None = None,
     turn: float | None = None,
     focus: int = 0,
 ) -> hv.Layout:
@@ -37,7 +37,8 @@ def plot(
     pair
         The two variables to plot, counted from 1, if there are more.
     u
-        For two variables, the height at which the box and the region are sliced.
+        For two variables, the height at which the box and the region are sliced. By default it is
+        chosen to suit the plots.
     turn
         For two variables, the degrees by which to turn a view of C(r) from the side.
     focus

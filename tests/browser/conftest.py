@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from urllib.parse import parse_qsl, urlsplit
 
+import numpy as np
 import pytest
 from playwright.sync_api import Page, sync_playwright
 
@@ -176,6 +177,21 @@ class Visitor:
         find = "[...Bokeh.index.all_views()].find((view) => view.el === element)"
         script = f"(element) => ((view, plot = view.model) => {expression})({find})"
         return self.page.locator(f".figure-{name} .bk-Figure").evaluate(script)
+
+    def pixel(self, name, x, y):
+        """The place in a plot's element of these coordinates."""
+        scaled = f"({{x: view.frame.x_scale.compute({x}), y: view.frame.y_scale.compute({y})}})"
+        return self.plot(name, scaled)
+
+    def point(self, name, x, y):
+        self.page.mouse.move(0, 0)
+        self.page.locator(f".figure-{name} .bk-Figure").hover(position=self.pixel(name, x, y))
+
+    def marks(self, name):
+        """The place of the linked mark's dot, or None, and the outlines of its shapes."""
+        shapes, dots = self.plot(name, "plot.renderers.slice(-2).map((r) => r.data_source.data)")
+        outlines = [np.column_stack(each) for each in zip(shapes["xs"], shapes["ys"], strict=True)]
+        return {"dot": (dots["x"][0], dots["y"][0]) if dots["x"] else None, "shapes": outlines}
 
     def points(self, name):
         """How many points, lines or polygons a plot has in each of its layers."""

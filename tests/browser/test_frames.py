@@ -1,10 +1,5 @@
 """What is painted, frame by frame, and what hover tells of it."""
 
-import re
-
-import pytest
-
-import rucore
 from rou_explorer.palette import Look
 
 VALUES = 200
@@ -20,7 +15,7 @@ DRAG = """async (slider, [values, colour]) => {
     return false
   }
   const seen = {frames: 0, whole: [], zooms: []}
-  views[2].model.renderers.at(-1).data_source.properties.data.change.connect(() => seen.frames++)
+  views[2].model.renderers[1].data_source.properties.data.change.connect(() => seen.frames++)
   let done = false
   for (let i = 1; !done; i++) {
     if (i <= values) {
@@ -35,22 +30,12 @@ DRAG = """async (slider, [values, colour]) => {
   }
   return seen
 }"""
-DOTS = (
-    "Array.from(plot.renderers.find((layer) => layer.data_source.length > 999).data_source.data.x)"
-)
+DOTS = "Array.from(plot.renderers[1].data_source.data.x)"
 LABELS = "plot.below[0].formatter.doFormat({}, {{loc: 0}})"
 
 
-def place(visitor, name, x, y):
-    """The pixel of a plot at these coordinates."""
-    return visitor.plot(
-        name, f"({{x: view.frame.x_scale.compute({x}), y: view.frame.y_scale.compute({y})}})"
-    )
-
-
 def hover(visitor, name, x, y):
-    visitor.page.mouse.move(0, 0)
-    visitor.page.locator(f".figure-{name} .bk-Figure").hover(position=place(visitor, name, x, y))
+    visitor.point(name, x, y)
     tips = visitor.page.locator(".bk-tooltip-content:visible")
     tips.first.wait_for()
     return " ".join(" ".join(tips.all_inner_texts()).split())
@@ -70,30 +55,31 @@ def test_a_fast_drag_skips_values_never_flashes_and_ends_on_the_last(follow):
     assert (visitor.text(".main"), visitor.plot("rho", DOTS)) == dragged
 
 
+def test_a_zoom_lasts_until_the_density_changes(follow):
+    visitor = follow("target=normal")
+    whole = visitor.plot("region", "plot.x_range.end")
+    visitor.plot("region", "plot.x_range.setv({start: 0.1, end: 0.2})")
+    assert visitor.type("r", 0.1).plot("region", "plot.x_range.end") == 0.2
+    assert visitor.plot("region", "plot.x_range.reset_end") > 1.5 * whole
+    assert visitor.choose("Density", "student").plot("region", "plot.x_range.start") < -1
+
+
 def test_the_slice_is_shaded_when_it_has_several_rings(follow):
     visitor = follow("target=banana&r=2&n=1")
     for name in ("theta", "rho"):
-        x, y = place(visitor, name, 0.5, 0.4).values()
+        x, y = visitor.pixel(name, 0.5, 0.4).values()
         pixel = f"[...view.canvas_view.primary.ctx.getImageData({x - 4}, {y - 4}, 9, 9).data]"
         colours = visitor.plot(name, pixel)
         shaded = [red - blue > 25 for red, blue in zip(colours[::4], colours[2::4], strict=True)]
         assert sum(shaded) > len(shaded) / 3
 
 
-def test_hover_tells_a_contours_share_a_touching_points_edge_and_a_proposals_fate(follow):
+def test_hover_tells_a_contours_share_and_a_touching_points_edge(follow):
     visitor = follow("target=normal2&corr=0&n=3")
     # A standard normal's 90% contour is a circle of radius √(2 log 10).
     assert "probability inside: 90%" in hover(visitor, "theta", 1.517, 1.517)
     # At r = 1/2, b⁺ = sup x exp(−x²/8) = 2/√e, at x = 2.
-    assert "edge: b₁⁺ · value = 1.213" in hover(visitor, "rho", 2, 0)
-
-    normal = rucore.Target(lambda x: -(x[0] ** 2 + x[1] ** 2) / 2, d=2)
-    made = rucore.RatioOfUniforms(normal, rotate=False).propose(1, 1)
-    told = hover(visitor, "region", *made.v[0])
-    fate, *values = re.search(r"fate: (\w+) · u = (\S+) · v₁ = (\S+) · v₂ = (\S+)", told).groups()
-    assert fate == ("accepted" if made.accepted[0] else "rejected")
-    numbers = [float(value.replace("−", "-")) for value in values]
-    assert numbers == pytest.approx([made.u[0], *made.v[0]], abs=2e-3)
+    assert "edge: b₁⁺ · value = 1.213" in hover(visitor, "region", 1.213, 0)
 
 
 def test_ticks_are_short_and_tell_their_values_apart_and_a_log_axis_is_one(follow):

@@ -40,7 +40,7 @@ def test_a_shared_link_shows_the_same_numbers_in_a_second_browser(follow, visit)
     assert "seed=8" in visitor.page.evaluate("navigator.clipboard.readText()")
 
 
-def test_presenter_enlarges_text_and_lines_and_still_fills_the_screen(follow):
+def test_presenter_enlarges_text_and_lines_and_still_fits_the_screen(follow):
     visitor = follow("")
 
     def sizes():
@@ -55,7 +55,7 @@ def test_presenter_enlarges_text_and_lines_and_still_fills_the_screen(follow):
     for width, height in ((1366, 768), (1920, 1080)):
         visitor.page.set_viewport_size({"width": width, "height": height})
         assert visitor.settle().shows(".header, .readout, .plots, .tab")
-        assert visitor.page.locator(".tab").bounding_box()["y"] > 0.92 * height
+        assert visitor.plot("rho", "view.frame.bbox.aspect") == pytest.approx(1, abs=0.2)
 
 
 @pytest.mark.long

@@ -2,15 +2,18 @@
 
 import re
 
+import numpy as np
 import pytest
 from playwright.sync_api import expect
 
 import rucore
 
-# The x of the dots or the pins of which hover tells these words.
-TOLD = """((data) => Array.from(data.x).filter((_, i) => data.about[i].includes("{1}")))
-    (plot.renderers.filter((layer) => layer.glyph.type === "Scatter").at({0}).data_source.data)"""
-DOTS, PINS = 0, -1
+# The x of each pin, by what hover tells of it.
+PINS = """((data) => Object.fromEntries(data.about.map((about, i) => [about, data.x[i]])))
+    (plot.renderers.at(-1).data_source.data)"""
+DOTS = (
+    "Array.from(plot.renderers.find((layer) => layer.glyph.type === 'Scatter').data_source.data.x)"
+)
 
 
 def click_at(visitor, name, x):
@@ -44,7 +47,8 @@ def test_a_curve_is_set_by_a_click_by_the_keyboard_and_by_its_best_point(follow)
     for _ in range(3):
         visitor.control("slider", "Along r").press("ArrowRight")
     assert float(visitor.settle().query["r"]) == pytest.approx(r + 0.03)
-    assert visitor.plot("curve-r", TOLD.format(PINS, "now")) == [pytest.approx(r + 0.03)]
+    pins = visitor.plot("curve-r", PINS)
+    assert pins[next(about for about in pins if about.startswith("now"))] == pytest.approx(r + 0.03)
     assert visitor.click("Best: r = 1.26").number(".pa-computed") == 0.836
 
     visitor.choose("Density", "lognormal")
@@ -62,13 +66,11 @@ def test_the_player_plays_the_real_proposals(follow):
     made = rucore.RatioOfUniforms(rucore.Target(lambda x: -(x**2) / 2)).propose(1000, 5)
     for _ in range(6):
         visitor.click("Step")
-    rejected, accepted, pins = (
-        visitor.plot("step-theta", TOLD.format(*each))
-        for each in ((DOTS, "rejected"), (DOTS, "accepted"), (PINS, "fate"))
-    )
-    assert accepted == pytest.approx(made.theta[:6, 0][made.accepted[:6]], abs=1e-4)
-    assert len(rejected) == 6 - len(accepted)
-    assert pins == pytest.approx(made.theta[5], abs=1e-4)
+    # The rejected dots come first, to lie under the accepted.
+    theta = made.theta[np.argsort(made.accepted[:6], kind="stable"), 0]
+    assert visitor.plot("step-theta", DOTS) == pytest.approx(theta, abs=1e-4)
+    assert visitor.marks("step-theta")["dot"][0] == pytest.approx(made.theta[5, 0], abs=1e-4)
+    assert visitor.marks("step-region")["dot"] == pytest.approx([*made.v[5], made.u[5]], abs=1e-4)
 
     visitor.choose("Speed", "200/s").click("Play")
     expect(visitor.page.locator(".step-count")).to_have_text(re.compile(r"\d{3}"))
@@ -76,7 +78,7 @@ def test_the_player_plays_the_real_proposals(follow):
     assert visitor.number(".step-pa") == pytest.approx(made.accepted[:count].mean(), abs=6e-4)
 
     assert visitor.type("r", 1).number(".step-count") == count
-    assert visitor.click("Reset").plot("step-theta", TOLD.format(DOTS, "fate")) == []
+    assert visitor.click("Reset").plot("step-theta", DOTS) == []
     visitor.choose("Speed", "4/s")
 
 

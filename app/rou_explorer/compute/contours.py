@@ -20,7 +20,7 @@ FINER = (200, 400)
 # A ring of so few points goes round just a few nodes.
 ISLAND = 12
 # The directions in which `farthest` looks.
-DIRECTIONS = 60
+DIRECTIONS = 44
 # Beyond this correlation a grid follows the ridge, which would otherwise fall between its nodes.
 SHEAR_FROM = 0.6
 # Zero density counts as this far below a level in log f, so a contour closes at the support's edge.
@@ -84,12 +84,17 @@ def traced(
     """log f on a grid that covers weighted points and resolves their ridge, and its contours."""
     for nodes in (NODES, *FINER):
         surface = Surface.over(grid(points, weight, nodes), log_f)
-        rings = [surface.outline(level) for level in heights]
-        gaps = np.flatnonzero(np.isnan(joined(rings)[:, 0]))
-        lengths = np.diff(gaps, prepend=-1, append=len(joined(rings))) - 1
-        if not ((lengths > 0) & (lengths <= ISLAND)).any():
+        rings = [_apart(surface.outline(level)) for level in heights]
+        if all(len(ring) > ISLAND for each in rings for ring in each):
             break
-    return surface, rings
+    # An island that is left on the finest grid is a speck at the very tip of a ridge.
+    whole = ([ring for ring in each if len(ring) > ISLAND] or each for each in rings)
+    return surface, list(map(joined, whole))
+
+
+def _apart(outline: Array) -> list[Array]:
+    rings = np.split(outline, np.flatnonzero(np.isnan(outline[:, 0])))
+    return [ring[~np.isnan(ring[:, 0])] for ring in rings if ring.size]
 
 
 def farthest(points: Array) -> Array:

@@ -90,7 +90,7 @@ def histogram_under(x: Array, axis: Axis, nodes: Array, positive: Mask, bins: in
     for start, stop in changes:
         # The support ends somewhere between two nodes, and a draw may lie beyond the inner one.
         own = np.append(x[(x > beside[start]) & (x < beside[stop + 1])], nodes[[start, stop - 1]])
-        low, high = max(own.min(), axis.low), min(own.max(), axis.high)
+        low, high = max(own.min(), axis.low), min(np.nextafter(own.max(), np.inf), axis.high)
         stretches += [(low, high)] if low < high else []
     width = sum(high - low for low, high in stretches) / bins
     walls = [np.linspace(a, b, max(round((b - a) / width), 1) + 1) for a, b in stretches]

@@ -54,7 +54,7 @@ def theta_plot(
 
 
 def _modes(scale: Original, part: Part | None) -> Array:
-    """The modes. Of a ridge of equally high points, as on a ring, it is the one that ρ = 0 is at."""
+    """The modes. Of a ridge of equally high points, as on a ring, it is the one at ρ = 0."""
     if part is None or len(scale.modes) != 1 or part.place is not None:
         return scale.modes
     origin = part.piece.chain.to_theta(np.zeros_like(scale.modes))

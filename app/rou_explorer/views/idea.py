@@ -34,7 +34,7 @@ def idea(ui: Parts) -> Any:
         )
     return ui.row(
         "idea",
-        ui.text("definition", html, "flex: 1 1 20em;", _WORDS),
+        ui.text("idea-words", html, "flex: 1 1 20em;", _WORDS),
         ui.group("offer", offer),
         css=f"{style.CARD} {style.FADES} flex: none; padding: 0.1em 1em; gap: 0.3em 1em;"
         "min-height: calc(var(--idea) - var(--gap));",

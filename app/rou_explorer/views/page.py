@@ -55,7 +55,6 @@ _PRESENTING = {
     "--definition": "flex",
     "--readout": "5em",
     "--headline": "1.25em",
-    "--tabs": "0px",
     "--prose": "calc(0.9 * var(--size))",
     "--math": "0.8",
 }

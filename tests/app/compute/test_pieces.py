@@ -59,10 +59,11 @@ def test_a_piece_keeps_its_colour_on_all_three_plots_whatever_its_share(w, setti
     result = scene.compute(settings_for(f"target=islands&split=true&w={w}"))
     assert [piece.share for piece in result.pieces] == pytest.approx([w, 1 - w], abs=0.002)
     theta, rho, region = (drawing.lightened(0.5) for drawing in result.drawings)
-    dots = mark(theta, "sample")
+    dots = mark(theta, "draws from above u")
     assert (dots.piece == (dots.points @ [9, -7] > 65)).all()
-    for dots in (mark(theta, "sample"), mark(rho, "sample"), mark(region, "accepted")):
-        assert (dots.piece == 0).mean() == pytest.approx(w, abs=0.07)
+    for drawing in (theta, rho, region):
+        kept = [m.piece for m in drawing.marks if isinstance(m, Dots) and m.role != "rejected"]
+        assert (np.concatenate(kept) == 0).mean() == pytest.approx(w, abs=0.07)
     for drawing in (rho, region):
         dots = next(m for m in drawing.marks if isinstance(m, Dots) and m.role == "sample")
         assert not (dots.points[dots.piece == 0, 1] < 0.5).any()
@@ -89,10 +90,10 @@ def test_a_close_up_frames_one_mode_at_its_own_scale(split, focus, share, mean, 
 
 def test_a_close_up_in_the_plane_has_that_mode_s_contours_beside_the_whole_region(settings_for):
     near, far = (scene.compute(settings_for(f"target=islands&focus={k}")).drawings for k in (2, 0))
-    radii = [
-        np.hypot(*(ring - [9, -7]).T).mean() for ring in rings(mark(near[0], "contours").points)
-    ]
-    assert stats.chi(2).cdf(radii) == pytest.approx([0.1, 0.25, 0.5, 0.75, 0.9, 0.99], abs=0.02)
+    shares = 0.25, 0.5, 0.9, 0.99
+    lines = (mark(near[0], f"{share:.0%} contour").points for share in shares)
+    radii = [np.hypot(*(line - [9, -7]).T).mean() for line in lines]
+    assert stats.chi(2).cdf(radii) == pytest.approx(shares, abs=0.02)
     assert (near[2].x, near[2].y) == (far[2].x, far[2].y)
 
 

@@ -32,14 +32,49 @@ def area(outline):
     return abs(x @ np.roll(y, 1) - y @ np.roll(x, 1)) / 2
 
 
-@pytest.mark.parametrize(
-    ("target", "label", "tolerance"),
-    [("normal2", "contours", 0.015), ("normal3", "marginal contours", 0.04)],
-)
-def test_contours_hold_their_stated_shares(target, label, tolerance):
-    rings = pieces(marked(compute(f"target={target}&corr=0.9").drawings[0], label))
+def contours_of(drawing):
+    return [marked(drawing, f"{share:.0%} contour") for share in contours.SHARES]
+
+
+@pytest.mark.parametrize(("target", "tolerance"), [("normal2", 0.015), ("normal3", 0.04)])
+def test_contours_hold_their_stated_shares(target, tolerance):
+    rings = contours_of(compute(f"target={target}&corr=0.9").drawings[0])
     squared_radii = [area(ring) / (np.pi * np.sqrt(1 - 0.9**2)) for ring in rings]
     assert stats.chi2(2).cdf(squared_radii) == pytest.approx(contours.SHARES, abs=tolerance)
+
+
+@pytest.mark.parametrize("bend", [0.5, 1, 2])
+def test_the_banana_s_contours_are_whole_and_in_view_to_their_tips(bend):
+    for plot in compute(f"target=banana&bend={bend}").drawings[:2]:
+        for ring, share in zip(contours_of(plot), contours.SHARES, strict=True):
+            assert len(pieces(ring)) == 1
+            # It is a bent circle of the radius that holds this share of two normals.
+            assert ring[:, 0].max() == pytest.approx(stats.chi(2).ppf(share), rel=0.04)
+            assert ring[:, 1].max() < plot.y.high
+
+
+@pytest.mark.parametrize(
+    ("query", "gap"),
+    [("target=formula", (-np.inf, 0)), ("formula=exp(-abs(x))*(abs(x-1)>0.5)", (0.5, 1.5))],
+)
+def test_no_bar_stands_where_the_density_is_zero(query, gap):
+    bars = marked(compute(query).drawings[0], "sample")
+    walls, tops = bars[::2, 0], bars[1:-1:2, 1]
+    assert not ((walls[1:] > gap[0]) & (walls[:-1] < gap[1]) & (tops > 0)).any()
+    assert area(bars) == pytest.approx(1, abs=0.01)
+
+
+@pytest.mark.parametrize(
+    ("query", "words"),
+    [
+        ("target=normal2&rotate=true", "ρ = θ − mode, rotated."),
+        ("target=gp&lam=auto&rotate=true", "after Box-Cox, less its mode, and then rotated"),
+        ("target=cauchy&asinh=1", "after asinh"),
+        ("target=banana&straighten=true", "after straightening"),
+    ],
+)
+def test_the_rho_plot_says_what_is_switched_on(query, words):
+    assert words in compute(query).drawings[1].subtitle
 
 
 def test_marginal_contours_do_not_bridge_the_gap_between_modes():
@@ -50,7 +85,7 @@ def test_marginal_contours_do_not_bridge_the_gap_between_modes():
 
 
 def test_a_heavy_tail_does_not_take_the_grid_from_the_inner_contours():
-    rings = pieces(marked(compute("target=student2&nu=0.5&corr=0").drawings[0], "contours"))
+    rings = contours_of(compute("target=student2&nu=0.5&corr=0").drawings[0])
     squared_radii = np.array([area(ring) / np.pi for ring in rings])
     assert stats.f(2, 0.5).cdf(squared_radii / 2) == pytest.approx(contours.SHARES, abs=0.015)
 
