@@ -40,7 +40,7 @@ def theta_plot(
     rings = outlines(settings, pair)
     marks: list[Mark] = [*contour_lines(rings), *over]
     if part is not None and part.proposals is not None:
-        marks += region.draw_dots(part, part.proposals.theta[:, pair], cut and cut.u)
+        marks += region.draw_dots(part, part.proposals.theta[:, pair], cut.u if cut else None)
     marks.append(scale.mode_pins(_modes(scale, part)[:, pair]))
     x, y = frames.with_contour([scale.axes[j] for j in pair], rings[-1])
     return Drawing(
@@ -80,6 +80,7 @@ def plots(settings: Settings, part: Part, pair: Pair) -> Plots:
     on_edge = region.edge(touches, chain.log_f(touches), box.r)[1][:, pair]
     # A close-up of one mode has no room for the box around them all.
     cut = slices.chosen(settings, part) if d == 2 and not scale.narrows(report) else None
+    u = cut.u if cut else None
     if cut is None:
         theta = theta_plot(settings, part, pair)
         on_region: list[Mark] = [*_shadow(part, pair, on_edge)] if d > 2 else []
@@ -96,7 +97,7 @@ def plots(settings: Settings, part: Part, pair: Pair) -> Plots:
         )
         caption = "A proposal over C(r) is still rejected if its u is too high or too low."
     if part.proposals is not None:
-        dots = region.draw_dots(part, part.proposals.rho[:, pair], cut and cut.u)
+        dots = region.draw_dots(part, part.proposals.rho[:, pair], u)
         rho = replace(rho, marks=(*rho.marks, *dots))
     if cut is not None and settings.turn is not None:
         return theta, rho, _side_plot(settings, part, settings.turn, cut, kept)
@@ -104,7 +105,7 @@ def plots(settings: Settings, part: Part, pair: Pair) -> Plots:
     outline = frames.rectangle(box.b_minus[list(pair)], box.b_plus[list(pair)])
     on_region += [
         Line(outline, "box", "box", width=2.5),
-        *region.proposal_dots(part, lambda proposals: proposals.v[:, pair], cut and cut.u),
+        *region.proposal_dots(part, lambda proposals: proposals.v[:, pair], u),
         region.touch_pins(box, on_edge, pair),
     ]
     lines = np.concatenate([mark.points for mark in on_region if isinstance(mark, Line)])

@@ -231,7 +231,9 @@ def _view(ui: Controls) -> Iterator[Any]:
         yield ui.switch("side", "Side view", side, tip, lambda on: {"turn": TURN if on else None})
         if side:
             yield ui.slider("turn", "Turn", settings.turn, (-180, 180, 1))
-        yield ui.slider("u", "Height u", settings.u or round(scene.u, 2), (0.01, 1, 0.01))
+        # The height that is chosen to suit depends on r. Its slider waits for the end of a drag.
+        chosen = ui.still(_chosen_height)
+        yield ui.slider("u", "Height u", settings.u or chosen, (0.01, 1, 0.01))
         if settings.u is not None:
             yield ui.button("suit", "Choose the height to suit", "", {"u": None})
     elif len(variables) > 2:
@@ -240,6 +242,10 @@ def _view(ui: Controls) -> Iterator[Any]:
             for i, j in pairs(len(variables))
         }
         yield ui.select("pair", "Plot", settings.pair, {settings.pair: settings.pair} | choices)
+
+
+def _chosen_height(ui: Controls) -> float:
+    return ui.store.scene.value.u
 
 
 def _item(store: Store, key: str, values: list, j: int, also: dict[str, Any]) -> Sets:
