@@ -20,6 +20,9 @@ np.savetxt(
     "{OUTPUT}", sample.theta, "%.17g", ",",
     header=",".join(sample.names), comments="", encoding="utf-8",
 )
+# On Windows, redirected output would get an encoding that has no Greek letters.
+if isinstance(sys.stdout, io.TextIOWrapper):
+    sys.stdout.reconfigure(encoding="utf-8")
 print(sample.summary())"""
 
 
@@ -33,7 +36,7 @@ def script(settings: Settings) -> str:
     )
     blocks = [
         heading,
-        _imports([*imports, "import numpy as np", "import rucore"]),
+        _imports([*imports, "import io", "import sys", "import numpy as np", "import rucore"]),
         *target,
         "\n".join(_sampling(settings)),
         "\n".join([_SAVE, *_results(settings)]),

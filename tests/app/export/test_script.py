@@ -2,6 +2,9 @@
 
 import ast
 import io
+import os
+import subprocess
+import sys
 import warnings
 from pathlib import Path
 
@@ -149,3 +152,13 @@ def test_a_formula_is_reproduced_with_its_columns(rows, settings_for, reproduce)
     with warnings.catch_warnings(action="ignore", category=rucore.tables.TableWarning):
         text = reproduce(settings_for(query, content))
     assert ("read_table" in text) == (rows > 5000)
+
+
+def test_a_script_prints_to_an_output_that_has_no_greek_letters(settings_for, tmp_path):
+    (tmp_path / "script.py").write_text(script(settings_for("target=gp&n=100")), "utf-8")
+    environment = os.environ | {"PYTHONIOENCODING": "cp1252"}
+    done = subprocess.run(
+        [sys.executable, "script.py"], cwd=tmp_path, env=environment, capture_output=True
+    )
+    assert (done.returncode, done.stderr) == (0, b"")
+    assert "σ" in done.stdout.decode()
