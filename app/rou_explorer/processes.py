@@ -1,16 +1,18 @@
 """Several server processes on one port.
 
-If all of them listened, the quickest to wake would get most visitors, and a newcomer's page and
-scripts would wait behind other people's plots. So one process, the front, answers every plain
-request, and hands each websocket to one of the workers in turn. A visit lives with its websocket.
+One process, the front, answers every plain request, and hands each websocket to one of the workers
+in turn. A visit lives in the worker that has its websocket.
+
+If all of them listened on one socket, the quickest to wake would get most visitors. With Tornado's
+`reuse_port`, Linux spreads them by chance and goes on sending a stuck process its share, and macOS
+does not spread them. Either way, a newcomer's page would wait behind other people's plots.
 """
 
 import os
 import socket
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from time import monotonic
 from typing import Any
 
 from tornado.httpserver import HTTPServer
@@ -24,8 +26,10 @@ from rou_explorer.stream import BatchedStream
 CAN_FORK = hasattr(os, "fork")
 # How often a forked process looks to see whether its parent has stopped.
 PARENT_MILLISECONDS = 250
-# A worker that has taken no connection for this long is passed over.
-STUCK_SECONDS = 5.0
+# A worker that has not answered for this long is passed over until it does. One that is only busy
+# answers between two pages, each of which takes under a second to build.
+STUCK_SECONDS = 2.0
+_PING, _CONNECTION = b"?", b"."
 _WEBSOCKET = b"GET /ws"
 
 
@@ -66,7 +70,7 @@ class Processes:
         if self._channels:
             stop_with(self._parent)
         if self.front:
-            front = _Front(http, [near for near, _ in self._channels])
+            front = Front(http, [near for near, _ in self._channels])
             for listening in sockets:
                 add_accept_handler(listening, front.accept)
         else:
@@ -74,14 +78,12 @@ class Processes:
             IOLoop.current().add_handler(far, lambda *_: _receive(http, far), IOLoop.READ)
 
 
-class _Front:
-    def __init__(self, http: HTTPServer, workers: Sequence[socket.socket]) -> None:
-        self._http, self._workers = http, deque(workers)
-        # When each worker was first sent a connection since it last took one.
-        self._asked: dict[socket.socket, float] = {}
-        for worker in workers:
-            worker.setblocking(False)
-            IOLoop.current().add_handler(worker, self._hear, IOLoop.READ)
+class Front:
+    """Answers plain requests itself, and gives each websocket to the next worker."""
+
+    def __init__(self, http: HTTPServer, channels: Sequence[socket.socket]) -> None:
+        self._http = http
+        self._workers = deque(_Worker(channel, self._hand_over) for channel in channels)
 
     def accept(self, connection: socket.socket, address: Any) -> None:
         loop = IOLoop.current()
@@ -102,25 +104,60 @@ class _Front:
         loop.add_handler(connection, route, IOLoop.READ)
 
     def _hand_over(self, connection: socket.socket) -> None:
-        """In turn, and not to the first that is free, which can be the busier time after time."""
-        for _ in self._workers:
+        """Workers take turns. The first one to be free can be the busier one, time after time."""
+        for _ in range(len(self._workers)):
             self._workers.rotate()
-            if monotonic() - self._asked.setdefault(self._workers[0], monotonic()) < STUCK_SECONDS:
+            if not self._workers[0].stuck:
                 break
-        with connection, suppress(BlockingIOError):
-            socket.send_fds(self._workers[0], [b"."], [connection.fileno()])
+        self._workers[0].offer(connection)
 
-    def _hear(self, worker: socket.socket, _: int) -> None:
-        worker.recv(1)
-        self._asked.pop(worker, None)
+
+class _Worker:
+    """The front's end of the channel to one worker.
+
+    A connection cannot be taken back once it is sent, so it is sent only when the worker has
+    answered a ping. If no answer comes, the connection goes to `pass_on`.
+    """
+
+    def __init__(self, channel: socket.socket, pass_on: Callable[[socket.socket], None]) -> None:
+        self.stuck = False
+        self._channel, self._pass_on = channel, pass_on
+        self._offered: deque[socket.socket] = deque()
+        self._sent: deque[socket.socket] = deque()
+        channel.setblocking(False)
+        IOLoop.current().add_handler(channel, self._on_reply, IOLoop.READ)
+
+    def offer(self, connection: socket.socket) -> None:
+        self._offered.append(connection)
+        IOLoop.current().call_later(STUCK_SECONDS, self._withdraw, connection)
+        # The channel is full only if the worker is stuck.
+        with suppress(BlockingIOError):
+            self._channel.send(_PING)
+
+    def _withdraw(self, connection: socket.socket) -> None:
+        if connection in self._offered:
+            self._offered.remove(connection)
+            self.stuck = True
+            self._pass_on(connection)
+
+    def _on_reply(self, *_: Any) -> None:
+        reply, self.stuck = self._channel.recv(1), False
+        if reply == _PING and self._offered:
+            with suppress(BlockingIOError):
+                socket.send_fds(self._channel, [_CONNECTION], [self._offered[0].fileno()])
+                self._sent.append(self._offered.popleft())
+        elif reply == _CONNECTION and self._sent:
+            # macOS can lose a descriptor that its sender closes before it has been received.
+            self._sent.popleft().close()
 
 
 def _receive(http: HTTPServer, channel: socket.socket) -> None:
+    """In a worker, acknowledge a message from the front by echoing it, and serve its connection."""
     message, descriptors, _, _ = socket.recv_fds(channel, 1, 1)
     if not message:
         # The parent holds the other end open, so it has stopped.
         os._exit(0)
-    channel.send(b".")
+    channel.send(message)
     for descriptor in descriptors:
         connection = socket.socket(fileno=descriptor)
         try:
