@@ -2,20 +2,24 @@
 
 from collections.abc import Mapping
 from copy import copy
+from numbers import Real
 from typing import Any
 
 import holoviews as hv
 import panel as pn
 import param
+from param.parameterized import batch_call_watchers
 
 import rucore
 from rou_explorer import url
 from rou_explorer.compute import scene, stages
-from rou_explorer.densities import CATALOGUE, own
+from rou_explorer.densities import CATALOGUE, own, typed
 from rou_explorer.plotting import overlays
+from rou_explorer.references import References
 from rou_explorer.settings import TAILORED, Keys, Settings
 from rou_explorer.state.store import Store
 from rou_explorer.tabs import TABS
+from rou_explorer.views.frame import LAYOUT, Layout, column_parameters
 from rou_explorer.views.page import Page
 
 _KEYS = tuple(parameter.name for parameter in url.PARAMETERS.values())
@@ -27,13 +31,19 @@ _Knobs: Any = param.parameterized_class(
         for key in _KNOBS
     },
 )
+_SETTINGS = (*_KEYS, *_KNOBS, "values")
+_TAKE_REFERENCES = (*_SETTINGS, *LAYOUT)
+# The ring has a parameter called `width`, and a formula may have one of any name. No explorer is
+# smaller than this many pixels, so a smaller number is taken to be the density's.
+MIN_PIXELS = 100
 
 
-class Explorer(pn.viewable.Viewer, Keys, _Knobs):
+class Explorer(pn.viewable.Viewer, Keys, _Knobs, Layout):
     """The dashboard, for a notebook, for `panel serve`, or for a place in an app of your own.
 
     It has a parameter for each key of a link, but that `sampler=` is `player`. Setting one acts as
-    its control does, and a value that makes no sense raises a `ValueError`.
+    its control does, and a value that makes no sense raises a `ValueError`. It also has Panel's
+    layout parameters, such as `width`. Any of them can be given a reference, such as a widget.
 
     Parameters
     ----------
@@ -51,20 +61,47 @@ class Explorer(pn.viewable.Viewer, Keys, _Knobs):
     target = param.ClassSelector(
         default="gp", class_=(str, rucore.Target), doc=Keys.param.target.doc
     )
+    width = param.Number(
+        None, doc="In pixels. Below 100, it is the width s of the ring or of the spike."
+    )
     values = param.Dict({}, doc="All of the density's own parameters, such as a formula's p.a.")
     updated = param.Event(doc="Triggered when the results for new settings are ready.")
 
-    def __init__(self, target: str | rucore.Target | None = None, **params: Any) -> None:
+    _references: References | None = None
+
+    def __init__(self, target: Any = None, **params: Any) -> None:
         super().__init__(**{key: params.pop(key) for key in ("name",) if key in params})
+        references = self._references = References(_TAKE_REFERENCES, self._follow)
+        if target is not None:
+            params["target"] = target
+        # Any other name is taken as a parameter of a formula.
+        others = {key: params.pop(key) for key in [*params] if key not in _TAKE_REFERENCES}
+        if others:
+            params["values"] = params.get("values", {}) | others
+        params = {key: references.resolve(key, given) for key, given in params.items()}
+        layout = {key: params.pop(key) for key in LAYOUT if key in params}
+
         self._store = Store(Settings())
         self._shown: Page | None = None
+        self._frame: pn.Column | None = None
+        self._pixels: int | None = None
         self._mirrored: dict[str, Any] = {}
         self._store.param.watch(self._mirror, "settings")
         self._store.param.watch(self._announce, "changed", onlychanged=False)
         self._announced = self._store.scene.value
-        self._set(params if target is None else {"target": target, **params})
+        self._apply(params)
+        for key, value in [*layout.items()]:
+            if typed.PREFIX + key in self.values and not _is_pixels(value):
+                self._apply({key: layout.pop(key)})
+        self._assign(layout)
+        self.param.watch(self._place, list(LAYOUT))
         self._store.start_from(self._store.settings)
-        self.param.watch(self._edited, [*_KEYS, *_KNOBS, "values"], onlychanged=False)
+        self.param.watch(self._edited, list(_SETTINGS), onlychanged=False)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if self._references is not None and name in _TAKE_REFERENCES:
+            value = self._references.resolve(name, value)
+        super().__setattr__(name, value)
 
     @property
     def sampler(self) -> rucore.RatioOfUniforms:
@@ -109,7 +146,10 @@ class Explorer(pn.viewable.Viewer, Keys, _Knobs):
         return self._shown.layout
 
     def __panel__(self) -> pn.viewable.Viewable:
-        return self._page.layout
+        if self._frame is None:
+            self._frame = pn.Column(**column_parameters(self, self._pixels))
+        self._frame.objects = [self._page.layout]
+        return self._frame
 
     @property
     def _page(self) -> Page:
@@ -117,22 +157,52 @@ class Explorer(pn.viewable.Viewer, Keys, _Knobs):
             self._shown = Page(self._store, whole_window=False)
         return self._shown
 
+    def _place(self, *_: Any) -> None:
+        if self._frame is not None:
+            self._frame.param.update(column_parameters(self, self._pixels))
+
+    def _assign(self, values: dict[str, Any]) -> None:
+        """Set parameters together, and leave their references in force."""
+        with batch_call_watchers(self):
+            for name, value in values.items():
+                super().__setattr__(name, value)
+
+    def _follow(self, values: dict[str, Any]) -> None:
+        """Take the new values of references. One for another density's parameter must wait."""
+        if "target" not in values:
+            absent = _KNOBS - self._store.settings.knobs.keys() - {"width"}
+            values = {name: value for name, value in values.items() if name not in absent}
+        self._assign(values)
+
     def _edited(self, *events: Any) -> None:
+        """Pass on to the store those parameters that were set by the user, and not by `_mirror`."""
         edits = {e.name: e.new for e in events if _differs(e.new, self._mirrored[e.name])}
         if not edits:
             return
-        # A new density would put these back to their defaults.
-        kept = {e.name: e.new for e in events if e.name in TAILORED and e.name != "values"}
+        given = {e.name: e.new for e in events}
+        kept = {}
+        if "target" in edits and self._references is not None:
+            # A new density resets these, unless they are given with it or follow a reference.
+            given = self._references.values | given
+            knobs = _knobs_of(edits["target"])
+            kept = {k: v for k, v in given.items() if k in {*TAILORED, *knobs} - {"values"}}
         try:
-            self._set(kept | edits)
+            self._apply(kept | edits)
         finally:
             self._mirror()
         if self._shown is None:
             # With no page, results are computed when they are read, so they are ready now.
             self.param.trigger("updated")
 
-    def _set(self, changes: dict[str, Any]) -> None:
-        """Changes are checked just as a link's keys are."""
+    def _apply(self, changes: dict[str, Any]) -> None:
+        """Change the store's settings. The changes are checked just as a link's keys are."""
+        width = changes.get("width", 0)
+        if _is_pixels(width) or (width is None and (self._pixels or "width" not in self.values)):
+            self._pixels = width and round(width)
+            self._place()
+            changes = {key: value for key, value in changes.items() if key != "width"}
+            if not changes and self._mirrored:
+                return
         settings, target = self._store.settings, changes.get("target")
         if isinstance(target, rucore.Target):
             entry = own("own", "Your target", "The target that you passed in.", lambda: target)
@@ -152,21 +222,34 @@ class Explorer(pn.viewable.Viewer, Keys, _Knobs):
         self._store.change(settings, [])
 
     def _mirror(self, *_: Any) -> None:
+        """Copy the store's settings to the parameters."""
         settings = self._store.settings
         knobs = settings.knobs
         self._mirrored = {key: getattr(settings, key) for key in _KEYS}
         self._mirrored |= {key: knobs.get(key) for key in _KNOBS} | {"values": knobs}
-        self.param.update(
+        if self._pixels:
+            self._mirrored["width"] = self._pixels
+        self._assign(
             # `values` is a copy, so that one changed in place can be told from the settings'.
             {k: copy(v) for k, v in self._mirrored.items() if _differs(getattr(self, k), v)}
         )
 
     def _announce(self, _: Any) -> None:
+        """Trigger `updated` if the store has a new scene."""
         if self._store.scene.value is not self._announced:
             self._announced = self._store.scene.value
             self.updated = True
 
 
+def _is_pixels(value: Any) -> bool:
+    return isinstance(value, Real) and not value < MIN_PIXELS
+
+
+def _knobs_of(target: Any) -> list[str]:
+    """The names of a density's own parameters, if it is one of the menu's."""
+    return [knob.key for knob in CATALOGUE[target].knobs] if target in CATALOGUE else []
+
+
 def _differs(given: Any, known: Any) -> bool:
-    """Whatever is not of the settings' own type, such as an array, has still to be read."""
+    """A value of another type, such as an array, counts as different, so that it gets parsed."""
     return type(given) is not type(known) or given != known

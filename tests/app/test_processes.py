@@ -44,7 +44,8 @@ def test_a_silent_worker_is_passed_over_and_a_connection_stays_open_until_receiv
         for _ in range(4):
             await hand_over(front, working)
         # It was asked only once, and gets its turn again when it answers.
-        assert len(ping := silent.recv(10)) == 1
+        ping = silent.recv(10)
+        assert len(ping) == 1
         silent.send(ping)
         await asyncio.sleep(0.05)
         await hand_over(front, silent)

@@ -9,7 +9,6 @@ from threading import RLock
 from time import monotonic
 from typing import Any
 
-import panel as pn
 import param
 
 import rucore
@@ -77,8 +76,7 @@ class Store(param.Parameterized):
         # Nobody asked for this work, so it shows no progress.
         self._lanes["cost"] = Lane(self.loop, lambda _: self._report("cost", None))
         self.intake = Intake(self._lanes["intake"], partial(self._report, "intake"), self._take)
-        if self.loop.served:
-            pn.state.on_session_destroyed(self._close)
+        self.loop.on_visit_end(self._close)
 
     @property
     def behind(self) -> bool:
@@ -342,7 +340,7 @@ class Store(param.Parameterized):
     def _foremost(self) -> Progress | None:
         return next(filter(None, self._reports.values()), None)
 
-    def _close(self, _: Any) -> None:
+    def _close(self) -> None:
         """Let go of the visitor's data."""
         self.loop.close()
         with param.discard_events(self):

@@ -1,8 +1,9 @@
 // The few things that only the browser can do. browser.py is the other half.
 
-// The server sends a sign of life every few seconds. After this long without one it counts as lost.
+// A page that has the window to itself gets a message from its server every few seconds. After
+// PATIENCE_MS without one, the connection counts as lost.
 const PATIENCE_MS = 8000, WATCH_MS = 500, REVEAL_MS = 350
-const STYLE = `position: fixed; z-index: 40; inset: 0 0 auto; padding: 0.7em 1em; text-align: center;
+const STYLE = `z-index: 40; inset: 0 0 auto; padding: 0.7em 1em; text-align: center;
   font-size: var(--size); font-weight: 600; color: var(--card); background: var(--wrong)`
 
 const pause = (ms) => new Promise((resolve) => setTimeout(resolve, ms))
@@ -136,13 +137,15 @@ function followHistory(model, on) {
 // Watches the connection, and returns a function that resolves when the server has no more to do.
 function connection(model, el, root, signal) {
   const notice = Object.assign(document.createElement("div"), {className: "connection-lost", role: "alert"})
-  notice.style.cssText = STYLE
-  const remedy = model.address === null ? "Reload the page when it is back." : "The page will recover, with its settings, when it is back."
+  const embedded = model.address === null
+  notice.style.cssText = `${STYLE}; position: ${embedded ? "absolute" : "fixed"}`
+  const remedy = embedded ? "Reload the page when it is back." : "The page will recover, with its settings, when it is back."
   notice.textContent = `The connection to the server is lost, so these results are stale. ${remedy}`
   const waiting = new Map()
   let count = 0, heard = performance.now(), closed = false
 
-  const silent = (ms) => closed || performance.now() - heard > ms
+  // In someone else's app, a silence may be only a long callback of theirs.
+  const silent = (ms) => closed || !embedded && performance.now() - heard > ms
   const mark = () => {
     const lost = silent(PATIENCE_MS)
     if (lost === notice.isConnected) return
@@ -158,7 +161,7 @@ function connection(model, el, root, signal) {
   model.document.on_event("connection_lost", () => mark(closed = true))
 
   // A reload loses the visitor's files, so a server that is only slow is given time.
-  const hopeless = () => model.address !== null && silent(2 * PATIENCE_MS)
+  const hopeless = () => silent(2 * PATIENCE_MS)
   const answers = () => fetch("static/js/bokeh.min.js", {method: "HEAD", cache: "no-store", signal: AbortSignal.timeout(PATIENCE_MS)})
     .then((response) => response.ok, () => false)
   const watch = async () => {
@@ -170,7 +173,7 @@ function connection(model, el, root, signal) {
       if (hopeless()) return location.reload()
     }
   }
-  watch()
+  if (!embedded) watch()
   return () => new Promise((resolve) => {
     waiting.set(++count, resolve)
     if (!closed) model.send_msg({wait: count})

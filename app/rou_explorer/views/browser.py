@@ -13,7 +13,7 @@ from rou_explorer.views.edits import VALUES
 from rou_explorer.views.parts import Parts
 from rou_explorer.views.style import DESIGN
 
-# How often the browser is told that the server is there.
+# How often a page that has the window to itself is told that its server is still there.
 BEAT_SECONDS = 4.0
 
 
@@ -33,10 +33,13 @@ class Browser(JSComponent):
     def __init__(self, ui: Parts) -> None:
         store = ui.store
         super().__init__(served=store.loop.served, reveal=store.reveal, margin=0, design=DESIGN)
+        # This lets the notice of a lost connection be placed at the top of the explorer.
+        self.styles = {"position": "static"}
         self._ui = ui
         self.param.watch(lambda _: store.redraw(), ["copied"])
         store.param.watch(self._scroll, "reveal", onlychanged=False)
-        if self.served:
+        # In someone else's app, a silence may be only a long callback of theirs.
+        if self.served and ui.whole_window:
             self._beat_later()
 
     def save_plots(self, name: str, selector: str) -> None:

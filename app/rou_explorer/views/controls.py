@@ -16,7 +16,7 @@ from rou_explorer.drawing import Axis
 from rou_explorer.limits import MAX_UPLOAD_BYTES
 from rou_explorer.state.store import Store
 from rou_explorer.views import style
-from rou_explorer.views.edits import Edits
+from rou_explorer.views.edits import take_at_once
 from rou_explorer.views.material import pmui
 from rou_explorer.views.parts import Parts, tooltip
 
@@ -38,7 +38,6 @@ class Controls(Parts):
         super().__init__(store, whole_window)
         self.widgets = Widgets(self)
         self._values: dict[Any, Any] = {}
-        self._edits = Edits(store.loop)
 
     @contextmanager
     def showing(self, whole: bool = True) -> Iterator[None]:
@@ -255,7 +254,7 @@ class Controls(Parts):
             widget.param.watch(lambda event: self._take(name, event.new), by)
             # A LiteralInput's model holds text, which only Panel should parse.
             if kind is not pn.widgets.LiteralInput:
-                self._edits.follow(widget)
+                take_at_once(widget, self.store.loop)
 
         # An echo of its own value, rounded, would jog a slider that has since moved on.
         if not _equal(value, self._values.get(name, ...)):

@@ -7,50 +7,54 @@ the change at once.
 
 from typing import Any
 from uuid import uuid4
+from weakref import WeakKeyDictionary, WeakValueDictionary
 
 import panel as pn
+from bokeh.document import Document
 from bokeh.document.events import ModelChangedEvent
+from bokeh.model import Model
 
 from rou_explorer.state.loop import Loop
 
 # The properties in which the controls keep their values. `browser.js` has the same list.
 VALUES = ("value", "active")
 
+# These are weak, since a document can outlive an explorer that was in it.
+_WIDGET_BY_TAG: WeakValueDictionary[str, Any] = WeakValueDictionary()
+_TAG_BY_MODEL: WeakKeyDictionary[Model, str] = WeakKeyDictionary()
 
-class Edits:
-    """Passes each value that a browser sends straight on to its widget."""
 
-    def __init__(self, loop: Loop) -> None:
-        self._widget_by_tag: dict[str, Any] = {}
-        self._widget_by_model: dict[str, Any] = {}
-        if loop.served and loop.document is not None:
-            loop.document.on_change(self._on_change)
+def take_at_once(widget: Any, loop: Loop) -> None:
+    """Pass a browser's values straight on to this widget, which must not be shown yet."""
+    if not loop.served or loop.document is None:
+        return
+    tag = uuid4().hex
+    widget.tags = [tag]
+    _WIDGET_BY_TAG[tag] = widget
+    # A document keeps only one of each callback.
+    loop.document.on_change(_on_change)
 
-    def follow(self, widget: Any) -> None:
-        """Tag a widget that is not yet shown, so that its Bokeh model can be recognised."""
-        tag = uuid4().hex
-        widget.tags = [tag]
-        self._widget_by_tag[tag] = widget
 
-    def _on_change(self, event: Any) -> None:
-        # Only a change that came from a browser has a setter.
-        if not (isinstance(event, ModelChangedEvent) and event.attr in VALUES and event.setter):
-            return
-        if event.model.id not in self._widget_by_model:
-            self._widget_by_model[event.model.id] = self._find_widget(event)
-        widget, value = self._widget_by_model[event.model.id], event.new
-        if isinstance(widget, pn.widgets.Select):
-            # The browser names an option by its value as text, or else by its label.
-            names = *widget.labels, *map(str, widget.values)
-            value = dict(zip(names, 2 * widget.values, strict=True)).get(value, widget.value)
-        if widget is not None:
-            setattr(widget, event.attr, value)
+def _on_change(event: Any) -> None:
+    # Only a change that came from a browser has a setter.
+    if not (isinstance(event, ModelChangedEvent) and event.attr in VALUES and event.setter):
+        return
+    if event.model not in _TAG_BY_MODEL:
+        _TAG_BY_MODEL[event.model] = _find_tag(event.model, event.document)
+    widget, value = _WIDGET_BY_TAG.get(_TAG_BY_MODEL[event.model]), event.new
+    if isinstance(widget, pn.widgets.Select):
+        # The browser names an option by its value as text, or else by its label.
+        names = *widget.labels, *map(str, widget.values)
+        value = dict(zip(names, 2 * widget.values, strict=True)).get(value, widget.value)
+    if widget is not None:
+        setattr(widget, event.attr, value)
 
-    def _find_widget(self, event: Any) -> Any:
-        """A Material widget's model has the tags, but keeps its value in a model called `data`."""
-        for model in event.document.models:
-            if model is event.model or getattr(model, "data", None) is event.model:
-                for tag in map(str, model.tags):
-                    if tag in self._widget_by_tag:
-                        return self._widget_by_tag[tag]
-        return None
+
+def _find_tag(changed: Model, document: Document) -> str:
+    """A Material widget's model has the tags, but keeps its value in a model called `data`."""
+    for model in document.models:
+        if model is changed or getattr(model, "data", None) is changed:
+            for tag in map(str, model.tags):
+                if tag in _WIDGET_BY_TAG:
+                    return tag
+    return ""

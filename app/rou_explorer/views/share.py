@@ -11,6 +11,8 @@ from markupsafe import Markup
 
 from rou_explorer import url
 from rou_explorer.densities import typed, uploaded
+from rou_explorer.export.code import literal
+from rou_explorer.settings import Settings
 from rou_explorer.state.course import OWN
 from rou_explorer.views import style
 from rou_explorer.views.browser import Browser, browser
@@ -25,7 +27,7 @@ _CODE_STYLE = "img { display: block; width: 100%; aspect-ratio: 1; image-renderi
 
 
 def menu(ui: Controls) -> Any:
-    tip = "Copy a link that restores this view."
+    tip = "Copy a link that restores this view." if ui.whole_window else "Restore this view later."
     # `browser.js` copies it, since a browser allows that only during the click itself.
     width = _CODE_WIDTH if _has_code(ui) else "24em"
     return ui.menu("share", "Share", tip, _items, width)
@@ -33,7 +35,8 @@ def menu(ui: Controls) -> Any:
 
 def _items(ui: Controls) -> Iterator[Any]:
     settings, client = ui.store.settings, browser(ui)
-    link = f"{client.page}?{url.write(settings)}"
+    # The address of a notebook, or of someone else's app, would not restore the view.
+    link = f"{client.page if ui.whole_window else ''}?{url.write(settings)}"
     own_data = settings.target == uploaded.KEY or (
         settings.target == typed.KEY and settings.typed.columns is not None
     )
@@ -42,16 +45,14 @@ def _items(ui: Controls) -> Iterator[Any]:
         "your target: it works while your script is running": settings.target == "own",
         "your lesson: send the file with it": settings.lesson == OWN,
     }
-    copied = "Link copied." if client.copied else "Copy this link:"
-    yield ui.text("share-status", Markup('<b role="status">{}</b>').format(copied))
-    yield ui.keep(
-        "share-link",
-        pn.widgets.TextInput,
-        label="Link to this view",
-        value=link,
-        css_classes=["unlabelled"],
-        stylesheets=[style.BASE + style.FIELD + ":host(div) input { text-align: left; }"],
-    )
+    if ui.whole_window:
+        status = "Link copied." if client.copied else "Copy this link:"
+    else:
+        yield ui.text("share-python", Markup("<b>In Python:</b>"))
+        yield _box(ui, "share-call", "Python for this view", _call(settings))
+        status = "Or put this after the address of a rou-explorer server:"
+    yield ui.text("share-status", Markup('<b role="status">{}</b>').format(status))
+    yield _box(ui, "share-link", "Link to this view", link)
     for i, (what, applies) in enumerate(left_out.items()):
         if applies:
             yield ui.hint(f"share-lacks{i}", f"This link does not carry {what}.", warning=True)
@@ -62,12 +63,38 @@ def _items(ui: Controls) -> Iterator[Any]:
         "A link restores the density or formula, every control, the tab, the lesson step and the "
         "display. It does not carry files that you gave, a plot’s zoom or the player’s place.",
     )
-    if _is_local(client):
+    if ui.whole_window and _is_local(client):
         yield ui.hint(
             "share-local",
             "This address works only on this computer. To open the view on another server, put "
             "the part from “?” after its address.",
         )
+
+
+def _box(ui: Controls, name: str, label: str, text: str) -> Any:
+    """A line of text to copy."""
+    return ui.keep(
+        name,
+        pn.widgets.TextInput,
+        label=label,
+        value=text,
+        css_classes=["unlabelled"],
+        stylesheets=[style.BASE + style.FIELD + ":host(div) input { text-align: left; }"],
+    )
+
+
+def _call(settings: Settings) -> str:
+    """The Python that makes an explorer with these settings."""
+    chosen = {
+        parameter.name: value
+        for parameter in url.PARAMETERS.values()
+        if (value := getattr(settings, parameter.name)) != parameter.default
+    }
+    chosen.pop("target", None)
+    if settings.knobs:
+        chosen["values"] = settings.knobs
+    target = "target" if settings.target == "own" else repr(settings.target)
+    return f"Explorer({', '.join([target, *(f'{k}={literal(v)}' for k, v in chosen.items())])})"
 
 
 def _code(ui: Controls, link: str) -> Any:

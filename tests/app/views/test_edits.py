@@ -3,17 +3,17 @@ from types import SimpleNamespace
 import panel as pn
 from bokeh.document import Document
 
-from rou_explorer.views.edits import Edits
+from rou_explorer.views.edits import take_at_once
 from rou_explorer.views.material import pmui
 
 
 def test_a_browsers_value_reaches_its_own_widget_at_once():
     document = Document()
-    edits = Edits(SimpleNamespace(served=True, document=document))
+    loop = SimpleNamespace(served=True, document=document)
     widgets = pmui.FloatSlider(), pmui.FloatSlider(), pn.widgets.Select(options={"a": 1, "b": 2})
     for widget in widgets:
-        edits.follow(widget)
-        # Panel links the model to the copy, so only `edits` can give the widget its value.
+        take_at_once(widget, loop)
+        # Panel links the model to the copy, so Panel cannot give the widget its value.
         document.add_root(widget.clone().get_root(document))
     _, slider, menu = document.roots
 
