@@ -40,6 +40,7 @@ HOST = """
 import gc, time, warnings
 import panel as pn, rucore
 from rou_explorer import Explorer
+from holoviews.plotting.bokeh import OverlayPlot
 from rou_explorer.state.store import Store
 
 # BokehJS describes a new button in full if a click on it is the next thing that it sends.
@@ -56,7 +57,8 @@ def explorer(name):
 
 def count(_):
     gc.collect()
-    alive.object = f"{sum(type(each) is Store for each in gc.get_objects())} alive"
+    kinds = [type(each) for each in gc.get_objects()]
+    alive.object = f"alive: {kinds.count(Store)} with {kinds.count(OverlayPlot)} plots"
 
 menu = pn.widgets.Select(label="Host menu", options=["normal", "gamma", "slow"], width=120)
 power, alive = pn.widgets.FloatInput(label="Host r", value=1, width=120), pn.pane.Str()
@@ -102,8 +104,8 @@ def test_a_replaced_explorer_is_freed_and_only_a_closed_connection_counts_as_los
         page.get_by_label("Host r").press("Enter")
         expect(page.locator(".pa-computed")).to_have_text("0.795")
         # One that was replaced may have a job to finish first.
-        counts = (visitor.click("Count").page.get_by_text("alive").inner_text() for _ in range(60))
-        assert "1 alive" in counts
+        counts = (visitor.click("Count").page.get_by_text("alive").inner_text() for _ in range(8))
+        assert "alive: 1 with 3 plots" in counts
 
         visitor.control("button", "Sleep").click()
         page.wait_for_timeout(9500)

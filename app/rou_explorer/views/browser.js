@@ -148,7 +148,7 @@ function connection(model, el, root, signal) {
   const silent = (ms) => closed || !embedded && performance.now() - heard > ms
   const mark = () => {
     const lost = silent(PATIENCE_MS)
-    if (lost === notice.isConnected) return
+    if (signal.aborted || lost === notice.isConnected) return
     lost ? el.append(notice) : notice.remove()
     root().style.setProperty("--lost", lost ? "0.35" : "")
     root().style.setProperty("--lost-note", lost ? '" (stale)"' : "")
@@ -159,6 +159,7 @@ function connection(model, el, root, signal) {
     mark(heard = performance.now())
   })
   model.document.on_event("connection_lost", () => mark(closed = true))
+  if (embedded) model.document.on_event("client_reconnected", () => mark(closed = false))
 
   // A reload loses the visitor's files, so a server that is only slow is given time.
   const hopeless = () => silent(2 * PATIENCE_MS)

@@ -57,7 +57,9 @@ class LivePlot:
         self._on_tap = on_tap
         self._tap: hv.streams.Tap | None = None
         if (document := pn.state.curdoc) is not None and document.session_context:
-            document.on_session_destroyed(self._close)
+            # Weakly, since the document can outlive an explorer that was in it.
+            close = _weakly(self._close)
+            document.on_session_destroyed(lambda context: close(context))
 
     def show(self, drawing: Drawing, look: Look) -> None:
         drawing, last = elements.drawable(drawing), self._drawing
@@ -78,7 +80,8 @@ class LivePlot:
     def _build(self, plot: hv.Overlay) -> None:
         if on_tap := self._on_tap:
             self._tap = hv.streams.Tap(source=plot.get(0))
-            self._tap.add_subscriber(lambda x, y: on_tap(x))
+            tapped = _weakly(self._tapped)
+            self._tap.add_subscriber(lambda x, y: tapped(x))
         self.pane.object = plot
 
     def _register(self, plot: Any, _: hv.Overlay) -> None:
@@ -91,8 +94,10 @@ class LivePlot:
         """Panel misses a pane inside a custom component, and a stream would keep its visit."""
         for rendering in self._renderings:
             rendering.plot.cleanup()
-        if self._tap is not None:
-            self._tap.clear()
+
+    def _tapped(self, x: float) -> None:
+        if self._on_tap is not None:
+            self._on_tap(x)
 
     def _reachable(self) -> bool:
         """Whether the plot is shown, and only where this thread may change Bokeh's models."""
