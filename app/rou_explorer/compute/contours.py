@@ -9,7 +9,7 @@ from contourpy import contour_generator
 from scipy.ndimage import gaussian_filter, map_coordinates
 
 from rou_explorer.compute.frames import joined, quantiles
-from rucore.arrays import Array
+from rucore.arrays import Array, Index
 
 # Few enough for each to have a line style of its own.
 SHARES = np.array([0.25, 0.50, 0.90, 0.99])
@@ -97,21 +97,20 @@ def _apart(outline: Array) -> list[Array]:
     return [ring[~np.isnan(ring[:, 0])] for ring in rings if ring.size]
 
 
-def farthest(points: Array) -> Array:
-    """The outline through the farthest of these points in each direction from the origin.
+def farthest(points: Array) -> Index:
+    """The rows of the farthest of these points in each direction from the origin, in turn.
 
-    That is the edge of a set which holds the straight line from the origin to each of its points,
+    They outline the edge of a set which holds the straight line from the origin to each of its points,
     as a shadow of C(r) does.
     """
-    points = points[np.isfinite(points).all(axis=1)]
+    points = np.where(np.isfinite(points), points, 0)
     unit = points / np.abs(points).max(axis=0)
     # With the correlation taken out, a thin shape has points in every direction.
     variances, axes = np.linalg.eigh(unit.T @ unit)
     x, y = (unit @ axes / np.sqrt(np.maximum(variances, np.finfo(float).eps))).T
     direction = np.round(np.arctan2(y, x) * DIRECTIONS / (2 * np.pi)) % DIRECTIONS
     order = np.lexsort([np.hypot(x, y), direction])
-    last = order[np.diff(direction[order], append=np.inf) > 0]
-    return points[np.append(last, last[0])]
+    return order[np.diff(direction[order], append=np.inf) > 0]
 
 
 def mesh(x: Array, y: Array) -> Array:

@@ -209,10 +209,18 @@ def _sliced(
 
 def _shadow(part: Part, pair: Pair, touches: Array) -> tuple[Mark, Mark]:
     """The outline of C(r) on a pair of v's, from points that are known to be in it."""
-    cloud, made = part.report.cloud, part.proposals
-    inside = [region.edge(cloud.rho, cloud.log_f_rho, part.piece.r)[1][:, pair], touches]
-    inside += [] if made is None else [made.v[made.accepted][:, pair]]
-    outline = contours.farthest(np.concatenate(inside))
+    cloud, chain = part.report.cloud, part.piece.chain
+
+    def on_edge(rho: Array, log_f: Array) -> Array:
+        return region.edge(rho, log_f, part.piece.r)[1][:, pair]
+
+    ring = cloud.rho[contours.farthest(on_edge(cloud.rho, cloud.log_f_rho))]
+    # Each of these falls a little short of the edge. Points near them fill the dents.
+    between = (ring + np.roll(ring, 1, axis=0)) / 2
+    tried = np.concatenate([each * factor for each in (ring, between) for factor in (0.9, 1, 1.1)])
+    points = np.concatenate([on_edge(tried, chain.log_f(tried)), touches])
+    ring = points[contours.farthest(points)]
+    outline = np.concatenate([ring, ring[:1]])
     return Area(outline, "density", alpha=0.06), Line(
         outline, "density", "outline of C(r)", width=1
     )

@@ -60,4 +60,4 @@ def test_for_three_normals_the_outline_of_the_region_is_the_circle_that_touches_
     )
     # b = sup x exp(−x² r/2k) = √(k/re), with r = 1/2 and k = 5/2. The outline is
     # through known points of C(r), so it can fall a little short.
-    assert np.hypot(*outline.T) == pytest.approx(np.sqrt(5 / np.e), rel=0.03)
+    assert np.hypot(*outline.T) == pytest.approx(np.sqrt(5 / np.e), rel=0.02)
