@@ -100,8 +100,8 @@ def _apart(outline: Array) -> list[Array]:
 def farthest(points: Array) -> Index:
     """The rows of the farthest of these points in each direction from the origin, in turn.
 
-    They outline the edge of a set which holds the straight line from the origin to each of its points,
-    as a shadow of C(r) does.
+    They outline the edge of a set which holds the straight line from the origin to each of its
+    points, as a shadow of C(r) does.
     """
     points = np.where(np.isfinite(points), points, 0)
     unit = points / np.abs(points).max(axis=0)
