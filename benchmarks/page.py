@@ -121,6 +121,11 @@ def _timed(page: Page, act: Callable[[], None], plots: int) -> float:
     # Asking the page how far it is would compete with the work that is being timed.
     page.wait_for_timeout(250)
     settle(page)
+    return painted_after(page, plots)
+
+
+def painted_after(page: Page, plots: int) -> float:
+    """The seconds from the visitor's last act until this many plots had been painted."""
     return page.evaluate(_UNTIL, plots)
 
 

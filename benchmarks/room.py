@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from statistics import median
 
 import numpy as np
+from playwright.sync_api import TimeoutError as BrowserTimeout
 from playwright.sync_api import sync_playwright
 
 from benchmarks import page
@@ -43,17 +44,22 @@ LINKS = (
 
 @dataclass(frozen=True)
 class Update:
-    """What a visitor asked for, what they were shown, and their wait for the plots and for all."""
+    """What a visitor asked for, what they were shown, and their wait for the plots and for all.
+
+    `address` and `rates` are None if they had not been read when the visitor moved on.
+    """
 
     asked: str
     address: str | None
-    rates: str
+    rates: str | None
     seconds: float
     settled: float
 
     @property
     def crossed(self) -> bool:
         """Whether it differs from the same settings worked out here, far from other visitors."""
+        if self.rates is None:
+            return False
         settings, _ = url.read(self.asked, Settings())
         rates = scene.compute(settings).rates
         assert rates is not None and rates.estimated is not None
@@ -69,12 +75,12 @@ def crowd() -> Iterator[Timing]:
         calm, loaded, heavy_times, cpu = asyncio.run(_full_room(server))
     if crossed := [update for update in calm + loaded if update.crossed]:
         raise RuntimeError(f"{len(crossed)} updates were crossed, such as {crossed[0]}")
-    yield _latency(
-        f"{VISITORS} change r every {PAUSE:g} s: 95% of updates",
+    yield from _latency(
+        f"{VISITORS} change r every {PAUSE:g} s",
         calm,
         f"{milliseconds(cpu / len(calm))} of the server's CPU for each",
     )
-    yield _latency(
+    yield from _latency(
         f"The same beside {HEAVY_VISITORS} who ask for 10⁶ draws",
         loaded,
         f"a heavy request took {median(heavy_times):.0f} s",
@@ -124,17 +130,19 @@ def _rush(job: str, links: Sequence[str]) -> Timing:
         f"median {milliseconds(median(waits))}; {milliseconds(cpu)} of the server's CPU for each; "
         f"silent for {milliseconds(max(client.silence for client in clients))} at most"
     )
-    return Timing(job, max(waits), 200, note)
+    return Timing(job, max(waits), note=note)
 
 
-def _latency(job: str, updates: Sequence[Update], more: str) -> Timing:
+def _latency(job: str, updates: Sequence[Update], more: str) -> Iterator[Timing]:
     times = [update.seconds for update in updates]
-    spread = f"median {milliseconds(median(times))}, worst {milliseconds(max(times))}"
+    spread = f"median {milliseconds(median(times))}"
     settled = [update.settled for update in updates if update.settled < PAUSE]
     rest = f"{len(settled) / len(times):.0%} were complete before the next"
     rest += f", in a median {milliseconds(median(settled))}" if settled else ""
     note = f"{len(times):,} updates, no errors, none crossed; {spread}; {rest}; {more}"
-    return Timing(job, float(np.quantile(times, 0.95)), 20, note)
+    yield Timing(f"{job}: 95% of updates", float(np.quantile(times, 0.95)), note=note)
+    slowest = max(updates, key=lambda update: update.seconds)
+    yield Timing(f"{job}: the slowest", slowest.seconds, note=slowest.asked)
 
 
 async def _full_room(server: Server) -> tuple[list[Update], list[Update], list[float], float]:
@@ -220,10 +228,19 @@ class _Chromium:
         self._tab = self._stack.enter_context(page.visit(browser, self._address))
 
     def _press(self, step: int, due: float) -> Update:
-        seconds = time.monotonic() - due + page.slide(self._tab, "r")
-        settled = time.monotonic() - due
-        address = self._tab.evaluate("location.search.slice(1)")
-        rates = self._tab.locator(".rates .figures").inner_html()
+        tab, late = self._tab, time.monotonic() - due
+        tab.get_by_role("slider", name="r", exact=True).press("ArrowRight")
+        tab.wait_for_function("stopwatch.paints.length", polling=250)
+        address, rates, settled = None, None, math.inf
+        # Like the others, it moves on after the pause. A full server can put off the advice on pa
+        # for as long as it is full, and waiting for that would make every later update late.
+        with suppress(BrowserTimeout):
+            left = max(1, 1000 * (due + PAUSE - time.monotonic()))
+            tab.wait_for_function("rouExplorer.settled().then(() => true)", timeout=left)
+            settled = time.monotonic() - due
+            address = tab.evaluate("location.search.slice(1)")
+            rates = tab.locator(".rates .figures").inner_html()
+        seconds = late + page.painted_after(tab, plots=3)
         asked = f"{_link(self._seed)}&r={0.51 + step / 100:.2f}"
         return Update(asked, address, rates, seconds, settled)
 

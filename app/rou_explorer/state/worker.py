@@ -1,4 +1,4 @@
-"""Work off the event loop, where the newest request wins."""
+"""Runs an explorer's computations on other threads, and drops those that are out of date."""
 
 import logging
 from collections.abc import Callable, Iterator
@@ -14,19 +14,20 @@ import numpy as np
 import rucore
 from rou_explorer.limits import MAX_JOBS, MAX_SECONDS
 from rou_explorer.state.loop import Loop
-from rou_explorer.state.turns import SILENCE, Rank, Turns
+from rou_explorer.state.turns import BLOCKED_SECONDS, Rank, Turns
 from rucore import Progress
 
-# A job has a thread even while it waits for its turn, so that long jobs cannot fill the pool.
-# Nor can those of a lower rank, since each rank has its own.
+# A job keeps its thread while it waits for its turn, so the pools are large. Each rank has its own,
+# so that jobs of a later rank cannot use up the threads that frames need.
 POOLS = {rank: ThreadPoolExecutor(MAX_JOBS, "rou-explorer") for rank in Rank}
 TURNS = Turns()
 
 # A slider that has been still for this long is at rest. A held key repeats faster.
-REST = 0.15
-# During a drag, a job that has been overtaken still finishes, so that there are frames to paint.
-# It gives way when it has run for PATIENCE and the slider has rested for REST, or at STALE.
-PATIENCE, STALE = 0.25, 1.5
+REST_SECONDS = 0.15
+# During a drag, a job for an earlier value may still finish, so that there are frames to paint. It
+# is cancelled after GRACE_SECONDS if the slider is at rest, and after STALE_SECONDS in any case.
+GRACE_SECONDS, STALE_SECONDS = 0.25, 1.5
+# When a job first reports its progress, and how often after that, in seconds.
 PROGRESS_AFTER, PROGRESS_EVERY = 1.0, 0.25
 
 logger = logging.getLogger(__name__)
@@ -45,19 +46,20 @@ def explain(error: Exception) -> str:
 
 @dataclass
 class _Job:
+    """`done` gets the result of `work`, unless the job is `dropped`. `wake` ends its sleep."""
+
     work: Callable[[], Any]
     done: Callable[[Any], None]
     rank: Rank
-    asked: float = field(default_factory=monotonic)
+    submitted: float = field(default_factory=monotonic)
     dropped: bool = False
     wake: Event = field(default_factory=Event)
 
 
 class Lane:
-    """Runs one job at a time for one visitor and one view, and keeps only the newest waiting.
+    """A queue of jobs for one part of one explorer. It runs one, and keeps only the newest waiting.
 
-    It is used from the event loop. A job's `done` gets its result, or each result that it yields,
-    or the exception that it raised. `progress` gets reports on long work, and None when that ends.
+    Call it from the event loop. `progress` gets reports on long work, and None when that ends.
     With no server there is no loop to keep free, so a job is done at once, however long it takes.
     """
 
@@ -78,16 +80,20 @@ class Lane:
         drag: bool = False,
         rank: Rank = Rank.FRAME,
     ) -> None:
+        """Call `done` with the result of `work`, each result that it yields, or its exception.
+
+        The running job is dropped, unless the new one continues a `drag`.
+        """
         if not self._loop.served:
             done(_attempt(work, lambda _: None, Exception))
             return
         if not drag:
             self.drop()
         self._waiting = _Job(work, done, rank)
-        self._start()
+        self._start_next()
 
     def drop(self) -> None:
-        """Forget all work. None of it will report."""
+        """Stop all jobs. None of them will call its `done`."""
         self._waiting = None
         if self._running is not None:
             self._running.dropped = True
@@ -95,50 +101,54 @@ class Lane:
         self._progress(None)
 
     def cancel(self) -> None:
-        """Stop all work, and tell the newest job so."""
+        """Stop all jobs, and give the newest one's `done` a `Stopped`."""
         newest = (self._waiting or self._running) if self.busy else None
         self.drop()
         if newest is not None:
             newest.done(Stopped("You cancelled the work."))
 
-    def _start(self) -> None:
+    def _start_next(self) -> None:
         if self._running is None and self._waiting is not None:
             self._running, self._waiting = self._waiting, None
-            # A job that began during this step would slow the sending of the last one's frame.
+            # It starts on the loop's next pass, so as not to slow the sending of the last frame.
             self._loop.soon(partial(POOLS[self._running.rank].submit, self._run, self._running))
 
     def _run(self, job: _Job) -> None:
+        """Do a job, on a pool's thread. The engine calls `between_batches` as it goes."""
         started = monotonic()
         next_report = started + PROGRESS_AFTER
 
-        def check(progress: Progress) -> None:
+        def cancel_or_report(progress: Progress) -> None:
             nonlocal next_report
             now, newer = monotonic(), self._waiting
             age = now - started
             if job.dropped or age > MAX_SECONDS:
                 raise rucore.Cancelled
-            if newer and (age > STALE or (age > PATIENCE and now - newer.asked > REST)):
+            at_rest = newer and now - newer.submitted > REST_SECONDS
+            if newer and age > (GRACE_SECONDS if at_rest else STALE_SECONDS):
                 job.dropped = True
                 raise rucore.Cancelled
             if now > next_report:
                 next_report = now + PROGRESS_EVERY
                 self._loop.post(partial(self._report, job, replace(progress)))
 
-        def wait(turn: Callable[[], bool], progress: Progress) -> None:
+        def between_batches(try_turn: Callable[[], bool], progress: Progress) -> None:
             nonlocal next_report
-            check(progress)
-            slept = monotonic()
-            while not turn():
-                # A progress bar is work for the server too, and would be for all who are waiting.
-                next_report, slept = next_report + (now := monotonic()) - slept, now
-                check(progress)
+            cancel_or_report(progress)
+            before = monotonic()
+            while not try_turn():
+                # Time asleep does not bring a report nearer. Otherwise a busy server would also
+                # have to send a progress bar to everyone who is waiting.
+                now = monotonic()
+                next_report, before = next_report + now - before, now
+                cancel_or_report(progress)
 
         def work() -> Any:
-            wait(turn, progress)
+            between_batches(try_turn, progress)
             return job.work()
 
-        def hand_over(show: Callable[[], None], patience: float) -> None:
-            """Other work meanwhile would slow the showing, and pile up results behind it."""
+        def show_and_wait(show: Callable[[], None], timeout: float) -> None:
+            """Keep the turn until a result is shown, so that results cannot pile up on the loop."""
             shown = Event()
 
             def step() -> None:
@@ -146,16 +156,16 @@ class Lane:
                 show()
 
             self._loop.post(step)
-            shown.wait(patience)
+            shown.wait(timeout)
 
         def so_far(result: Any) -> None:
-            hand_over(lambda: None if job.dropped else job.done(result), STALE)
+            show_and_wait(lambda: None if job.dropped else job.done(result), STALE_SECONDS)
 
-        # A library can raise what is no Exception, as Rust's do when they panic.
-        with TURNS.join(job.rank, job.wake) as turn:
-            with rucore.watch(partial(wait, turn)) as progress:
+        with TURNS.join(job.rank, job.wake) as try_turn:
+            with rucore.watch(partial(between_batches, try_turn)) as progress:
+                # A library written in Rust raises a BaseException when it panics.
                 result = _attempt(work, so_far, BaseException)
-            hand_over(partial(self._finish, job, result), SILENCE)
+            show_and_wait(partial(self._finish, job, result), BLOCKED_SECONDS)
 
     def _report(self, job: _Job, progress: Progress) -> None:
         if job is self._running and not job.dropped:
@@ -164,7 +174,7 @@ class Lane:
     def _finish(self, job: _Job, result: Any) -> None:
         self._running = None
         self._progress(None)
-        self._start()
+        self._start_next()
         if not job.dropped:
             job.done(result)
 
@@ -172,9 +182,12 @@ class Lane:
 # Curves are followed past the edge of the support, where NaN just means a gap.
 @np.errstate(all="ignore")
 def _attempt(
-    work: Callable[[], Any], so_far: Callable[[Any], None], survive: type[BaseException]
+    work: Callable[[], Any], so_far: Callable[[Any], None], catch: type[BaseException]
 ) -> Any:
-    """The result of some work, which is the last if it yields several, or why there is none."""
+    """Return the result of `work`, or an exception that says why there is none.
+
+    If it yields several results, each goes to `so_far`, and the last is returned.
+    """
     try:
         result = work()
         if isinstance(steps := result, Iterator):
@@ -188,6 +201,6 @@ def _attempt(
         )
     except ValueError as error:
         return error
-    except survive as error:
+    except catch as error:
         logger.exception("A computation failed")
         return error if isinstance(error, Exception) else RuntimeError(repr(error))

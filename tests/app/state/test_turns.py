@@ -5,8 +5,8 @@ from rou_explorer.state.turns import Rank, Turns
 
 
 def test_jobs_that_wait_go_in_the_order_of_their_ranks(monkeypatch):
-    monkeypatch.setattr(turns, "SILENCE", 30)
-    monkeypatch.setattr(turns, "DOZE", 30)
+    monkeypatch.setattr(turns, "BLOCKED_SECONDS", 30)
+    monkeypatch.setattr(turns, "SLEEP_SECONDS", 30)
     queue, order, joined = Turns(), [], Barrier(len(Rank))
 
     def job(rank):

@@ -1,6 +1,6 @@
 import operator
 from queue import Queue
-from threading import Event, Semaphore
+from threading import Event, Semaphore, Thread
 from time import sleep, thread_time
 
 import pytest
@@ -40,8 +40,8 @@ def forever():
 
 
 def test_a_drag_paints_the_frame_in_hand_and_then_only_the_newest(lane, loop, monkeypatch):
-    monkeypatch.setattr(worker, "PATIENCE", 30)
-    monkeypatch.setattr(worker, "STALE", 30)
+    monkeypatch.setattr(worker, "GRACE_SECONDS", 30)
+    monkeypatch.setattr(worker, "STALE_SECONDS", 30)
     results, go = [], Event()
     lane.submit(lambda: go.wait() and (pulse() or "first"), results.append, drag=True)
     for value in range(5):
@@ -70,13 +70,13 @@ def test_work_stops_at_the_time_limit(lane, loop, monkeypatch):
 
 
 def test_long_jobs_rest_while_a_short_one_runs_and_then_go_on(loop, lane, monkeypatch):
-    monkeypatch.setattr(turns, "FIRST_SECONDS", 0.02)
-    monkeypatch.setattr(turns, "SILENCE", 30)
+    monkeypatch.setattr(turns, "SHORT_SECONDS", 0.02)
+    monkeypatch.setattr(turns, "BLOCKED_SECONDS", 30)
     batches, demoted = [], Semaphore(0)
 
     def long():
         start = thread_time()
-        while thread_time() < start + turns.FIRST_SECONDS:
+        while thread_time() < start + turns.SHORT_SECONDS:
             pass
         demoted.release()
         while True:
@@ -111,7 +111,7 @@ def test_a_job_that_waits_for_a_longer_ones_result_does_not_hold_it_up(loop, lan
     def make():
         begun.set()
         start = thread_time()
-        while thread_time() < start + 4 * turns.FIRST_SECONDS:
+        while thread_time() < start + 4 * turns.SHORT_SECONDS:
             pulse()
         return "made"
 
@@ -142,3 +142,59 @@ def test_a_job_that_yields_reports_each_result(lane, loop):
     lane.submit(lambda: iter("ab"), results.append)
     finish(lane, loop)
     assert (results[0], results[-1]) == ("a", "b")
+
+
+def compute(seconds):
+    start = thread_time()
+    while thread_time() < start + seconds:
+        pulse()
+    return "done"
+
+
+@pytest.fixture
+def endless_tabs(loop, monkeypatch):
+    """Call it to make the server always have a tab to compute, and no time for a later rank."""
+    monkeypatch.setattr(turns, "BLOCKED_SECONDS", 30)
+
+    def start():
+        stop, joined = Event(), Event()
+
+        def hold():
+            with worker.TURNS.join(turns.Rank.TAB, Event()):
+                joined.set()
+                stop.wait(60)
+
+        Thread(target=hold).start()
+        joined.wait(30)
+        stops.append(stop)
+
+    stops = []
+    yield start
+    for stop in stops:
+        stop.set()
+
+
+def test_a_slow_frame_does_not_wait_behind_other_visitors_tabs(lane, loop, endless_tabs):
+    endless_tabs()
+    results = []
+    lane.submit(lambda: compute(5 * turns.SHORT_SECONDS), results.append)
+    finish(lane, loop)
+    assert results == ["done"]
+
+
+def test_a_frame_does_not_wait_for_good_on_a_result_that_advice_is_making(lane, loop, endless_tabs):
+    cache, begun, go, results = Cache(budget=1), Event(), Event(), []
+
+    def make():
+        begun.set()
+        go.wait(30)
+        return compute(0.01)
+
+    other = Lane(loop, lambda progress: None)
+    other.submit(lambda: cache.get("key", make), lambda _: None, rank=turns.Rank.ADVICE)
+    begun.wait(30)
+    endless_tabs()
+    go.set()
+    lane.submit(lambda: cache.get("key", make), results.append)
+    finish(lane, loop)
+    assert results == ["done"]
