@@ -1,4 +1,4 @@
-"""A connection that sends each turn of the event loop's writes as one."""
+"""A connection that joins the writes made in one pass of the event loop."""
 
 import socket
 from asyncio import Future

@@ -60,15 +60,16 @@ def open_page(target: rucore.Target | None = None, handout: str = "") -> pn.Temp
         if not key.startswith("bokeh-")
     }
     document: Any = pn.state.curdoc
-    # Only the process that answered is told this, and another would point to Panel's own host.
+    # Panel sets this only in the process that answered the request. In any other, the page's style
+    # sheets would come from Panel's CDN.
     document.template_variables.setdefault("dist_url", "static/extensions/panel/")
     place = pn.Column(sizing_mode="stretch_width", margin=0, design=DESIGN)
 
     @pn.io.with_lock
     async def build() -> None:
-        async with _turn(asyncio.get_running_loop()):
+        async with _build_lock(asyncio.get_running_loop()):
             await asyncio.sleep(PAUSE_SECONDS)
-            # One who tired of waiting, and reloaded, is further back in the queue as well.
+            # A visitor who reloaded while waiting has a new place in the queue, so skip this one.
             if document.session_context.session.connection_count:
                 with unchecked():
                     place.append(Explorer(target).window(urlencode(arguments)))
@@ -87,8 +88,8 @@ def open_page(target: rucore.Target | None = None, handout: str = "") -> pn.Temp
 
 
 @cache
-def _turn(_: asyncio.AbstractEventLoop) -> asyncio.Lock:
-    """Pages are built one at a time. A run of them would look to others like a lost connection."""
+def _build_lock(_: asyncio.AbstractEventLoop) -> asyncio.Lock:
+    """Lets pages be built one at a time, so that others' messages are sent between them."""
     return asyncio.Lock()
 
 

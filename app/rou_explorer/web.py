@@ -1,4 +1,4 @@
-"""The Tornado application: Panel's own, with a prompter websocket and compressed scripts."""
+"""The Tornado application: Panel's own, with a faster websocket and compressed scripts."""
 
 import gzip
 from collections.abc import Callable, Sequence
@@ -33,7 +33,7 @@ def application(page: Callable[[], Any], title: str, origins: Sequence[str]) -> 
     app.add_handlers(
         r".*",
         [
-            (r"/ws", _PromptSocket, context),
+            (r"/ws", _NoDelaySocket, context),
             (_TakesGzip(r"/static/(js/.*\.js)"), _BokehScript),
             (_TakesGzip(r"/static/extensions/(.*\.js)"), _PanelScript, {"root": extension_dirs}),
         ],
@@ -41,7 +41,7 @@ def application(page: Callable[[], Any], title: str, origins: Sequence[str]) -> 
     return app
 
 
-class _PromptSocket(WSHandler):
+class _NoDelaySocket(WSHandler):
     """A message is several small writes, which Nagle's algorithm would hold for 40 ms."""
 
     def open(self, *args: Any, **kwargs: Any) -> Any:
@@ -56,7 +56,7 @@ class _TakesGzip(PathMatches):
 
 
 class _Compressed(StaticFileHandler):
-    """A room shares one Wi-Fi. Tornado's `compress_response` would work anew for each visitor."""
+    """Serves gzipped scripts. Tornado's `compress_response` would gzip them for each visitor."""
 
     @classmethod
     def get_content(cls, abspath: str, start: int | None = None, end: int | None = None) -> Any:

@@ -57,7 +57,7 @@ def at(host: str, port: int) -> str:
 
 
 def _addresses() -> list[str]:
-    """The interfaces' IPv4 addresses, with last those that no router gave out."""
+    """The interfaces' IPv4 addresses, with virtual and self-assigned ones last."""
     found = [
         (ip_address(ip.ip), adapter.nice_name)
         for adapter in ifaddr.get_adapters()

@@ -11,7 +11,7 @@ OWN = "own"
 
 
 class Course:
-    """The shipped lessons, and at most one from a file, which nobody else sees."""
+    """The shipped lessons, and at most one from a file, which only this visitor sees."""
 
     def __init__(self) -> None:
         self.own: Lesson | None = None
@@ -21,7 +21,7 @@ class Course:
         return {**lessons.shipped(), **({OWN: self.own} if self.own else {})}
 
     def read(self, query: str, settings: Settings) -> tuple[Settings, list[str]]:
-        """Apply a query. One that names a lesson and no density starts from the step's controls."""
+        """Apply a query. If it names a lesson but no density, the step's settings come first."""
         keys = url.keys(query)
         if "lesson" in keys:
             settings = settings.defaults(*PLACE)
@@ -34,7 +34,7 @@ class Course:
                 problems.append(f"Ignored lesson: it must be one of {', '.join(self.offered)}.")
             return settings.defaults(*PLACE) if keys & {*PLACE} else settings, problems
         if "lesson" in keys and not keys & {"target", "formula"}:
-            settings, problems = url.read(query, self._staged(lesson, settings))
+            settings, problems = url.read(query, self._step_settings(lesson, settings))
         if settings.lesson_step > len(lesson.steps):
             problems.append(f"Ignored lesson_step: this lesson has {len(lesson.steps)} steps.")
             settings = settings.defaults("lesson_step", "answer")
@@ -43,26 +43,26 @@ class Course:
     def take(self, lesson: Lesson, settings: Settings) -> Settings:
         """Keep a lesson from a file, and give the settings to show it with."""
         earlier, self.own = self.own, lesson
-        placed = settings.lesson == OWN and settings.lesson_step <= len(lesson.steps)
-        if placed and earlier is None:
-            # A link has been waiting for this file.
+        in_own_lesson = settings.lesson == OWN and settings.lesson_step <= len(lesson.steps)
+        if in_own_lesson and earlier is None:
+            # The visitor opened a link to this lesson before giving its file, so keep its settings.
             return settings
-        if not (placed and earlier and earlier.title == lesson.title):
+        if not (in_own_lesson and earlier and earlier.title == lesson.title):
             settings = settings.defaults(*PLACE).replace(lesson=OWN)
-        return self._staged(lesson, settings)
+        return self._step_settings(lesson, settings)
 
     def moved(self, settings: Settings) -> bool:
-        """Whether the controls are no longer as the lesson in hand set them."""
-        staged = self._staged(self.offered[settings.lesson], settings)
-        return url.write(staged.replace(tab=settings.tab)) != url.write(settings)
+        """Whether the controls are no longer as the current lesson's step set them."""
+        wanted = self._step_settings(self.offered[settings.lesson], settings)
+        return url.write(wanted.replace(tab=settings.tab)) != url.write(settings)
 
     def after(self, key: str) -> str | None:
         """The key of the next lesson."""
         return dict(pairwise(self.offered)).get(key)
 
     @staticmethod
-    def _staged(lesson: Lesson, settings: Settings) -> Settings:
-        """The controls as the lesson sets them at this place, or at its start if there is none."""
+    def _step_settings(lesson: Lesson, settings: Settings) -> Settings:
+        """The settings of the lesson's current step, or of its first if it has no such step."""
         number = settings.lesson_step
         step = lesson.steps[number - 1 if number <= len(lesson.steps) else 0]
         kept = {key: getattr(settings, key) for key in ("own", *DISPLAY, *PLACE)}

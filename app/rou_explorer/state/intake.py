@@ -1,4 +1,4 @@
-"""Takes in one visitor's data: has them read, and keeps the result."""
+"""Reads one visitor's uploads off the event loop, and keeps the latest."""
 
 from collections.abc import Callable
 from functools import partial
@@ -19,10 +19,10 @@ def too_large(size: int) -> str:
 
 
 class Intake:
-    """The data in use, and why the last try at others failed. A failure loses nothing.
+    """`upload` is the data in use, and `refusal` says why the latest file could not be read.
 
-    It is used from the event loop. `changed` gets the upload that a new one replaced, or the same
-    one if only the `refusal` is new.
+    A file that cannot be read leaves the earlier upload in use. Call this from the event loop.
+    After each file, `changed` is called with the upload that was in use before it.
     """
 
     def __init__(

@@ -49,14 +49,15 @@ export function render({model, el}) {
     if (model.address !== null && (place === "tab" || top < 0)) scrollBy(0, top)
   }
   const reveal = async (place) => {
-    // A slow tab fills in view. What is above it may yet move, but so may the visitor.
+    // Scroll without waiting for a slow tab. When it is done, the layout may have moved, so scroll
+    // again, unless the visitor has scrolled away.
     const done = settled()
     await Promise.race([done, pause(REVEAL_MS)])
     scrollToward(place)
     const left = scrollY
     await done
     if (Math.abs(scrollY - left) < innerHeight / 2) scrollToward(place)
-    // The keyboard goes with the lesson, when the button that was pressed has gone.
+    // If the button that had the focus has gone, give the focus to the lesson's last button.
     const [lesson] = find(root(), ".lesson")
     if (lesson && document.activeElement === document.body) [...find(lesson, "button")].at(-1)?.focus({preventScroll: true})
   }
@@ -162,16 +163,16 @@ function connection(model, el, root, signal) {
   if (embedded) model.document.on_event("client_reconnected", () => mark(closed = false))
 
   // A reload loses the visitor's files, so a server that is only slow is given time.
-  const hopeless = () => silent(2 * PATIENCE_MS)
+  const givenUp = () => silent(2 * PATIENCE_MS)
   const answers = () => fetch("static/js/bokeh.min.js", {method: "HEAD", cache: "no-store", signal: AbortSignal.timeout(PATIENCE_MS)})
     .then((response) => response.ok, () => false)
   const watch = async () => {
     for (; !signal.aborted; await pause(WATCH_MS)) {
       mark()
-      if (!hopeless() || !await answers()) continue
-      // A server that has just woken is heard again too, a moment later.
+      if (!givenUp() || !await answers()) continue
+      // If the server was only stalled, its websocket will resume too, so wait before reloading.
       if (!closed) await pause(PATIENCE_MS / 2)
-      if (hopeless()) return location.reload()
+      if (givenUp()) return location.reload()
     }
   }
   if (!embedded) watch()
@@ -194,7 +195,7 @@ async function copy(text) {
   return done
 }
 
-// Hands a file that was dropped anywhere to the unseen button for it.
+// Gives a file that was dropped anywhere on the explorer to the hidden upload button.
 function drop(event, root) {
   const {files} = event.dataTransfer
   if (!files.length) return

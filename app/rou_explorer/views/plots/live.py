@@ -78,7 +78,7 @@ class LivePlot:
             pn.io.push_notebook(self.pane)
 
     def _build(self, plot: hv.Overlay) -> None:
-        if on_tap := self._on_tap:
+        if self._on_tap:
             self._tap = hv.streams.Tap(source=plot.get(0))
             tapped = _weakly(self._tapped)
             self._tap.add_subscriber(lambda x, y: tapped(x))
