@@ -9,10 +9,10 @@ from rucore.box.fitting import fit
 from rucore.box.fitting.maximiser import is_remote
 from rucore.box.options import Options
 from rucore.box.result import Fit
+from rucore.density import KnownPoints
 from rucore.density.derived import known_before_search
-from rucore.density.known import KnownPoints
 from rucore.lazy import cached
-from rucore.survey.search.survey import Survey
+from rucore.survey import Survey
 
 # A point counts as outside the box only beyond this relative margin. The search is good to 1e-8.
 TOLERANCE = 1e-6
@@ -43,11 +43,8 @@ def outside(found: Fit, theta: Array, reach: Array, log_f: Array) -> Array:
     box, slack = found.box, TOLERANCE + 10 * found.survey.noise
     room = slack * (box.b_plus - box.b_minus)
     low, high = box.b_minus - room, box.b_plus + room
-    if not log_f.size or (
-        log_f.max() <= slack
-        and (reach.min(axis=1) >= low).all()
-        and (reach.max(axis=1) <= high).all()
-    ):
+    within = (reach.min(axis=1) >= low).all() and (reach.max(axis=1) <= high).all()
+    if within and log_f.max() <= slack:
         return theta[:, :0]
     # `fmax` ignores the NaN that comes of an infinite ρ times a zero density.
     excess = np.fmax(np.vstack([log_f - slack, low[:, None] - reach, reach - high[:, None]]), 0)
@@ -66,11 +63,8 @@ def widen(found: Fit, missed: Array, restarts: int) -> Fit:
         return wider
     # Repeated misses mean that logf is noisy, or has more peaks than can be climbed: add a margin.
     margin = min(TOLERANCE * 8.0**restarts, 0.1)
-    box = replace(
-        wider.box,
-        b_minus=wider.box.b_minus * np.exp(margin),
-        b_plus=wider.box.b_plus * np.exp(margin),
-    )
+    factor = np.exp(margin)
+    box = replace(wider.box, b_minus=wider.box.b_minus * factor, b_plus=wider.box.b_plus * factor)
     return replace(wider, box=box, chain=replace(wider.chain, log_top=wider.chain.log_top + margin))
 
 

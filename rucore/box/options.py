@@ -8,9 +8,8 @@ from typing import Any
 import numpy as np
 
 from rucore.arrays import Mask
-from rucore.density.derived import is_mapped
-from rucore.density.target import Target, per_variable
-from rucore.density.transform import Transform
+from rucore.density import Target, Transform, is_mapped
+from rucore.density.target import per_variable
 
 MAP_NAMES = ("identity", "shift", "reflect", "odds")
 # Beyond this, uʳ underflows for ordinary u. The best r is rarely over 5.

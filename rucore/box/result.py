@@ -10,9 +10,9 @@ from rucore.box.box import Box
 from rucore.box.options import Options
 from rucore.box.transforms.chain import Chain
 from rucore.lazy import lazy
-from rucore.survey.integration import integrate, log_total
+from rucore.survey import Survey, integrate
+from rucore.survey.integration import log_total
 from rucore.survey.search.divergence import Divergence
-from rucore.survey.search.survey import Survey
 
 Verdict = Literal["ok", "unbounded", "heavy_tail", "improper"]
 # A pa below this gets a warning. It is an eighth of what six independent normals reach.

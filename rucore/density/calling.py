@@ -40,12 +40,8 @@ class LogDensity:
             return self._one_by_one(points)
         try:
             return self._batch(points)
-        except Cancelled:
-            raise
         except Exception as error:
-            cause = f"{type(error).__name__}: {error}"
-            if not _is_arithmetic(error):
-                raise ValueError(f"logf raised {cause}") from error
+            cause = _arithmetic_cause(error)
         # An arithmetic error at one extreme point has failed the whole batch. Halve the batch until
         # that point is alone, and give it zero density.
         if points.shape[1] == 1:
@@ -95,14 +91,9 @@ class LogDensity:
                 pulse()
             try:
                 values[i] = self._single(point)
-            except Cancelled:
-                raise
             except Exception as error:
-                cause = f"{type(error).__name__}: {error}"
-                if not _is_arithmetic(error):
-                    where = ", ".join(f"{x:.6g}" for x in point)
-                    raise ValueError(f"logf raised {cause} (at {where})") from error
-                values[i], self.arithmetic_error = np.nan, cause
+                where = f" (at {', '.join(f'{x:.6g}' for x in point)})"
+                values[i], self.arithmetic_error = np.nan, _arithmetic_cause(error, where)
         return values
 
     def _single(self, point: Array) -> float:
@@ -136,6 +127,16 @@ def _real(result: Any) -> Array:
 def _agree(batch: Array, singly: Array) -> bool:
     first, second = np.fmax(batch, -np.inf), np.fmax(singly, -np.inf)
     return bool(np.allclose(first, second, rtol=AGREEMENT, atol=AGREEMENT))
+
+
+def _arithmetic_cause(error: Exception, where: str = "") -> str:
+    """Describe an error of `logf` that only means zero density. Any other error is raised."""
+    if isinstance(error, Cancelled):
+        raise error
+    cause = f"{type(error).__name__}: {error}"
+    if not _is_arithmetic(error):
+        raise ValueError(f"logf raised {cause}{where}") from error
+    return cause
 
 
 def _is_arithmetic(error: Exception) -> bool:

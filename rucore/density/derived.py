@@ -10,13 +10,12 @@ from typing import ClassVar
 import numpy as np
 
 from rucore.arrays import Array
-from rucore.density.cells import cell_points
-from rucore.density.known import KnownPoints
+from rucore.density.known import KnownPoints, cell_points
 from rucore.density.target import Target
 
 
 class Derived(Target):
-    """A density that is evaluated through its `parent`."""
+    """A density that is evaluated through its `parent`, in a subclass's `_within_bounds`."""
 
     # Whether its variables differ from its parent's.
     mapped: ClassVar[bool] = False
@@ -35,21 +34,6 @@ class Derived(Target):
         distance = np.abs(known_points.points.T - middle) / np.fmax(width, np.finfo(float).tiny)
         init = np.clip(known_points.points[:, distance.max(axis=1).argmin()], lower, upper)
         super().__init__(self.logf, parent.d, lower, upper, init, names, vectorized=True)
-
-    def evaluate(self, points: Array) -> Array:
-        """As for a `Target`, except that the evaluations are counted by the user's target."""
-        inside = np.ones(points.shape[1], dtype=bool)
-        for j, compare, limit in self._limits:
-            inside &= compare(points[j], limit)
-        if inside.all():
-            return np.fmax(self._within_bounds(points), -np.inf)
-        values = np.full(inside.size, -np.inf)
-        values[inside] = np.fmax(self._within_bounds(points[:, inside]), -np.inf)
-        return values
-
-    def _within_bounds(self, points: Array) -> Array:
-        """log f at points (d, m) that are known to be inside the bounds."""
-        raise NotImplementedError
 
     def to_parent(self, points: Array) -> Array:
         return points

@@ -6,6 +6,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rucore.arrays import Array
+from rucore.density.target import Target
+from rucore.formula.covering import NEGLIGIBLE, Cover
+from rucore.lazy import cached
 
 # `KnownPoints.sweep` gives this many points, between these quantiles of each variable.
 SWEEP_POINTS, SWEPT = 20_000, (0.001, 0.999)
@@ -60,6 +63,24 @@ class KnownPoints:
             [quantiles(row, self.weight, (0.1, 0.5, 0.9)) for row in self.points]
         )
         return middle, (high - low) / 2
+
+
+@cached()
+def cells(target: Target) -> Cover | None:
+    """The cells in which a formula's probability can be, or None for a Python function."""
+    return None if target.formula is None else target.formula.cover(target.lower, target.upper)
+
+
+def cell_points(target: Target) -> Array:
+    """The highest point θ tried in each cell that may hold probability, (d, m)."""
+    found = cells(target)
+    if found is None:
+        return np.empty((target.d, 0))
+    # In a cell that is not settled the upper bound on f is too loose to use, so its mass is
+    # estimated from the highest value seen in it.
+    mass = np.where(found.settled & ~found.poles, found.ceiling, found.log_f) + found.log_volume
+    least = found.log_integral[0] + NEGLIGIBLE - np.log(max(mass.size, 1))
+    return found.points[:, (mass > least) & np.isfinite(found.log_f) & ~found.poles]
 
 
 def quantiles(values: Array, weight: Array, probabilities: ArrayLike) -> Array:

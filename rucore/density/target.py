@@ -145,12 +145,16 @@ class Target:
             inside = within if inside is None else inside & within
         count = points.shape[1] if inside is None else int(np.count_nonzero(inside))
         if count and count == points.shape[1]:
-            values = np.fmax(self.function(points), -np.inf)
-        else:
-            values = np.full(points.shape[1], -np.inf)
-            if count and inside is not None:
-                values[inside] = np.fmax(self.function(points.compress(inside, axis=1)), -np.inf)
-        pulse(count)
+            return np.fmax(self._within_bounds(points), -np.inf)
+        values = np.full(points.shape[1], -np.inf)
+        if count and inside is not None:
+            values[inside] = np.fmax(self._within_bounds(points.compress(inside, axis=1)), -np.inf)
+        return values
+
+    def _within_bounds(self, points: Array) -> Array:
+        """log f at points (d, m) that are finite and inside the bounds. It may give NaN."""
+        values = self.function(points)
+        pulse(points.shape[1])
         return values
 
     @property

@@ -4,8 +4,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from rucore.box.options import Options
-from rucore.box.result import LOW_PA, Boxes
+from rucore.box import LOW_PA, Boxes, Options
 from rucore.remedies.apply import try_boxes
 from rucore.remedies.table import REMEDIES
 from rucore.remedies.trials import FAIR_PA, large_gains, trials

@@ -5,14 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 
 from rucore.arrays import Array
-from rucore.box.result import LOW_PA, Boxes, Fit
-from rucore.box.yardstick import normal_pa
+from rucore.box import LOW_PA, Boxes, Fit, normal_pa
 from rucore.diagnosis.wording import MISREAD
+from rucore.survey import Survey, integrate
 from rucore.survey.basins import Mode
-from rucore.survey.integration import integrate
 from rucore.survey.integration.cutoffs import cuts
 from rucore.survey.integration.nodes import trimmed_covariance_root
-from rucore.survey.search.survey import Survey
 from rucore.text import number, place
 
 # At this correlation, the lack of rotation costs 40% of pa.

@@ -8,20 +8,18 @@ from typing import Any
 import numpy as np
 
 from rucore.arrays import Array, Index
-from rucore.box.result import Boxes, Verdict
-from rucore.box.transforms.chain import Chain
-from rucore.density.derived import to_original
-from rucore.density.target import Target
+from rucore.box import Boxes, Chain
+from rucore.box.result import Verdict
+from rucore.density import Target, to_original
 from rucore.diagnosis import fixes, notes, trouble, wording
 from rucore.diagnosis.fixes import Cost, Fix
 from rucore.diagnosis.trouble import Trouble
 from rucore.lazy import lazy
 from rucore.remedies.apply import find_boxes, piece_alone, resolve
-from rucore.survey import basins
+from rucore.survey import Survey, basins, integrate
 from rucore.survey.basins import Mode
-from rucore.survey.integration import integrate
 from rucore.survey.integration.nodes import THIN_SIZE, Nodes
-from rucore.survey.search.survey import Searched, Survey
+from rucore.survey.search.survey import Searched
 from rucore.text import number, place
 
 # An improper target is shown this many of its own widths either side of a central point.

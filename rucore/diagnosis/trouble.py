@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rucore.arrays import Array
-from rucore.box.result import Fit
+from rucore.box import Fit
 from rucore.lines import roundest
 from rucore.survey.search.divergence import Divergence
 from rucore.text import number
@@ -66,9 +66,8 @@ def troubles(fit: Fit) -> tuple[Trouble, ...]:
     if found is None:
         return ()
     rows, columns = found.paths.tail
-    slopes = np.where(
-        found.growing, found.paths.slopes(found.heights[:, rows, columns])[..., 1], -1
-    )
+    slopes = found.paths.slopes(found.heights[:, rows, columns])[..., 1]
+    slopes[~found.growing] = -1
     moving = (np.diff(found.paths.z[:, rows, columns])[..., 1] != 0).sum(axis=0)
     growing = np.flatnonzero(found.growing.any(axis=0))
     if (moving[growing] == 1).any():

@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from rucore.arrays import Array
-from rucore.box.options import LARGEST_R, Options
-from rucore.box.result import Fit
+from rucore.box import Fit, Options
+from rucore.box.options import LARGEST_R
 from rucore.diagnosis.trouble import Trouble
 from rucore.text import number, place
 
@@ -36,11 +36,8 @@ class Message(NamedTuple):
 def message(fit: Fit, troubles: tuple[Trouble, ...], works: Check) -> Message:
     """What is wrong, where, and what mends it. No advice is given unless it `works`."""
     if fit.verdict == "ok":
-        if fit.options.search == "local":
-            return Message(
-                "A box from a local search. It is unchecked, so the sample may be wrong."
-            )
-        return Message("Box found.")
+        local = "A box from a local search. It is unchecked, so the sample may be wrong."
+        return Message(local if fit.options.search == "local" else "Box found.")
     first = troubles[0]
     ends = [one for one in troubles if one.variable == first.variable and one.point is None]
     if fit.verdict == "improper":
@@ -122,11 +119,8 @@ def _heavy_tail(fit: Fit, ends: list[Trouble], works: Check) -> Message:
     law = "the transformed density falls like |ρ|" if mapped else f"f falls like |{first.name}|"
     law += f"^{number(-first.decay, 3)}"
     if not first.decay > d + 1e-3:
-        return Message(
-            f"{start}: {law}, and any r needs a power beyond −{d}. "
-            "Only a change of scale can help.",
-            None,
-        )
+        needs = f"any r needs a power beyond −{d}"
+        return Message(f"{start}: {law}, and {needs}. Only a change of scale can help.", None)
     least = _rounded_up(1 / (first.decay - d), 3)
     if least <= LARGEST_R and works(replace(options, r=least)):
         # A very large r gives a box, but a poor one, so the report should add a better fix.

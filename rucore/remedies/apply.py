@@ -5,16 +5,16 @@ from dataclasses import replace
 from typing import Any
 
 from rucore.arrays import Array
-from rucore.box.checking import checked_fit, widen
-from rucore.box.options import LARGEST_R, Options, check
-from rucore.box.result import Boxes, Fit
-from rucore.density.target import Target
+from rucore.box import Boxes, Fit, Options, check, checked_fit
+from rucore.box.checking import widen
+from rucore.box.options import LARGEST_R
+from rucore.density import Target
 from rucore.remedies.asinh import with_auto_asinh
 from rucore.remedies.boxcox import with_auto_lambda
 from rucore.remedies.one_box import best_fit
 from rucore.remedies.pieces import pieces
 from rucore.remedies.straightening import in_variables, unstraightened
-from rucore.survey.search.survey import Survey, survey
+from rucore.survey import Survey, survey
 
 
 def resolve(target: Target, **settings: Any) -> tuple[Survey, Options]:

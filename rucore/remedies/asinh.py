@@ -6,22 +6,13 @@ from dataclasses import replace
 import numpy as np
 
 from rucore.arrays import Array
-from rucore.box.fitting import fit
-from rucore.box.options import Options
-from rucore.box.result import Boxes
+from rucore.box import Boxes, Options, fit
 from rucore.box.transforms.maps import positive_map
 from rucore.density.known import quantiles
-from rucore.remedies.boxcox import (
-    best_maps,
-    for_variables,
-    map_under_boxcox,
-    normal_estimate,
-    with_auto_lambda,
-)
+from rucore.remedies import boxcox
 from rucore.remedies.estimate import Estimate, estimate_pa
-from rucore.survey.integration import integrate
+from rucore.survey import Survey, integrate
 from rucore.survey.integration.nodes import trimmed
-from rucore.survey.search.survey import Survey
 
 # The scales that are tried, as multiples of the distance from the mode that holds half the mass.
 SCALES = 2.0 ** np.arange(-4, 3.1, 0.25)
@@ -41,14 +32,14 @@ def with_auto_asinh(survey: Survey, options: Options, *, auto_lambda: bool = Fal
     if isinstance(options.transform, tuple):
         taken |= [name not in (None, "identity") for name in options.transform]
     if auto_lambda:
-        taken |= map_under_boxcox(survey, options).positive
+        taken |= boxcox.map_under_boxcox(survey, options).positive
     rows = np.flatnonzero(~taken).tolist()
     # A heavy tail can hold too little probability to show in the likelihood, and yet leave no box.
     # The second pass therefore gives asinh to all the variables.
     for always in (False, True):
         found = _with_normal_scales(survey, options, rows, always=always)
         if auto_lambda and taken.any():
-            found = with_auto_lambda(survey, found)
+            found = boxcox.with_auto_lambda(survey, found)
         if not rows or fit(survey, replace(found, search="global")).verdict != "heavy_tail":
             break
     return found
@@ -63,11 +54,11 @@ def proposals(survey: Survey, options: Options) -> list[Options]:
 def best_mixture(survey: Survey, start: Estimate) -> Estimate:
     """Choose for each variable between asinh at its scale in `start`, Box-Cox, and neither."""
     best, options = start, start.options
-    positive = np.flatnonzero(map_under_boxcox(survey, options).positive).tolist()
+    positive = np.flatnonzero(boxcox.map_under_boxcox(survey, options).positive).tolist()
     if positive and survey.coordinates.d > 1:
         for j in positive:
             options = options.with_asinh(j, None)
-        mixed = best_maps(survey, normal_estimate(survey, options))
+        mixed = boxcox.best_maps(survey, boxcox.normal_estimate(survey, options))
         best = max(best, mixed, key=lambda one: one.log_pa)
     for j, scale in enumerate(start.options.asinh):
         for s in dict.fromkeys([scale, None]):
@@ -84,7 +75,7 @@ def label(old: Options, found: Boxes) -> str | None:
     scales = found.options.asinh
     if len(found.fits) > 1 or scales == old.asinh:
         return None
-    return f"asinh{for_variables(found, scales)}" if any(scales) else "no asinh"
+    return f"asinh{boxcox.for_variables(found, scales)}" if any(scales) else "no asinh"
 
 
 @np.errstate(all="ignore")

@@ -7,18 +7,15 @@ import numpy as np
 from scipy.optimize import minimize
 
 from rucore.arrays import Array
-from rucore.box.fitting import fit
-from rucore.box.options import Lambdas, MapChoice, Options, check
-from rucore.box.result import Boxes
+from rucore.box import Boxes, Options, check, fit
+from rucore.box.options import Lambdas, MapChoice
 from rucore.box.transforms.boxcox import power
 from rucore.box.transforms.maps import PositiveMap, positive_map
-from rucore.density.target import Target
-from rucore.density.transform import Transform
+from rucore.density import Target, Transform
 from rucore.remedies.estimate import Estimate, estimate_pa
 from rucore.remedies.straightening import in_variables
-from rucore.survey.integration import integrate
+from rucore.survey import Survey, integrate, survey
 from rucore.survey.integration.nodes import trimmed
-from rucore.survey.search.survey import Survey, survey
 from rucore.text import number
 
 # The limit on |λ|. For a narrow target the likelihood hardly depends on λ, and an extreme λ would

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from rucore.arrays import Array
-from rucore.box.options import check
-from rucore.density.target import Target
+from rucore.box import check
+from rucore.density import Target
 from rucore.remedies.apply import find_boxes, resolve
 
 

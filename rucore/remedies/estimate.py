@@ -5,13 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rucore.arrays import Array
+from rucore.box import Chain, Options
 from rucore.box.fitting.fitter import BoxFitter
 from rucore.box.fitting.maximiser import Diverges, Maximiser
-from rucore.box.options import Options
-from rucore.box.transforms.chain import Chain
-from rucore.survey.integration import integrate
+from rucore.survey import Survey, integrate
 from rucore.survey.search.divergence import FAR_BELOW
-from rucore.survey.search.survey import Survey
 
 # The first, coarse choice of r. Two finer grids follow, down to hundredths.
 COARSE_R = np.array([0, 0.05, 0.15, 0.3, 0.5, 0.75, 1, 1.5, 2.2, 3.3, 5, 8, 13, 20])

@@ -4,18 +4,15 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
-from rucore.box.checking import checked_fit
-from rucore.box.options import Options
-from rucore.box.result import Fit
-from rucore.box.yardstick import normal_pa
+from rucore.box import Fit, Options, checked_fit, normal_pa
 from rucore.lazy import cached
 from rucore.progress import announce
 from rucore.remedies.estimate import estimate_pa
 from rucore.remedies.refining import refined
 from rucore.remedies.straightening import in_variables
 from rucore.remedies.table import REMEDIES, SLIGHT_GAIN, SPLIT, STRAIGHTENING, Remedy
-from rucore.survey.integration import MASS_TOLERANCE, integrate
-from rucore.survey.search.survey import Survey
+from rucore.survey import Survey, integrate
+from rucore.survey.integration import MASS_TOLERANCE
 
 # Once pa is this share of the normals', a remedy that must gain clearly is not worth trying.
 GOOD_SHARE = 0.9

@@ -2,11 +2,11 @@
 
 import numpy as np
 
-from rucore.box.options import Options
+from rucore.box import Options
 from rucore.remedies.asinh import two_digits
 from rucore.remedies.boxcox import LARGEST_LAMBDA
 from rucore.remedies.estimate import Estimate, estimate_pa
-from rucore.survey.search.survey import Survey
+from rucore.survey import Survey
 
 # λ moves in steps of this, then of a third of it, and so on, this many times.
 FIRST_STEP, REFINEMENTS = 0.27, 3

@@ -8,14 +8,13 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
-from rucore.box.options import Options
-from rucore.box.result import Boxes, Verdict
-from rucore.box.yardstick import normal_pa
+from rucore.box import Boxes, Options, normal_pa
+from rucore.box.result import Verdict
 from rucore.remedies import asinh, boxcox
 from rucore.remedies.estimate import Estimate
 from rucore.remedies.straightening import has_bend, straightened
+from rucore.survey import Survey
 from rucore.survey.basins import modes
-from rucore.survey.search.survey import Survey
 from rucore.text import number
 
 # The factors by which a remedy must raise pa for `tune` to use it: one for the classic settings,
@@ -156,11 +155,4 @@ SPLIT = Remedy(
 )
 
 # The simplest first.
-REMEDIES = (
-    BEST_R,
-    ROTATION,
-    BOX_COX,
-    ASINH,
-    STRAIGHTENING,
-    SPLIT,
-)
+REMEDIES = (BEST_R, ROTATION, BOX_COX, ASINH, STRAIGHTENING, SPLIT)

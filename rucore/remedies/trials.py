@@ -5,14 +5,13 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import NamedTuple
 
-from rucore.box.options import Options
-from rucore.box.result import LOW_PA, Boxes
+from rucore.box import LOW_PA, Boxes, Options
 from rucore.remedies.apply import try_boxes
 from rucore.remedies.estimate import estimate_pa
 from rucore.remedies.one_box import confirmed, pa_of
 from rucore.remedies.straightening import in_variables
 from rucore.remedies.table import LARGE_GAIN, REMEDIES, SLIGHT_GAIN, SPLIT, Cause, Remedy
-from rucore.survey.search.survey import Survey
+from rucore.survey import Survey
 
 # Once a target with no box has a fix with this pa, the slow remedies are not tried.
 FAIR_PA = 0.05

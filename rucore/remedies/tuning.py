@@ -2,16 +2,14 @@
 
 from dataclasses import replace
 
-from rucore.box.options import Options
-from rucore.box.result import Boxes
-from rucore.box.yardstick import normal_pa
+from rucore.box import Boxes, Options, normal_pa
 from rucore.remedies.apply import find_boxes, try_boxes
 from rucore.remedies.estimate import estimate_pa
 from rucore.remedies.one_box import GOOD_SHARE, best_fit
 from rucore.remedies.pieces import pieces
 from rucore.remedies.table import SPLIT
 from rucore.remedies.trials import large_gains
-from rucore.survey.search.survey import Survey
+from rucore.survey import Survey
 
 # If pieces beat the untransformed single box by this factor, the single box is not tuned.
 FAR_APART = 3.0

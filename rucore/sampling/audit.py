@@ -7,13 +7,12 @@ reaches, such as what a transformation leaves out, or the rest of a thin ridge.
 import numpy as np
 
 from rucore.arrays import Array
+from rucore.box import Boxes, Fit
 from rucore.box.checking import missed_points
-from rucore.box.result import Boxes, Fit
-from rucore.density.derived import from_original
-from rucore.density.known import KnownPoints
+from rucore.density import KnownPoints, from_original
 from rucore.sampling.proposals import BoxTooSmall
 from rucore.sampling.sample import Sample
-from rucore.survey.integration import integrate
+from rucore.survey import integrate
 from rucore.text import number
 
 # The most extreme of this many draws are extrapolated away from each of a few other draws, by these

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from html import escape
 from typing import Any
 
-from rucore.density.target import Target
+from rucore.density import Target
 from rucore.sampling.piece import Piece
 from rucore.text import number
 

@@ -7,11 +7,13 @@ import numpy as np
 from scipy import fft
 
 from rucore.arrays import Array, Mask
-from rucore.density.target import PerVariable, Target, per_variable
+from rucore.density import Target
+from rucore.density.target import PerVariable, per_variable
 from rucore.progress import announce, watch
 from rucore.sampling.memory import require_room
 from rucore.sampling.sample import count, generator
-from rucore.survey.search.starts import given_starts
+from rucore.survey.search.coordinates import Coordinates
+from rucore.survey.search.starts import given_starts, starting_points
 
 # Divided by √d, this is the best step for normals (Roberts, Gelman and Gilks 1997).
 BEST_STEP = 2.38
@@ -25,8 +27,6 @@ CLOSE_LOOK = np.geomspace(1 / 8, 128, 16)
 MAX_SWEEPS = 40
 # The start is settled when a sweep changes it, and the scale, by less than this share of the scale.
 SETTLED = 0.25
-# Points scattered in search of the support, in rounds that stop at the first success.
-SCATTERS = (64, 1024, 65_536)
 # The floats needed for each step and variable: the chain, its increments, and the FFTs.
 FLOATS_A_STEP = 12
 
@@ -102,24 +102,19 @@ class Metropolis:
             raise ValueError(f"step must be a positive number, not {step!r}")
         self.target = target
         self.step = float(BEST_STEP / np.sqrt(target.d) if step is None else step)
-        given = per_variable("start", start, target.d, missing=np.nan)
+        self.start = per_variable("start", start, target.d, missing=np.nan)
         self.scale = per_variable("scale", scale, target.d, missing=np.nan)
         if scale is not None and not np.all((self.scale > 0) & (self.scale < np.inf)):
             raise ValueError(f"scale must be positive for every variable, not {scale!r}")
-        self._log_start = np.nan if start is None else _log_f(target, given)
-        if np.isinf(self._log_start):
+        if start is not None and np.isinf(target.evaluate(self.start[:, None])):
             raise ValueError(f"start must be a point where f is positive and finite, not {start!r}")
-        self.start = given
         with watch() as progress:
             if start is None or scale is None:
-                centre, spread = _find_bulk(
-                    target, _find_support(target) if start is None else given
-                )
-                self.start = centre if start is None else given
+                first = _find_support(target) if start is None else self.start
+                centre, spread = _find_bulk(target, first)
+                self.start = centre if start is None else self.start
                 self.scale = spread if scale is None else self.scale
         self.setup_evaluations = progress.evaluations
-        if start is None:
-            self._log_start = _log_f(target, self.start)
 
     @np.errstate(all="ignore")
     def sample(
@@ -152,7 +147,7 @@ class Metropolis:
         block = PREFETCH if self.target.function.vectorized else 1
         bits = (np.arange(2**block) >> np.arange(block)[:, None] & 1).astype(np.float64)
         chain, accepted = np.empty_like(increments), np.zeros(len(log_w), dtype=bool)
-        here, log_here = self.start, self._log_start
+        here, log_here = self.start, float(self.target.evaluate(self.start[:, None])[0])
         for first in range(0, len(log_w), block):
             if first % (100 * block) == 0:
                 announce("Running Metropolis", first / len(log_w))
@@ -191,28 +186,13 @@ def effective_size(correlation: Array) -> Array:
     return n / np.clip(time, 1, n)
 
 
-def _log_f(target: Target, point: Array) -> float:
-    return float(target.evaluate(point[:, None])[0])
-
-
 def _find_support(target: Target) -> Array:
-    """A point of positive density: a given start, or the highest of some random points."""
-    for point in given_starts(target).T:
-        if np.isfinite(_log_f(target, point)):
-            return point
-    stream = np.random.default_rng(0)
-    lower, upper = target.lower[:, None], target.upper[:, None]
-    for m in SCATTERS:
-        z = stream.normal(scale=stream.lognormal(sigma=5, size=m), size=(target.d, m))
-        points = np.select(
-            [np.isfinite(upper - lower), np.isfinite(lower), np.isfinite(upper)],
-            [lower + (upper - lower) * stream.random(z.shape), lower + abs(z), upper - abs(z)],
-            z,
-        )
-        log_f = np.nan_to_num(target.evaluate(points), posinf=-np.inf, neginf=-np.inf)
-        if log_f.max() > -np.inf:
-            return points[:, np.argmax(log_f)]
-    raise ValueError("f is zero at every point that was tried. Give a start where it is positive.")
+    """A point of positive density: the first given start, or else the survey's highest start."""
+    given, free = given_starts(target), Coordinates.declared(target)
+    if (positive := np.isfinite(target.evaluate(given))).any():
+        return given[:, positive.argmax()]
+    z = starting_points(free)
+    return free.to_theta(z)[:, free.log_f_z(z).argmax()]
 
 
 def _find_bulk(target: Target, point: Array) -> tuple[Array, Array]:

@@ -3,10 +3,9 @@
 from typing import Any
 
 from rucore.arrays import Array
+from rucore.box import Boxes, Chain
 from rucore.box.box import Box
-from rucore.box.result import Boxes
-from rucore.box.transforms.chain import Chain
-from rucore.density.target import Target
+from rucore.density import Target
 from rucore.diagnosis.report import Cloud, Report
 from rucore.lazy import lazy
 from rucore.remedies.apply import piece_alone

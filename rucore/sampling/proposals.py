@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from rucore.arrays import Array, Index, Mask
+from rucore.box import Boxes, Fit
 from rucore.box.checking import outside
-from rucore.box.result import Boxes, Fit
-from rucore.density.derived import to_original
+from rucore.density import to_original
 from rucore.text import place
 
 # Below this r, uʳ is so close to 1 that different u round to the same value.

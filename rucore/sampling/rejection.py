@@ -4,8 +4,8 @@ import warnings
 
 import numpy as np
 
-from rucore.box.result import LOW_PA, Boxes
-from rucore.density.derived import is_mapped
+from rucore.box import LOW_PA, Boxes
+from rucore.density import is_mapped
 from rucore.progress import announce
 from rucore.sampling.proposals import propose
 from rucore.sampling.sample import Sample

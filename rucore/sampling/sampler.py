@@ -7,11 +7,10 @@ from typing import Any, Literal
 import numpy as np
 
 from rucore.arrays import Array
-from rucore.box.box import Box
-from rucore.box.options import MapChoice, check
-from rucore.box.result import Boxes
-from rucore.box.transforms.chain import Chain
-from rucore.density.target import PerVariable, Target
+from rucore.box import Boxes, check
+from rucore.box.options import MapChoice
+from rucore.density import Target
+from rucore.density.target import PerVariable
 from rucore.diagnosis.report import ImproperError, NoBoxError, Report
 from rucore.lazy import Cache, lazy
 from rucore.progress import watch
@@ -24,7 +23,7 @@ from rucore.sampling.piece import Piece
 from rucore.sampling.proposals import BoxTooSmall, propose
 from rucore.sampling.rejection import draw
 from rucore.sampling.sample import Proposals, Sample, Seed, count, generator
-from rucore.survey.search.survey import survey
+from rucore.survey import survey
 
 # The default budget: this many proposals, or this many for each draw if that is more.
 BUDGET, BUDGET_PER_DRAW = 10**8, 200
@@ -125,8 +124,7 @@ class RatioOfUniforms:
             raise (ImproperError if found.verdict == "improper" else NoBoxError)(Report(found))
         self._boxes = found
         self.pieces = tuple(Piece(found, k) for k in range(len(found.fits)))
-        self.box: Box = self.pieces[0].box
-        self.chain: Chain = self.pieces[0].chain
+        self.box, self.chain = self.pieces[0].box, self.pieces[0].chain
         self.report = Report(found)
 
     @property

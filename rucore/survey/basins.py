@@ -1,8 +1,6 @@
 """The modes of f on the original scale, and the share of probability around each."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import chain
 
 import numpy as np
 
@@ -38,15 +36,15 @@ def modes(survey: Survey) -> tuple[Mode, ...]:
     z, heights = _maxima(survey)
     # Merge the maxima that are on one hill. `kept` has the highest of each, and `owner` says which
     # of those each maximum belongs to.
-    singular = [i for i, mode in enumerate(survey.modes) if mode.singular]
+    singular = {i for i, mode in enumerate(survey.modes) if mode.singular}
     kept: list[int] = []
     owner = np.zeros(heights.size, dtype=int)
     for i in np.argsort(-heights, kind="stable"):
-        same: Iterator[int] = (
-            n for n, j in enumerate(kept) if _one_hill(survey, z[:, [i, j]], heights[[i, j]])
+        same = (
+            n
+            for n, j in enumerate(kept)
+            if {i, j} <= singular or _one_hill(survey, z[:, [i, j]], heights[[i, j]])
         )
-        if i in singular:
-            same = chain(same, (n for n, j in enumerate(kept) if j in singular))
         owner[i] = next(same, len(kept))
         if owner[i] == len(kept):
             kept.append(int(i))
@@ -89,13 +87,10 @@ def _maxima(survey: Survey) -> tuple[Array, Array]:
     def within(points: Array) -> Array:
         return np.clip(points.T, -limit, limit).T
 
-    climbers = climb(
-        lambda points, _: coordinates.log_f(within(points)),
-        z,
-        frames,
-        noise=survey.noise,
-        local=True,
-    )
+    def log_f(points: Array, goals: object) -> Array:
+        return coordinates.log_f(within(points))
+
+    climbers = climb(log_f, z, frames, noise=survey.noise, local=True)
     return within(climbers.z), climbers.height
 
 

@@ -7,13 +7,9 @@ from rucore.box.fitting.maximiser import Diverges, rule_out
 from rucore.box.fitting.peak import Peak
 from rucore.box.options import Options
 from rucore.box.result import Fit, Verdict
+from rucore.survey import Survey, improper
 from rucore.survey.integration.cutoffs import require_within_horizon
-from rucore.survey.search.divergence import (
-    improper,
-    require_in_range,
-    require_no_slow_tail,
-)
-from rucore.survey.search.survey import Survey
+from rucore.survey.search.divergence import require_in_range, require_no_slow_tail
 
 
 @np.errstate(all="ignore")

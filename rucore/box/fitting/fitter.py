@@ -11,9 +11,8 @@ from rucore.box.fitting.maximiser import BEYOND_BULK, Heights
 from rucore.box.fitting.peak import Peak, peak_search
 from rucore.box.options import Options
 from rucore.box.transforms.chain import Chain, Rotation, turning, whitening
-from rucore.survey.integration import integrate
+from rucore.survey import Survey, integrate
 from rucore.survey.integration.nodes import trimmed_covariance_root
-from rucore.survey.search.survey import Survey
 
 # An edge attained at this many times the bulk's extent is taken to be a limit at infinity.
 LIMIT = 1e4
@@ -34,9 +33,8 @@ def edge_heights(chain: Chain, r: float) -> Heights:
         # out.
         reach = np.log(np.abs(rho)) + power * (log_density - chain.log_top)
         known = reach < np.inf
-        return np.concatenate(
-            [np.where(known & side, reach, -np.inf) for side in (rho < 0, rho > 0)]
-        )
+        sides = known & (rho < 0), known & (rho > 0)
+        return np.concatenate([np.where(side, reach, -np.inf) for side in sides])
 
     return heights
 
@@ -111,9 +109,8 @@ class BoxFitter:
     def _frame_in_psi(self, z: Array, frame: Array) -> Array:
         """A frame at z, carried over to ψ by central differences."""
         h = max(1e-4, self.survey.noise ** (1 / 3))
-        ahead, behind = np.hsplit(
-            self.scale.forward(z[:, None] + h * np.hstack([frame, -frame]))[0], 2
-        )
+        psi = self.scale.forward(z[:, None] + h * np.hstack([frame, -frame]))[0]
+        ahead, behind = np.hsplit(psi, 2)
         return (ahead - behind) / (2 * h)
 
     def _at_infinity(self, chain: Chain, z: Array, rho: Array) -> bool:

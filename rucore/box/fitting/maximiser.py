@@ -10,12 +10,11 @@ from rucore.box.fitting.starts import Starts
 from rucore.box.options import Options
 from rucore.box.transforms.scale import Scale
 from rucore.lines import DEEP_VALLEY, valley_between
-from rucore.survey.integration import integrate
+from rucore.survey import Survey, integrate
 from rucore.survey.search.climb import Climbers, climb
 from rucore.survey.search.divergence import Divergence, divergence
 from rucore.survey.search.paths import Paths, join
 from rucore.survey.search.rays import approaches_to, rays
-from rucore.survey.search.survey import Survey
 
 # From ψ (d, ...) and its log-density to the heights (goals, ...) that are to be maximised.
 Heights = Callable[[Array, Array], Array]

@@ -8,10 +8,9 @@ from rucore.arrays import Array
 from rucore.box.fitting.maximiser import Maximiser
 from rucore.box.options import Options
 from rucore.lazy import cached, lazy
-from rucore.survey.integration import integrate
+from rucore.survey import Survey, integrate
 from rucore.survey.integration.nodes import trimmed_covariance_root
 from rucore.survey.search.starts import first_frames, starting_points
-from rucore.survey.search.survey import Survey
 
 # A slope added to a level ridge, in log: enough to choose a point on it, too little to pull the
 # climb off it.

@@ -4,7 +4,7 @@ import numpy as np
 
 from rucore.arrays import Array, Index
 from rucore.lines import local_maxima
-from rucore.survey.search.survey import Survey
+from rucore.survey import Survey
 
 # The most starts for each goal, on a target that is not one elliptical hill.
 TRIES = 5
@@ -81,9 +81,8 @@ class Starts:
             steps = self._z - self._z.T[best][:, :, None]
             apart = ((np.linalg.pinv(self._frames[best], rcond=0) @ steps) ** 2).sum(axis=1)
             heights[~(apart > 2)] = -np.inf
-            picks.append(
-                np.column_stack([goals, heights.argmax(axis=1)])[heights.max(axis=1) > floor]
-            )
+            live = heights.max(axis=1) > floor
+            picks.append(np.column_stack([goals, heights.argmax(axis=1)])[live])
         goal, index = np.concatenate(picks).T
         first = self._heights[goal, index]
         live = np.isfinite(first)

@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from rucore.arrays import Array
 from rucore.box.transforms.scale import Scale
-from rucore.density.derived import from_original, to_original
+from rucore.density import from_original, to_original
 from rucore.lazy import lazy
 from rucore.survey.integration.nodes import triangular
 

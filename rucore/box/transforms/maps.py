@@ -1,38 +1,26 @@
 """θ → φ: the maps that make variables positive, from the bounds or from a `Transform`.
 
 A variable that is headed for Box-Cox is handed on as log φ, which stays exact where φ would
-underflow or θ would round onto its bound.
+underflow or θ would round onto its bound. `logged` lists those variables.
+
+Both kinds of map have `forward`, from free coordinates to φ and log |det ∂θ/∂φ|, and `inverse`,
+from φ to θ and the log-density of φ. `positive` says which φ can take Box-Cox.
 """
 
-from collections.abc import Callable, Sequence
-from typing import Any, Protocol
+from collections.abc import Sequence
 
 import numpy as np
 
 from rucore.arrays import Array, Mask
-from rucore.density.transform import Transform
+from rucore.density import Transform
 from rucore.lazy import cached
 from rucore.progress import Cancelled
-from rucore.survey.search.coordinates import Axis
-from rucore.survey.search.survey import Survey
+from rucore.survey import Axis, Survey
 
 # A round trip through a transform may lose this share of a variable's spread.
 ROUND_TRIP = 1e-6
 # Difference quotients check a log-Jacobian to about this.
 JACOBIAN_ERROR = 1e-2
-
-
-class PositiveMap(Protocol):
-    """A map θ → φ. The rows of φ in `logged` are given and taken as log φ."""
-
-    positive: Mask
-    labels: tuple[str, ...]
-
-    def forward(self, z: Array, logged: Sequence[int]) -> tuple[Array, Array | float]:
-        """From free coordinates: φ, and log |det ∂θ/∂φ|."""
-
-    def inverse(self, phi: Array, logged: Sequence[int]) -> tuple[Array, Array]:
-        """θ, and the log-density of φ."""
 
 
 class BoundMaps:
@@ -74,9 +62,8 @@ class GivenMap:
     def __init__(self, survey: Survey, transform: Transform) -> None:
         self._coordinates, self._transform = survey.coordinates, transform
         d, paths = self._coordinates.d, survey.paths
-        self.labels = transform.names or (
-            ("φ",) if d == 1 else tuple(f"φ{i}" for i in "₁₂₃₄₅₆"[:d])
-        )
+        default = ("φ",) if d == 1 else tuple(f"φ{i}" for i in "₁₂₃₄₅₆"[:d])
+        self.labels = transform.names or default
         significant = ~paths.negligible & np.isfinite(paths.log_f)
         theta = self._coordinates.to_theta(paths.z[:, significant & (paths.radius < 10)])
         theta = theta[:, :: max(1, theta.shape[1] // 200)]
@@ -116,30 +103,22 @@ class GivenMap:
         theta[:, stray.any(axis=0)] = np.nan
         return theta, -self._log_jacobian(theta) - self._offset
 
-    def _call(self, which: str, points: Array) -> Array:
-        """The transform's `forward` or `inverse` at points (d, m), with its shape checked."""
-        result = self._apply(which, getattr(self._transform, which), points)
-        if result.size != points.size:
-            raise ValueError(f"transform.{which} gave shape {result.shape} for {points.shape}")
-        return result.reshape(points.shape)
-
     def _log_jacobian(self, theta: Array) -> Array | float:
-        if self._transform.log_jacobian is None:
-            return 0.0
-        return self._apply("log_jacobian", self._transform.log_jacobian, theta).reshape(-1)
+        return 0.0 if self._transform.log_jacobian is None else self._call("log_jacobian", theta)
 
-    @staticmethod
-    def _apply(which: str, function: Callable[..., Any], points: Array) -> Array:
+    def _call(self, which: str, points: Array) -> Array:
+        """One of the transform's functions at points (d, m), with its errors made clear."""
+        argument = (points if len(points) > 1 else points[0]).copy()
         try:
-            return np.array(
-                function((points if len(points) > 1 else points[0]).copy()), dtype=float
-            )
+            result = np.array(getattr(self._transform, which)(argument), dtype=float)
         except Cancelled:
             raise
         except Exception as error:
-            raise ValueError(
-                f"transform.{which} raised {type(error).__name__} on a batch of points: {error}"
-            ) from error
+            cause = f"{type(error).__name__} on a batch of points: {error}"
+            raise ValueError(f"transform.{which} raised {cause}") from error
+        if which != "log_jacobian" and result.size != points.size:
+            raise ValueError(f"transform.{which} gave shape {result.shape} for {points.shape}")
+        return result.reshape(-1 if which == "log_jacobian" else points.shape)
 
     def _jacobian_offset(self, survey: Survey) -> float:
         """The constant by which `log_jacobian` differs from the true one, which pa depends on.
@@ -148,9 +127,7 @@ class GivenMap:
         constant, the transform is refused.
         """
         mode, d = survey.main, self._coordinates.d
-        centres = mode.z[:, None] + 0.3 * np.hstack(
-            [mode.frame, -mode.frame, 0 * mode.frame[:, :1]]
-        )
+        centres = mode.z[:, None] + 0.3 * np.hstack([mode.frame, -mode.frame, np.zeros((d, 1))])
         steps = mode.frame[:, None, :, None] * [-1, 1] * max(1e-4, survey.noise ** (1 / 3))
         theta = self._coordinates.to_theta((centres[:, :, None, None] + steps).reshape(d, -1))
         volumes = [
@@ -165,6 +142,9 @@ class GivenMap:
                 "but it disagrees with transform.forward"
             )
         return round(float(offsets.mean()), 6)
+
+
+PositiveMap = BoundMaps | GivenMap
 
 
 def positive_map(survey: Survey, transform: Transform | Sequence[str | None]) -> PositiveMap:

@@ -7,9 +7,9 @@ from rucore.box.options import Options
 from rucore.box.transforms.asinh import Asinh
 from rucore.box.transforms.boxcox import BoxCox
 from rucore.box.transforms.maps import positive_map
-from rucore.density.transform import Transform
+from rucore.density import Transform
+from rucore.survey import Survey
 from rucore.survey.search.paths import Paths
-from rucore.survey.search.survey import Survey
 
 # ψ must be this far inside the range of floats for its products to stay there.
 LARGEST_LOG_UNIT, LARGEST_PSI = 300.0, 1e270
@@ -38,31 +38,24 @@ class Scale:
                 )
         self.given = isinstance(transform, Transform)
         # A named map with no λ is Box-Cox with λ = 1, less the subtraction of one.
-        named = [False] * target.d if isinstance(transform, Transform) else list(transform)
-        self.logged = [
-            j
-            for j, lam in enumerate(self.lam)
-            if lam is not None or named[j] not in (False, None, "identity")
-        ]
+        names = [None] * target.d if isinstance(transform, Transform) else transform
+        named = [name not in (None, "identity") for name in names]
+        self.logged = [j for j, lam in enumerate(self.lam) if lam is not None or named[j]]
         self.is_identity = not (self.logged or self.given or any(self.asinh))
         anchor = self._anchor(survey)
         self._margins: dict[int, BoxCox | Asinh] = {
             j: Asinh(s, anchor[j]) for j, s in enumerate(self.asinh) if s is not None
         }
-        powers = {
-            j: BoxCox(1.0 if lam is None else lam, self.gm[j] or 1.0, anchor[j])
-            for j, lam in enumerate(self.lam)
-            if j in self.logged
-        }
         self.origin = np.zeros(target.d)
-        for j, power in powers.items():
+        for j in self.logged:
+            lam = self.lam[j]
+            power = BoxCox(1.0 if lam is None else lam, self.gm[j] or 1.0, anchor[j])
             if not abs(power.log_slope(anchor[j])) < LARGEST_LOG_UNIT:
                 raise ValueError(
                     f"λ = {power.lam:g} takes {self.map.labels[j]} beyond the range of "
                     "floating-point numbers. Choose a λ nearer 0, or a g of the variable's own size"
                 )
-            self.origin[j] = power.origin + (self.lam[j] is None)
-        self._margins |= powers
+            self._margins[j], self.origin[j] = power, power.origin + (lam is None)
 
     def _anchor(self, survey: Survey) -> Array:
         """φ, or log φ if logged, at a point in the bulk. It refuses a φ too narrow to transform."""
@@ -125,9 +118,8 @@ class Scale:
         """The paths, cut short where ψ overflows, with ψ and its log-density on them."""
         psi, log_density = self.at(paths.z, paths.log_f)
         if self.logged:
-            paths = paths.until(
-                (np.abs(psi) >= LARGEST_PSI).any(axis=0) & ~paths.converges[:, None]
-            )
+            overflowed = (np.abs(psi) >= LARGEST_PSI).any(axis=0)
+            paths = paths.until(overflowed & ~paths.converges[:, None])
         return paths, psi, log_density
 
     def inverse(self, psi: Array) -> tuple[Array, Array]:

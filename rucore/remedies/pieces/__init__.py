@@ -5,10 +5,7 @@ Nothing here depends on the user's r, so it is done once for a target.
 
 import numpy as np
 
-from rucore.box.checking import checked_fit
-from rucore.box.options import Options
-from rucore.box.result import LOW_PA, Fit
-from rucore.box.yardstick import normal_pa
+from rucore.box import LOW_PA, Fit, Options, checked_fit, normal_pa
 from rucore.lazy import cached
 from rucore.progress import announce
 from rucore.remedies.one_box import GOOD_SHARE, best_fit, pa_of, try_fit
@@ -16,10 +13,8 @@ from rucore.remedies.pieces.cuts import MOST_PIECES, Interval, Profile
 from rucore.remedies.pieces.kernels import by_mode
 from rucore.remedies.pieces.poles import between_poles
 from rucore.remedies.table import SPLIT
-from rucore.survey.integration import hold_all_mass, integrate
+from rucore.survey import Survey, hold_all_mass, improper, integrate, survey
 from rucore.survey.integration.cutoffs import require_within_horizon
-from rucore.survey.search.divergence import improper
-from rucore.survey.search.survey import Survey, survey
 
 # Tuning a piece stops once its hat is under this share of the hat that normals would need for the
 # whole target, since it then costs very few proposals.

@@ -11,8 +11,7 @@ from rucore.arrays import Array
 from rucore.lines import boundary, local_maxima, summit, tidy
 from rucore.remedies.pieces.density import PieceDensity
 from rucore.remedies.pieces.poles import poles
-from rucore.survey.integration import integrate, known_after_search
-from rucore.survey.search.survey import Survey
+from rucore.survey import Survey, integrate, known_after_search
 
 MOST_PIECES = 32
 # The most local maxima of the grid that are added to the points which the boxes must hold.
@@ -151,6 +150,5 @@ def _log_hat(x: Array, log_f: Array) -> float:
     """About the log integral of the smallest hat over these points, with no transformation."""
     top = log_f.argmax()
     reach = (x - x[top]) * np.exp(np.outer(ROUGH_R / (1 + ROUGH_R), log_f - log_f[top]))
-    return float(
-        np.fmin(log_f[top] + np.log(((1 + ROUGH_R) * np.ptp(reach, axis=1)).min()), np.inf)
-    )
+    smallest = ((1 + ROUGH_R) * np.ptp(reach, axis=1)).min()
+    return float(np.fmin(log_f[top] + np.log(smallest), np.inf))

@@ -5,9 +5,8 @@ from collections.abc import Callable
 import numpy as np
 
 from rucore.arrays import Array
+from rucore.density import KnownPoints, Target
 from rucore.density.derived import Derived
-from rucore.density.known import KnownPoints
-from rucore.density.target import Target
 
 # A piece inherits only those known points at which its weight is above this.
 LEAST_WEIGHT = 1e-9

@@ -6,13 +6,12 @@ from functools import partial
 import numpy as np
 
 from rucore.arrays import Array
-from rucore.density.known import KnownPoints
+from rucore.density import KnownPoints
 from rucore.lazy import lazy
 from rucore.remedies.pieces.density import PieceDensity
-from rucore.survey.integration import known_after_search
+from rucore.survey import Survey, known_after_search
 from rucore.survey.integration.nodes import triangular
 from rucore.survey.search.modes import FreeMode
-from rucore.survey.search.survey import Survey
 
 # The kernels' degrees of freedom. With few, each piece keeps a small bump at every other mode. With
 # many, the flanks of a narrow mode go to a wide neighbour and make its box taller. So many are used

@@ -7,13 +7,12 @@ from itertools import pairwise, product
 import numpy as np
 
 from rucore.arrays import Array
-from rucore.density.known import KnownPoints, quantiles
-from rucore.density.target import Target
+from rucore.density import KnownPoints, Target
+from rucore.density.known import quantiles
 from rucore.lines import local_maxima, roundest, summit, tidy
 from rucore.remedies.pieces.density import PieceDensity
-from rucore.survey.integration import known_after_search
+from rucore.survey import Survey, known_after_search
 from rucore.survey.search.divergence import Divergence
-from rucore.survey.search.survey import Survey
 
 MOST_PEAKS = 64
 # To test a peak, f is evaluated at these multiples of the spacing of floats beside it. Any closer,
@@ -60,9 +59,8 @@ def between_poles(survey: Survey, divergence: Divergence | None) -> list[PieceDe
         grid = np.unique(np.concatenate([spread, summits[j]]))
         met.append([_on_line(target, start, j, grid) for start in starts.T])
         values, counts = np.unique(np.concatenate(met[j]), return_counts=True)
-        cuts.append(
-            values[(2 * counts > len(met[j])) & (axis.lower < values) & (values < axis.upper)]
-        )
+        inside = (axis.lower < values) & (values < axis.upper)
+        cuts.append(values[inside & (2 * counts > len(met[j]))])
     if any(one.size for one in cuts):
         return _cells(target, known_points, cuts)
     width = known_points.bulk()[1]

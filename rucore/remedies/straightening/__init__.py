@@ -6,10 +6,8 @@ density in the new variables is then searched like any other.
 
 import numpy as np
 
-from rucore.box.fitting import fit
-from rucore.box.options import Options
-from rucore.density.target import Target
-from rucore.density.transform import Transform
+from rucore.box import Options, fit
+from rucore.density import Target, Transform
 from rucore.lazy import cached
 from rucore.progress import announce
 from rucore.remedies.straightening.bend import Bend
@@ -17,10 +15,8 @@ from rucore.remedies.straightening.given import Given
 from rucore.remedies.straightening.linear import alignment
 from rucore.remedies.straightening.mapped import Map, Mapped
 from rucore.remedies.straightening.regression import best_bend
-from rucore.survey.integration import hold_all_mass, integrate, known_after_search
+from rucore.survey import Survey, hold_all_mass, improper, integrate, known_after_search, survey
 from rucore.survey.integration.cutoffs import require_within_horizon
-from rucore.survey.search.divergence import improper
-from rucore.survey.search.survey import Survey, survey
 
 # The new variables are given up if this share of the probability lies where rounding starts to blur
 # them. For a tail as heavy as Cauchy's, about a tenth of that is then lost.

@@ -9,7 +9,7 @@ from rucore.arrays import Array
 from rucore.lazy import lazy
 from rucore.lines import roundest
 from rucore.remedies.straightening.mapped import ROUNDING, sum_text
-from rucore.survey.search.coordinates import Axis
+from rucore.survey import Axis
 
 # A fitted curve is held constant beyond this many times the range of the points that it was fitted
 # to, where extrapolating it would be unsafe.
@@ -40,10 +40,8 @@ class Polynomial:
         slack = np.where(np.abs(middle) < NEAR_ZERO * extent, np.inf, extent / 2)
         centre = np.vectorize(roundest)(middle - slack, middle + slack)
         limits = middle + np.outer([-1, 1], TRUSTED_RANGES * extent / 2)
-        count = len(_products(len(axes), degree))
-        return Polynomial(
-            tuple(axes), tuple(axes.values()), degree, centre, limits, np.zeros(count)
-        )
+        zero = np.zeros(len(_products(len(axes), degree)))
+        return Polynomial(tuple(axes), tuple(axes.values()), degree, centre, limits, zero)
 
     def everywhere(self) -> "Polynomial":
         """The same polynomial with no limits, for a curve that is exact."""
@@ -96,6 +94,7 @@ class Bend:
     old_names: tuple[str, ...]
     size: float  # The size of y in the bulk.
     exact: bool  # Whether m and s are the density's own curves, or only fitted.
+    gain: float = 0.0  # About how much it adds to log pa.
 
     @lazy
     def names(self) -> tuple[str, ...]:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from rucore.arrays import Array, Index
-from rucore.density.target import Target
+from rucore.density import Target
 from rucore.lines import boundary
 
 # Distances tried along a ray, in units of the bulk. A side farther off than this costs no pa.

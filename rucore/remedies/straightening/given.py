@@ -4,10 +4,9 @@ import numpy as np
 
 from rucore.arrays import Array
 from rucore.box.transforms.maps import GivenMap
-from rucore.density.known import KnownPoints
-from rucore.density.transform import Transform
+from rucore.density import KnownPoints, Transform
 from rucore.remedies.straightening.mapped import ROUNDING
-from rucore.survey.search.survey import Survey
+from rucore.survey import Survey
 
 
 class Given:
@@ -16,9 +15,8 @@ class Given:
     def __init__(self, survey: Survey, transform: Transform, known_points: KnownPoints) -> None:
         self._map = GivenMap(survey, transform)
         self.names = self._map.labels
-        self.bounds = np.array(
-            [np.where(self._map.positive, 0, -np.inf), [np.inf] * len(self.names)]
-        )
+        lower = np.where(self._map.positive, 0, -np.inf)
+        self.bounds = np.array([lower, np.full(lower.size, np.inf)])
         self._size = np.median(
             np.abs(self.forward(known_points.typical(32))), axis=1, keepdims=True
         )

@@ -7,15 +7,14 @@ from scipy.linalg import null_space, qr
 from scipy.optimize import linear_sum_assignment
 
 from rucore.arrays import Array, Mask
-from rucore.density.known import KnownPoints
-from rucore.density.target import Target
+from rucore.density import KnownPoints, Target
 from rucore.lazy import lazy
 from rucore.lines import tidy
 from rucore.remedies.straightening.facets import Facet, facets
 from rucore.remedies.straightening.factors import completed, curved_factors
 from rucore.remedies.straightening.mapped import ROUNDING, Map, sum_text
 from rucore.remedies.straightening.simplex import simplex
-from rucore.survey.integration.nodes import covariance_root, trimmed
+from rucore.survey.integration.nodes import trimmed_covariance_root
 
 # Points of the bulk, for each variable, from which the density is probed.
 PROBES = 32
@@ -66,9 +65,7 @@ def alignment(target: Target, bounds: Array, known_points: KnownPoints) -> Map |
     product. If a slanted side is left over, stick-breaking follows.
     """
     d, points = target.d, known_points.typical(PROBES * target.d)
-    centre, frame = covariance_root(
-        known_points.points, trimmed(known_points.points, known_points.weight, TRIM)
-    )
+    centre, frame = trimmed_covariance_root(known_points.points, known_points.weight, TRIM)
     if frame.shape != (d, d) or not np.isfinite(np.linalg.slogdet(frame)[1]):
         return None
     sides = facets(target, points, frame)

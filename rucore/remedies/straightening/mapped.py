@@ -6,9 +6,8 @@ from typing import Protocol
 import numpy as np
 
 from rucore.arrays import Array, Mask
+from rucore.density import KnownPoints, Target
 from rucore.density.derived import Derived
-from rucore.density.known import KnownPoints
-from rucore.density.target import Target
 
 # The relative error of a short sum of products.
 ROUNDING = 4 * float(np.finfo(float).eps)
@@ -81,12 +80,8 @@ class Mapped(Derived):
         )
         super().__init__(parent, lower, upper, mapping.names, own)
         self._width = own.bulk()[1][:, None]
-        self._laws = [
-            self._measure(int(j), side, float(bound[j]))
-            for side, bound in ((-1, lower), (1, upper))
-            for j in np.flatnonzero(np.isfinite(bound))
-        ]
-        self._laws.sort(key=lambda law: law.variable)
+        ends = np.argwhere(np.isfinite(mapping.bounds.T)).tolist()
+        self._laws = [self._measure(j, 2 * k - 1, float(mapping.bounds[k, j])) for j, k in ends]
 
     def to_parent(self, points: Array) -> Array:
         theta = self.map.inverse(points)[0]
@@ -98,11 +93,8 @@ class Mapped(Derived):
     def doubtful(self, phi: Array) -> Mask:
         """The points whose density is a guess, or that border on those left out as blurred."""
         moved, blur, _ = self._moved_inside(phi)
-        guessed = [
-            law.side * (phi[law.variable] - moved[law.variable]) > 0
-            for law in self._laws
-            if not law.holds
-        ]
+        laws = [law for law in self._laws if not law.holds]
+        guessed = [law.side * (phi[law.variable] - moved[law.variable]) > 0 for law in laws]
         return np.any([blur > SOME_BLUR, *guessed], axis=0)
 
     def _within_bounds(self, points: Array) -> Array:

@@ -6,13 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rucore.arrays import Array
-from rucore.density.known import KnownPoints
-from rucore.density.target import Target
+from rucore.density import KnownPoints, Target
 from rucore.lines import tidy
 from rucore.remedies.straightening.bend import Bend, Polynomial
 from rucore.remedies.straightening.mapped import ROUNDING
 from rucore.remedies.straightening.slices import Slices, slices
-from rucore.survey.search.coordinates import Axis
+from rucore.survey import Axis
 
 # Slices for each variable: several for each term of the quadratic.
 SLICES = 24
@@ -33,14 +32,6 @@ class Regression:
     exact: bool
 
 
-@dataclass(frozen=True, eq=False)
-class Candidate:
-    """A bend, and about how much it adds to log pa."""
-
-    bend: Bend
-    gain: float
-
-
 def best_bend(
     target: Target, bounds: Array, known_points: KnownPoints, free: Sequence[int]
 ) -> Bend | None:
@@ -51,12 +42,12 @@ def best_bend(
     if points.shape[1] < SLICES * target.d / 4:
         return None
     found = [one for j in free for one in _candidates(target, bounds, points, j, axes)]
-    return max(found, key=lambda one: (one.bend.exact, one.gain)).bend if found else None
+    return max(found, key=lambda bend: (bend.exact, bend.gain), default=None)
 
 
 def _candidates(
     target: Target, bounds: Array, points: Array, j: int, axes: dict[int, Axis]
-) -> Iterator[Candidate]:
+) -> Iterator[Bend]:
     """The bends of variable j against the others. A bounded one is also tried as a log."""
     logged = {i: axis for i, axis in axes.items() if i != j}
     plain = dict.fromkeys(logged, Axis())
@@ -66,7 +57,7 @@ def _candidates(
             one = _fitted(target, bounds, cuts, j, others, logged)
             # An inexact curve must work on the log of a bounded variable. Otherwise it would turn
             # that variable's straight bound into a curved one.
-            if one is not None and (one.bend.exact or (axis == axes[j] and one.gain > LEAST_GAIN)):
+            if one is not None and (one.exact or (axis == axes[j] and one.gain > LEAST_GAIN)):
                 yield one
 
 
@@ -77,17 +68,15 @@ def _fitted(
     j: int,
     for_shift: dict[int, Axis],
     for_scale: dict[int, Axis],
-) -> Candidate | None:
+) -> Bend | None:
     """The bend of variable j that fits these slices, or None if they show none.
 
     `for_shift` and `for_scale` give the variables of the two regressions, each with its axis. If an
     edge of the support follows an exact curve, that curve is the shift.
     """
     points, spread = cuts.points, cuts.spread
-    quadratic, line = (
-        Polynomial.around(points, for_shift, 2),
-        Polynomial.around(points, for_scale, 1),
-    )
+    quadratic = Polynomial.around(points, for_shift, 2)
+    line = Polynomial.around(points, for_scale, 1)
     scale = _regress(line, points, np.log(spread), np.ones_like(spread))
     shift = _regress(quadratic, points, cuts.middle, spread)
     for edge in cuts.edges[np.isfinite(cuts.edges).all(axis=1)]:
@@ -108,12 +97,10 @@ def _fitted(
     bend = Bend(j, cuts.axis, *curves, bounds, target.names, size, exact)
     if not cuts.axis.sides:
         bend = replace(bend, bounds=bounds.copy())
-        bend.bounds[:, j] = [
-            _bound(bend, points, edge, side) for side, edge in enumerate(cuts.edges)
-        ]
+        bend.bounds[:, j] = [_bound(bend, points, cuts.edges[side], side) for side in (0, 1)]
     before = _waste(cuts, float(np.nanmedian(cuts.middle)), 0.0)
     after = _waste(cuts, shift.constant + shift.curve(points), scale.curve(points))
-    return Candidate(bend, float(np.nan_to_num(before - after)))
+    return replace(bend, gain=float(np.nan_to_num(before - after)))
 
 
 def _regress(curve: Polynomial, points: Array, values: Array, unit: Array) -> Regression | None:

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from rucore.arrays import Array, Index
-from rucore.density.target import Target
+from rucore.density import Target
 from rucore.lines import boundary, summit
-from rucore.survey.search.coordinates import Axis
+from rucore.survey import Axis
 
 # Steps from a point, as shares of the variable's whole width. A ridge may be far thinner.
 LADDER = np.concatenate([[0], 4.0 ** np.arange(-15, -4), 2.0 ** np.arange(-8, 9)])

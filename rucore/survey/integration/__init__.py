@@ -4,18 +4,24 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from rucore.density import KnownPoints
 from rucore.density.derived import known_before_search
-from rucore.density.known import KnownPoints
+from rucore.density.known import cells
+from rucore.formula.covering import Cover
 from rucore.lazy import cached
 from rucore.progress import announce
 from rucore.survey.integration.cubature import cubature
 from rucore.survey.integration.importance import importance
 from rucore.survey.integration.nodes import Nodes
-from rucore.survey.integration.scatter import cross_checked
 from rucore.survey.search.survey import Survey
 
 # Two integrals of one density may differ by this share, beyond twice their estimated errors.
 MASS_TOLERANCE = 0.002
+# The numbers of points for a check over a formula's cells, which is good to about 2%, and
+# for a replacement integral.
+CHECK, FULL = 2**11, 2**16
+# Two integrals that differ by more than this, in log, cannot both be right.
+DISAGREEMENT = 0.06
 
 
 @cached()
@@ -23,7 +29,23 @@ MASS_TOLERANCE = 0.002
 def integrate(survey: Survey) -> Nodes:
     """The survey's integral, made on first use: quadrature for d ≤ 2, quasi-Monte Carlo above."""
     announce("Integrating the density")
-    return cross_checked(survey, (cubature if survey.coordinates.d <= 2 else importance)(survey))
+    nodes = (cubature if survey.coordinates.d <= 2 else importance)(survey)
+    cover = cells(survey.target)
+    if cover is None or survey.searched != "exhaustive" or not np.isfinite(cover.log_integral[0]):
+        return nodes
+    # An exhaustive search's cells give a second integral, which does not rely on the modes. They
+    # leave out what lies within rounding of a pole, so with a pole theirs is only a lower bound.
+    excess = nodes.log_integral - _over_cells(survey, cover, CHECK).log_integral
+    doubtful = max(abs(excess), nodes.error) > DISAGREEMENT and not cover.poles.any()
+    return _over_cells(survey, cover, FULL) if doubtful or excess < -DISAGREEMENT else nodes
+
+
+def _over_cells(survey: Survey, cover: Cover, count: int) -> Nodes:
+    """Monte Carlo integration over a formula's cells, with `count` points."""
+    theta, log_volume = cover.scatter(count, np.random.default_rng(0))
+    z = survey.coordinates.to_free(theta)
+    log_f = survey.coordinates.log_f(z)
+    return Nodes.of(z, log_f, log_f + log_volume)
 
 
 def known_after_search(survey: Survey) -> KnownPoints:

@@ -99,10 +99,8 @@ def _first_cells(survey: Survey, frame: Array) -> tuple[Array, Array]:
         ]
         breaks = [-outward, np.zeros(1), outward]
         for mode in survey.modes[1:]:
-            middle, width = (
-                whitener[j] @ (mode.z - survey.main.z),
-                np.hypot.reduce(whitener[j] @ mode.frame),
-            )
+            middle = whitener[j] @ (mode.z - survey.main.z)
+            width = np.hypot.reduce(whitener[j] @ mode.frame)
             near = [-6, -2, 2, 6] if len(survey.modes) * len(reach) <= 16 else [-4, 4]
             breaks.append(np.arcsinh(middle + abs(width) * np.array(near)))
         if len(reach) == 1:

@@ -32,6 +32,10 @@ class Component:
     centre: Array
     frame: Array
 
+    def points(self, power: int) -> Array:
+        """2^`power` quasi-random points from this kernel."""
+        return self.centre[:, None] + self.frame @ _kernel_points(self.centre.size, power)
+
     def density(self, z: Array, log_unit: float) -> Array:
         """Its term of the mixture's density at z, times a volume that keeps the result in range."""
         x = np.linalg.inv(self.frame) @ (z - self.centre[:, None])
@@ -61,21 +65,13 @@ def _run(survey: Survey, mixture: list[Component], power: int) -> Nodes:
     """Integrate with about 2^`power` points from this mixture."""
     coordinates = survey.coordinates
     # Sobol' points balance in powers of two, so each component's share is rounded to one.
-    powers = [max(4, round(power + np.log2(part.share))) for part in mixture]
-    z = np.hstack(
-        [
-            part.centre[:, None] + part.frame @ _kernel_points(coordinates.d, own)
-            for part, own in zip(mixture, powers, strict=True)
-        ]
-    )
-    counted = (
-        Component(2.0**own, p.centre, p.frame) for p, own in zip(mixture, powers, strict=True)
-    )
+    powers = {part: max(4, round(power + np.log2(part.share))) for part in mixture}
+    z = np.hstack([part.points(own) for part, own in powers.items()])
+    counted = [replace(part, share=2.0**own) for part, own in powers.items()]
     unit = survey.main.log_volume
     log_q = np.log(sum(part.density(z, unit) for part in counted)) - unit
     log_f = coordinates.log_f(z)
-    nodes = Nodes.of(z, log_f, np.fmax(log_f + coordinates.log_slope(z) - log_q, -np.inf))
-    return replace(nodes, error=float(np.linalg.norm(nodes.weight)))
+    return Nodes.of(z, log_f, np.fmax(log_f + coordinates.log_slope(z) - log_q, -np.inf))
 
 
 def _refit(mixture: list[Component], nodes: Nodes) -> list[Component]:

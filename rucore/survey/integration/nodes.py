@@ -25,15 +25,19 @@ class Nodes:
     log_f: Array
     weight: Array
     log_integral: float
-    error: float = 0.0
+    error: float
 
     @staticmethod
     def of(z: Array, log_f: Array, log_weight: Array) -> "Nodes":
-        """Nodes from unnormalised log weights, whose sum is the integral."""
+        """Nodes from unnormalised log weights, whose sum is the integral.
+
+        The error is that of Monte Carlo: one over the root of the effective sample size.
+        """
         top = log_weight.max()
         weight = np.exp(log_weight - top)
         keep, total = weight > 0, weight.sum()
-        return Nodes(z[:, keep], log_f[keep], weight[keep] / total, float(top + np.log(total)))
+        log_integral, error = float(top + np.log(total)), float(np.linalg.norm(weight) / total)
+        return Nodes(z[:, keep], log_f[keep], weight[keep] / total, log_integral, error)
 
     @lazy
     def thin(self) -> "Nodes":
@@ -44,9 +48,8 @@ class Nodes:
         chance = np.minimum(1, root * THIN_SIZE / root.sum())
         keep = np.diff(np.floor(np.cumsum(chance) + 0.5), prepend=0) > 0
         weight = self.weight[keep] / chance[keep]
-        return replace(
-            self, z=self.z[:, keep], log_f=self.log_f[keep], weight=weight / weight.sum()
-        )
+        weight /= weight.sum()
+        return replace(self, z=self.z[:, keep], log_f=self.log_f[keep], weight=weight)
 
 
 def trimmed(points: Array, weight: Array, share: float = TRIM) -> Array:
@@ -56,9 +59,8 @@ def trimmed(points: Array, weight: Array, share: float = TRIM) -> Array:
     for row in points:
         order = np.argsort(row)
         above = np.cumsum(weight[order])
-        inner = np.diff(
-            np.clip(above, share * above[-1], (1 - share) * above[-1]), prepend=share * above[-1]
-        )
+        low, high = share * above[-1], (1 - share) * above[-1]
+        inner = np.diff(np.clip(above, low, high), prepend=low)
         kept[order] = np.minimum(kept[order], inner)
     return kept / kept.sum()
 
@@ -70,9 +72,9 @@ def covariance_root(points: Array, weight: Array) -> tuple[Array, Array]:
     return mean, triangular((points - mean[:, None]) * np.sqrt(weight))
 
 
-def trimmed_covariance_root(points: Array, weight: Array) -> tuple[Array, Array]:
+def trimmed_covariance_root(x: Array, weight: Array, share: float = TRIM) -> tuple[Array, Array]:
     """`covariance_root` without the far tails, so that it exists however heavy they are."""
-    return covariance_root(points, trimmed(points, weight))
+    return covariance_root(x, trimmed(x, weight, share))
 
 
 def triangular(root: Array) -> Array:

@@ -10,7 +10,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rucore.arrays import Array
-from rucore.density.target import Target
+from rucore.density import Target
 from rucore.lazy import lazy
 from rucore.lines import roundest
 from rucore.survey.search.logarithmic import LogLaw, log_law
@@ -113,6 +113,11 @@ class Coordinates:
             for side in axis.sides
         )
 
+    @staticmethod
+    def declared(target: Target) -> "Coordinates":
+        """Free coordinates for the bounds that the user gave, and no inferred ones."""
+        return Coordinates(target, tuple(map(Axis, target.lower.tolist(), target.upper.tolist())))
+
     def to_theta(self, z: Array) -> Array:
         if not self.bounded:
             return z
@@ -126,9 +131,7 @@ class Coordinates:
         inside = theta.copy()
         for bound in self.bounds:
             row = inside[bound.variable]
-            inside[bound.variable] = np.where(
-                row == bound.value, bound.value - bound.side * bound.floor, row
-            )
+            row[row == bound.value] = bound.value - bound.side * bound.floor
         return np.array([axis.to_free(row) for axis, row in zip(self.axes, inside, strict=True)])
 
     def room(self, j: int, z: float, sign: Array) -> Array:
@@ -157,6 +160,10 @@ class Coordinates:
         """The log-density of z itself: `log_f` plus the log-Jacobian. The survey climbs this."""
         values = self.log_f(z)
         return np.fmax(values + self.log_slope(z), -np.inf) if self.bounded else values
+
+    def objective(self, z: Array, goals: object) -> Array:
+        """`log_f_z` in the form that `climb` takes. It is the same for every goal."""
+        return self.log_f_z(z)
 
     def continued(self, theta: Array, exact: Iterable[tuple[int, Axis, Array]]) -> Array:
         """log f at θ, corrected by each bound's power law where θ is too near it for floats.

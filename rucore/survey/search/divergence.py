@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from rucore.arrays import Array, Mask
-from rucore.density.cells import cells
+from rucore.density.known import cells
 from rucore.formula.covering import NEGLIGIBLE
 from rucore.lazy import cached
 from rucore.survey.search.coordinates import FARTHEST_LOG

@@ -8,7 +8,7 @@ cut off at the last point where log f is accurate. That limit is called its hori
 import numpy as np
 
 from rucore.arrays import Array
-from rucore.density.target import Target
+from rucore.density import Target
 from rucore.survey.search.coordinates import Coordinates
 from rucore.survey.search.resolution import MOST_NOISE
 from rucore.survey.search.starts import first_frames, starting_points

@@ -113,11 +113,8 @@ def new_modes(
         level = bool(peers) and _is_level(climbers, peers)
         if level and sum(mode.level for mode in peers) >= LEVEL_MODES:
             continue
-        mode = (
-            FreeMode(z, frame, height, True)
-            if smooth
-            else rough_mode(coordinates, z, height, frame)
-        )
+        mode = FreeMode(z, frame, height, True)
+        mode = mode if smooth else rough_mode(coordinates, z, height, frame)
         if mode.singular and sum(other.singular for other in known + modes) >= LEVEL_MODES:
             continue
         if not any(mode.distance(other.z) < SAME_MODE for other in near):

@@ -48,10 +48,8 @@ def first_modes(coordinates: Coordinates, starts: Array, given: Array) -> list[F
     # A rough result may be a climb that got stuck in a narrow, curved valley, so try another way
     # in.
     if coordinates.d > 1 and not climbers.smooth[climbers.best(0)]:
-        more = np.hstack(
-            [climbers.z[:, [climbers.best(0)]], coordinate_ascent(coordinates, starts[:, 0])]
-        )
-        climbers = _climb_from(coordinates, np.hstack([more, climbers.z[:, climbers.smooth]]))
+        more = [climbers.z[:, [climbers.best(0)]], coordinate_ascent(coordinates, starts[:, 0])]
+        climbers = _climb_from(coordinates, np.hstack([*more, climbers.z[:, climbers.smooth]]))
     # With no maximum at all the target is improper, and the rays from any point will show it.
     modes = new_modes(coordinates, climbers, []) or [central_point(coordinates)]
     return with_modes(coordinates, [], modes + modes_from(coordinates, given, modes))
@@ -83,18 +81,11 @@ def all_modes(
         if not starts or not rounds_left:
             break
         chosen, starts = starts[:CLIMBS_A_ROUND], starts[CLIMBS_A_ROUND:]
-        climbers = climb(
-            lambda z, _: coordinates.log_f_z(z),
-            np.column_stack([z for _, z, _ in chosen]),
-            np.array([frame for _, _, frame in chosen]),
-            noise=noise,
-            margin=MARGIN,
-            local=coordinates.d == 1,  # On a line, every start is beside a maximum of its own.
-            known=(
-                np.column_stack([mode.z for mode in modes]),
-                np.array([mode.height for mode in modes]),
-            ),
-        )
+        _, z, frames = map(np.array, zip(*chosen, strict=True))
+        tops = np.column_stack([mode.z for mode in modes]), np.array([m.height for m in modes])
+        # With one variable, every start is right beside a maximum, so a local climb is enough.
+        local, height = coordinates.d == 1, coordinates.objective
+        climbers = climb(height, z.T, frames, noise=noise, margin=MARGIN, local=local, known=tops)
         found = new_modes(coordinates, climbers, modes)
         modes = with_modes(coordinates, modes, found)
         if not found and len(rays_of) == 1:
@@ -128,14 +119,12 @@ def central_point(coordinates: Coordinates) -> FreeMode:
     mode = rough_mode(coordinates, z[:, 0], float(coordinates.log_f_z(z)[0]))
     # Where f never falls off the measured width is meaningless, so use 1.
     limit = [WIDEST_LOG if axis.sides else WIDEST_FREE for axis in coordinates.axes]
-    return replace(
-        mode, frame=np.diag(np.where(np.diag(mode.frame) > limit, 1, np.diag(mode.frame)))
-    )
+    sizes = np.diag(mode.frame)
+    return replace(mode, frame=np.diag(np.where(sizes > limit, 1, sizes)))
 
 
 def _climb_from(coordinates: Coordinates, starts: Array) -> Climbers:
-    frames = first_frames(coordinates, starts)
-    return climb(lambda z, _: coordinates.log_f_z(z), starts, frames, margin=MARGIN)
+    return climb(coordinates.objective, starts, first_frames(coordinates, starts), margin=MARGIN)
 
 
 def _significant(modes: list[FreeMode]) -> list[FreeMode]:
@@ -187,10 +176,8 @@ def _on_rays(coordinates: Coordinates, rays: Paths, noise: float) -> list[Start]
     found = local_maxima(heights, LOWEST_HILL + 10 * noise)
     found[:, [0, -1]] = False
     spacing = np.diff(rays.radius)
-    return [
-        (heights[i, n], rays.z[:, i, n], rays.frame[i] * spacing[i, n])
-        for i, n in np.argwhere(found)
-    ]
+    places = np.argwhere(found)
+    return [(heights[i, n], rays.z[:, i, n], rays.frame[i] * spacing[i, n]) for i, n in places]
 
 
 def _in_net(coordinates: Coordinates, mode: FreeMode, noise: float) -> list[Start]:

@@ -85,9 +85,8 @@ def rays(
     low, high = coordinates.target.horizon
     at_horizon = ((onward < low) | (onward > high)).any(axis=1)
     # The last value before an underflow may be a denormal, with few digits right.
-    last = np.where(
-        complete | at_horizon, last, (last - 1) * (underflows | (depth[end] > DEEP_ENOUGH))
-    )
+    shows_tail = underflows | (depth[end] > DEEP_ENOUGH)
+    last = np.where(complete | at_horizon, last, (last - 1) * shows_tail)
     # On a diagonal ray, a variable that has not gone far may still be moving towards its best
     # value. That would look like growth in the tail, so such a ray is not trusted.
     creeping = (headings != 0) & (travelled[:, *end] < DEEP_ENOUGH)

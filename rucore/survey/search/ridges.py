@@ -46,9 +46,7 @@ def ridges(coordinates: Coordinates, mode: FreeMode) -> Paths:
     # since the axis leaves the support at once, so the frame's width is the minimum.
     unit = np.fmax(widths(coordinates, mode.z, np.eye(d)), mode.axis_widths)
     logged = np.isin(variable, coordinates.bounded)
-    room = np.array(
-        [coordinates.room(int(j), mode.z[j], s) for j, s in zip(variable, sign, strict=True)]
-    )
+    room = np.array([coordinates.room(int(j), mode.z[j], sign[i]) for i, j in enumerate(variable)])
     # Keep a bounded variable's first step short, so that its levels are spread over the way to the
     # bound.
     unit = np.where(logged[:d], np.minimum(unit, room.reshape(2, d).min(axis=0) / 100), unit)
@@ -153,7 +151,7 @@ def _crest(coordinates: Coordinates, starts: Array, frames: Array, variable: Ind
     The height times the volume of the frame then estimates the probability of that cross-section.
     """
     each, tolerance = np.arange(variable.size), CREST_ERROR / 50
-    crest = climb(lambda z, _: coordinates.log_f_z(z), starts, frames, each, tolerance=tolerance)
+    crest = climb(coordinates.objective, starts, frames, each, tolerance=tolerance)
     for i in np.flatnonzero(~crest.smooth & np.isfinite(crest.height)):
         across = np.delete(np.eye(coordinates.d), variable[i], axis=1)
         crest.frame[i] = across * widths(coordinates, crest.z[:, i], across)

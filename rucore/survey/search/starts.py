@@ -5,8 +5,8 @@ from functools import cache
 import numpy as np
 
 from rucore.arrays import Array, Index
-from rucore.density.cells import cells
-from rucore.density.target import Target
+from rucore.density import Target
+from rucore.density.known import cells
 from rucore.lines import local_maxima
 from rucore.survey.search.climb import EPS, climb
 from rucore.survey.search.coordinates import Coordinates
@@ -88,7 +88,7 @@ def coordinate_ascent(coordinates: Coordinates, start: Array) -> Array:
     z, rows = np.tile(start[:, None], d), np.arange(d)
     for turn in range(d):
         axis = first_frames(coordinates, z)[rows, :, (rows + turn) % d, None]
-        z = climb(lambda points, _: coordinates.log_f_z(points), z, axis).z
+        z = climb(coordinates.objective, z, axis).z
     return z
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from rucore.arrays import Array
-from rucore.density.cells import cell_points
+from rucore.density.known import cell_points
 from rucore.lines import boundary, roundest
 from rucore.survey.search.climb import EPS
 from rucore.survey.search.coordinates import Axis, Coordinates

@@ -7,8 +7,8 @@ from typing import Literal
 import numpy as np
 
 from rucore.arrays import Array
-from rucore.density.cells import cell_points, cells
-from rucore.density.target import Target
+from rucore.density import Target
+from rucore.density.known import cell_points, cells
 from rucore.formula.covering import NEGLIGIBLE
 from rucore.lazy import Cache, cached, lazy
 from rucore.progress import announce
@@ -99,14 +99,12 @@ class Survey:
         def goes_negative(paths: Paths) -> bool:
             return bool((axis.to_theta(paths.z[j][np.isfinite(paths.log_f)]) < 0).any())
 
-        axis = self.coordinates.axes[j]
+        if (axis := self.coordinates.axes[j]).lower >= 0:
+            return True
         # Straight rays soon leave a thin, slanted support, and may never reach its negative part.
         # The ridges follow the support, so they are checked too.
-        return axis.lower >= 0 or not (
-            goes_negative(self.paths)
-            or (cell_points(self.target)[j] < 0).any()
-            or goes_negative(self.ridges)
-        )
+        negative = goes_negative(self.paths) or (cell_points(self.target)[j] < 0).any()
+        return not (negative or goes_negative(self.ridges))
 
     def including(self, theta: Array) -> "Survey":
         """A new survey that also explores from these points θ, which were found outside a box."""
@@ -115,7 +113,7 @@ class Survey:
         # A point with no free coordinates lies beyond a bound that the search had inferred. That
         # bound was wrong, so start again with only the declared ones.
         if np.isnan(z).any():
-            return _with_ridges(_redone(self, _declared(coordinates.target), theta))
+            return _with_ridges(_redone(self, Coordinates.declared(coordinates.target), theta))
         # After an exhaustive search there is no new mode to find. The box was too small only
         # because a climb stopped short, and a path to the point mends that.
         given = z[:, :0] if self.searched == "exhaustive" else z
@@ -148,17 +146,12 @@ class Survey:
 def survey(target: Target) -> Survey:
     """The target's survey, made on first use."""
     announce("Searching for modes")
-    declared = _declared(target)
+    declared = Coordinates.declared(target)
     given = declared.to_free(given_starts(target))
     found = _begin(target, declared, starting_points(declared), given)
     found = _on_axes(found, hidden_bounds(found.coordinates, found.paths))
     found = _on_axes(found, resolution.without_distant_bounds(found.coordinates, found.main))
     return _with_ridges(found)
-
-
-def _declared(target: Target) -> Coordinates:
-    """Free coordinates for the bounds that the user gave, and no inferred ones."""
-    return Coordinates(target, tuple(map(Axis, target.lower.tolist(), target.upper.tolist())))
 
 
 def _begin(target: Target, coordinates: Coordinates, starts: Array, given: Array) -> Survey:

@@ -48,7 +48,7 @@ def _to_own_top(coordinates: Coordinates, starts: Array, noise: float) -> Climbe
 
     def climbed(z: Array, frames: Array, *, local: bool) -> Climbers:
         each = np.arange(z.shape[1])
-        return climb(lambda x, _: coordinates.log_f_z(x), z, frames, each, noise=noise, local=local)
+        return climb(coordinates.objective, z, frames, each, noise=noise, local=local)
 
     first = climbed(starts, first_frames(coordinates, starts), local=True)
     rough = np.flatnonzero(~first.smooth)

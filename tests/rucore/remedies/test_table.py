@@ -45,7 +45,7 @@ def test_a_new_transformation_takes_one_file_and_one_row_as_the_docs_show(tmp_pa
     (remedies / "cube_root.py").write_text(module, "utf-8")
     table = (remedies / "table.py").read_text("utf-8")
     table = table.replace("import asinh,", "import cube_root, asinh,")
-    (remedies / "table.py").write_text(table.replace("ROTATION,\n", f"ROTATION,\n{row}"), "utf-8")
+    (remedies / "table.py").write_text(table.replace("ROTATION,", f"ROTATION, {row}"), "utf-8")
     command = [sys.executable, "-c", WITH_THE_CUBE_ROOT]
     subprocess.run(command, cwd=tmp_path, env=os.environ | {"PYTHONPATH": "."}, check=True)
 

@@ -72,18 +72,10 @@ def climb(
     # Climbers can repeat one another's work only if a goal has several, and they move in all
     # variables.
     crowded = (k + tops.size > np.unique(goal).size) and frame.shape[1] == frame.shape[2]
-    stuck, going = newton(
-        objective,
-        state,
-        noise,
-        cutoff,
-        NEWTON_STEPS,
-        local,
-        leaders if crowded and not local else None,
-    )
-    ahead = (rivals[going][:, going] & (state.height[going] > state.height[going, None])).sum(
-        axis=1
-    )
+    followed = leaders if crowded and not local else None
+    stuck, going = newton(objective, state, noise, cutoff, NEWTON_STEPS, local, followed)
+    higher = state.height[going] > state.height[going, None]
+    ahead = (rivals[going][:, going] & higher).sum(axis=1)
     state.dropped[going[ahead >= PATTERN_LEADERS]] = True
     going = going[ahead < PATTERN_LEADERS]
     behind = start[:, going]
@@ -92,9 +84,8 @@ def climb(
             break
         here = state.z[:, going]
         factors = PATTERN_FACTORS[:1] if local else PATTERN_FACTORS
-        stuck[going], still = _pattern_move(
-            objective, state, going, (here - behind)[:, :, None] * factors, noise, local
-        )
+        moves = (here - behind)[:, :, None] * factors
+        stuck[going], still = _pattern_move(objective, state, going, moves, noise, local)
         going, behind = going[still], here[:, still]
     # Whatever Newton's method could not finish goes to the evolution strategy, with a fresh frame
     # if its own has collapsed.
@@ -119,11 +110,9 @@ def _pattern_move(
     d, k, m = moves.shape
     starts = (state.z[:, going, None] + moves).reshape(d, -1)
     tried = Climbers.at(starts, state.frame[going].repeat(m, axis=0), state.goal[going].repeat(m))
-    stuck, still = newton(
-        objective, tried, noise, lambda: np.full(k * m, -np.inf), PATTERN_STEPS, local
-    )
-    best = np.arange(k) * m + np.where(tried.dropped, -np.inf, tried.height).reshape(k, m).argmax(
-        axis=1
-    )
+    no_cutoff = np.full(k * m, -np.inf)
+    stuck, still = newton(objective, tried, noise, lambda: no_cutoff, PATTERN_STEPS, local)
+    heights = np.where(tried.dropped, -np.inf, tried.height).reshape(k, m)
+    best = np.arange(k) * m + heights.argmax(axis=1)
     state.take(going, tried, best)
     return stuck[best], np.isin(best, still)

@@ -54,6 +54,5 @@ def evolve(
     # Floats are so dense around zero that a climber could close in on a pole there for ever. If one
     # is doing that, put it exactly on zero.
     z, blur = state.z[:, active], np.abs(state.frame[active]).sum(axis=2).T
-    state.z[:, active] = np.where(
-        (np.abs(z) < 1e3 * blur) & (blur < 1e-14 * first[:, active]), 0.0, z
-    )
+    at_zero = (np.abs(z) < 1e3 * blur) & (blur < 1e-14 * first[:, active])
+    state.z[:, active] = np.where(at_zero, 0.0, z)
