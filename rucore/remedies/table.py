@@ -72,12 +72,17 @@ def shape(name: str, finding: str) -> Callable[[Boxes], Cause | None]:
     """A `cause` for a row that reshapes a hill, which is no use if pa is near the normals'."""
 
     def cause(current: Boxes) -> Cause | None:
-        # Several modes in one box would look like skewness, long tails or a bend.
-        one_hill_each = len(modes(current.survey)) <= len(current.fits)
         best = normal_pa(current.survey.coordinates.d, current.options.r or Options.r)
-        return Cause(name, finding) if one_hill_each and LARGE_GAIN * current.pa <= best else None
+        # Several modes in one box would look like skewness, long tails or a bend.
+        suspect = LARGE_GAIN * current.pa <= best and _count_modes(current) <= len(current.fits)
+        return Cause(name, finding) if suspect else None
 
     return cause
+
+
+def _count_modes(current: Boxes) -> int:
+    """The number of modes, counted after straightening: a bent ridge can look like several."""
+    return len(modes(current.lead.survey if len(current.fits) == 1 else current.survey))
 
 
 def _bend_or_slant(current: Boxes) -> Cause | None:
@@ -88,7 +93,7 @@ def _bend_or_slant(current: Boxes) -> Cause | None:
 
 
 def _several_modes(current: Boxes) -> Cause | None:
-    count = len(modes(current.survey))
+    count = _count_modes(current)
     return Cause("modes", f"One box must span {count} modes") if count > 1 else None
 
 
