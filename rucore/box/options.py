@@ -73,7 +73,9 @@ class Options:
     def map_for(self, target: Target) -> Transform | tuple[str | None, ...]:
         """The map θ → φ in force: the one asked for, or under Box-Cox the target's own."""
         if isinstance(self.transform, Transform) and self.straighten and is_mapped(target):
-            return (None,) * target.d  # It was applied before the straightening.
+            # A straightened density has had the user's transform applied already, as its first
+            # step.
+            return (None,) * target.d
         if self.transform is None and self.boxcox and target.transform is not None:
             return target.transform
         return self.transform or (None,) * target.d

@@ -93,7 +93,7 @@ class Report:
 
     @property
     def trouble(self) -> Trouble | None:
-        """Where and how fast the target runs away, if there is no box."""
+        """Where the pole or the tail is, and how strong, if there is no box."""
         return next(iter(self._troubles), None)
 
     @property

@@ -21,12 +21,12 @@ HEIGHT_LABELS = {
 
 @dataclass(frozen=True, eq=False)
 class Trouble:
-    """One way in which a target runs away.
+    """One reason why there is no box: a pole, a heavy tail or an infinite integral.
 
     Attributes
     ----------
     variable, name
-        The variable that leads the way.
+        The variable that is most to blame.
     end
         The value that it approaches: a bound, ±inf, or the place of a pole.
     exponent
@@ -135,7 +135,7 @@ def _slope(heights: Array, positions: Array) -> float:
 
 
 def distance_text(name: str, end: float) -> str:
-    """The distance to `end`, or towards it if it is infinite."""
+    """A label for the distance of a variable from `end`, such as "|x − 3|", or "|x|" for ±∞."""
     if end == 0 or np.isinf(end):
         return f"|{name}|"
     return f"|{name} {'−' if end > 0 else '+'} {number(abs(end), 12)}|"

@@ -17,7 +17,8 @@ LARGEST = np.finfo(np.float64).max / 2
 # Narrower than this, relative to its place, a cell is a point. A few thousand floats leave room
 # for the rounding in the formula's own arithmetic, which blurs where a pole is.
 POINT = 1e-12
-# The same about 0, with room for the formula to scale its argument without underflow.
+# Around 0, a cell narrower than this is a point. It leaves room for the formula to scale its
+# argument without underflow.
 POINT_AT_ZERO = 1e-290
 # Cuts are even in log distance within this many e-folds of 1, where most scales are, and sparser
 # beyond.

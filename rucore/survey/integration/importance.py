@@ -77,7 +77,7 @@ def _run(survey: Survey, mixture: list[Component], power: int) -> Nodes:
 def _refit(mixture: list[Component], nodes: Nodes) -> list[Component]:
     """One step of expectation-maximisation, which also splits the larger components in two."""
     z, d = nodes.z, len(nodes.z)
-    # Trimming gives a heavy tail a covariance.
+    # A heavy tail has no covariance, so the extremes of each variable are trimmed off first.
     weight = trimmed(z, nodes.weight)
     # Capping the weights keeps one lucky point from drawing a whole component to itself.
     weight = np.minimum(weight, np.sort(weight[weight > 0])[-10 * d :][0])

@@ -73,7 +73,8 @@ def improper(survey: Survey) -> Divergence | None:
     """
     bounded = cells(survey.target)
     if bounded is not None and bounded.exhaustive and not bounded.poles.any():
-        return None  # The cells' ceilings bound the integral.
+        # An exhaustive search has an upper bound on f in every cell, which proves ∫f finite.
+        return None
     found = _along(survey, survey.ridges)
     if found is not None or _far_out(survey):
         # On a level ridge the "mode" can be arbitrarily far out, where paths from it show little.
@@ -236,7 +237,7 @@ def _persists(paths: Paths, log_mass: Array, error: float) -> Mask:
     tolerance = np.where(paths.converges, POLE_SLOPE_ERROR, error)[:, None]
     tolerance = np.maximum(tolerance, paths.error[:, None] / SHALLOW)
     level = (paths.slopes(log_mass[paths.tail]) > -tolerance).all(axis=1)
-    # Where log f is −1e20, rounding makes any fall look level.
+    # Ignore paths that end extremely low: where log f is −1e20, rounding hides any further fall.
     real = log_mass[paths.tail][:, 2] > -1e4
     remote = paths.remote(paths.log_f)[paths.tail][:, 2]
     return level & real & (paths.last > 0) & ~remote

@@ -14,9 +14,10 @@ from rucore.survey.search.coordinates import Coordinates
 WIDTH_LADDER = 2.0 ** np.concatenate(
     [np.arange(-400, -64, 16), np.arange(-64, 65), np.arange(80, 321, 16)]
 )
-# A width under this many ulps (spacings of floats) shows only rounding error or the tip of a pole,
+# A width under this many ulps (spacings of floats) shows only rounding error or the tip of a pole.
 NARROWEST_ULPS = 1e5
-# unless log f falls by this much over it. No pole is so steep, so the peak really is that narrow.
+# The exception is where log f falls by this much over that width. No pole is so steep, so the peak
+# really is that narrow.
 STEEPER_THAN_A_POLE = 60.0
 # A maximum with a frame under this many ulps is not trusted as smooth: at that scale the tip of a
 # pole can look like a parabola.
@@ -36,7 +37,7 @@ LIGHTER_SIDE = 4.0
 # A climb that ends on a rough maximum beyond this z, for an unbounded and a bounded variable, has
 # run to the end of the floats and found no mode.
 ESCAPED_FREE, ESCAPED_LOG = 1e30, 600.0
-# The same is true of one that ends with log f about to overflow.
+# A climb that ends above this height has found only the place where log f overflows.
 OVERFLOWING = 1e300
 # A frame with a larger condition number has lost its shortest direction to rounding.
 MOST_STRETCH = 1e11
@@ -123,16 +124,16 @@ def new_modes(
 
 
 def rough_mode(
-    coordinates: Coordinates, z: Array, height: float, hint: Array | None = None
+    coordinates: Coordinates, z: Array, height: float, last_frame: Array | None = None
 ) -> FreeMode:
     """A mode with no Hessian, whose frame must be measured by evaluating the density around it.
 
-    The widths are measured along the axes and along the columns of `hint`, the frame that the climb
+    The widths are measured along the axes and along the columns of `last_frame`, which the climb
     ended with. The larger of the two frames is used.
     """
     frames = [np.eye(z.size)]
-    if hint is not None and z.size > 1 and _sound(hint):
-        frames.append(hint / np.abs(hint).max(axis=0))
+    if last_frame is not None and z.size > 1 and _sound(last_frame):
+        frames.append(last_frame / np.abs(last_frame).max(axis=0))
     measured = [frame * widths(coordinates, z, frame, height) for frame in frames]
     frame: Array = max(filter(_sound, measured), key=lambda frame: float(log_volume(frame)))
     # At a corner of the support, an axis can leave the support in both directions and show no

@@ -17,10 +17,9 @@ FARTHEST = 1e100
 # A frame smaller than this may fit only the sharp tip of a wide hill, so its rays go farther.
 TINY_FRAME = 1e-50
 FAR_POINTS = 14
-# A ray on which f becomes zero before its end still shows the tail if it got this far, in log
-# distance,
+# A ray on which f becomes zero before its end still shows the tail if it got to this log distance.
 DEEP_ENOUGH = 60.0
-# or if its last log f is in this range, where a density that is computed outside logs underflows.
+# It also does if its last log f is in this range, where a density computed outside logs underflows.
 UNDERFLOW = (-760.0, -450.0)
 # A log-likelihood can be that low even in the bulk, so it must also have fallen by this much.
 UNDERFLOW_FALL = 300.0

@@ -16,7 +16,8 @@ LEVELS = 12
 # A ridge is followed outwards in this many levels, each this many times as far as the last. For a
 # bounded variable the ratio is chosen so that the levels reach its bound.
 RATIO = 10.0
-# A step that loses the ridge is halved. If it is lost at this share of a level, the support ends.
+# A step that lands outside the support is halved. If even this share of a level does, the support
+# is taken to end there.
 SHORTEST_STEP, MOST_STEPS = 1 / 16, 40
 # A ridge can show a tail only if it was followed for this many levels. If it ends within this log
 # distance while still holding probability, the support ends there and it has no tail.
@@ -24,9 +25,9 @@ ENOUGH_LEVELS, REAL_END = 4, 20.0
 # Where every guess is outside the support, this many points are scattered around each, up to this
 # many of the ridge's widths away.
 SCATTERED, WIDEST_SCATTER = 400, 100.0
-# A ridge is left once the probability along it has fallen this far in log,
+# A ridge is followed until its log probability falls below this.
 SPENT = -600.0
-# or once it is about as narrow as a width can be measured.
+# It is also given up once it is this few ulps wide, which is about the least that can be measured.
 BLURRED_ULPS = 8 * NARROWEST_ULPS
 # If a ridge holds most probability beyond this many frame units, the mode's frame is too short.
 LONG_RIDGE = 6.0
