@@ -112,11 +112,12 @@ class Target:
         Parameters
         ----------
         formula
-            The log-density, or with `log=False` the density itself.
+            The log-density, or with `log=False` the density itself: a formula, or a short R or
+            Python function.
         names
             The variables, in order. By default, those of x, y and z that appear.
         parameters
-            Values for the formula's other names.
+            Values for the formula's other names. One with a default in pasted code needs none.
         data
             A mapping or a table that gives names many values each, for use inside `sum` or `prod`.
         """

@@ -68,10 +68,15 @@ class Remedy:
     new_survey: bool = False
 
 
-def shape(name: str, finding: str) -> Callable[[Boxes], Cause | None]:
-    """A `cause` for a row that reshapes a hill, which is no use if pa is near the normals'."""
+def shape(name: str, finding: str, *unless: str) -> Callable[[Boxes], Cause | None]:
+    """A `cause` for a row that reshapes a hill.
+
+    It is not blamed if pa is near the normals', or if a setting named in `unless` is in use.
+    """
 
     def cause(current: Boxes) -> Cause | None:
+        if any(current.options.keywords().get(setting) for setting in unless):
+            return None
         best = normal_pa(current.survey.coordinates.d, current.options.r or Options.r)
         # Several modes in one box would look like skewness, long tails or a bend.
         suspect = LARGE_GAIN * current.pa <= best and _count_modes(current) <= len(current.fits)
@@ -124,7 +129,7 @@ ROTATION = Remedy(
 )
 BOX_COX = Remedy(
     mends=("unbounded", "heavy_tail"),
-    cause=shape("skew", "Skewness leaves one side of the box empty"),
+    cause=shape("skew", "Skewness leaves one side of the box empty", "lam", "asinh"),
     applies=lambda survey, options: not options.split,
     propose=boxcox.proposals,
     improve=boxcox.best_maps,
@@ -133,7 +138,7 @@ BOX_COX = Remedy(
 )
 ASINH = Remedy(
     mends=("heavy_tail",),
-    cause=shape("tails", "Long tails make the box wide"),
+    cause=shape("tails", "Long tails make the box wide", "asinh"),
     applies=lambda survey, options: not options.split,
     propose=asinh.proposals,
     improve=asinh.best_mixture,

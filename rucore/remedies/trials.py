@@ -41,9 +41,8 @@ def trials(current: Boxes, *, tune_r: bool, split: bool = True) -> Iterator[Tria
         with suppress(ValueError):
             cause = None
             if current.verdict != "ok":
-                useful = current.verdict in row.mends and not (
-                    row.new_survey and best.pa >= FAIR_PA
-                )
+                too_slow = row.new_survey and best.pa >= FAIR_PA
+                useful = current.verdict in row.mends and not too_slow
             elif row.cause is None:
                 useful = tune_r
             else:

@@ -120,7 +120,7 @@ class Maximiser:
         return climbers
 
     def _drop_remote(self, heights: Heights, climbers: Climbers, first: Array) -> None:
-        """Disqualify climbers that ended on a remote spike. `first` has their first heights."""
+        """Disqualify climbers that ended on a remote spike. They began at the heights `first`."""
         survey = self.survey
         near = np.min([mode.distance(climbers.z) for mode in survey.modes], axis=0)
         far = np.flatnonzero((near > BEYOND_BULK) & ~climbers.smooth & np.isfinite(climbers.height))

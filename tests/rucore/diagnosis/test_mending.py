@@ -75,3 +75,9 @@ def test_what_costs_pa_is_named_with_its_remedy(text, settings, cause):
 
 def test_a_poor_r_is_blamed_on_no_shape():
     assert rucore.diagnose(density("dnorm(x) * dnorm(y)"), r=5).costs == ()
+
+
+def test_a_transformation_that_is_in_use_is_not_advised():
+    report = rucore.diagnose(density("dlnorm(x)"), lam=0.9)
+    assert report.verdict == "ok"
+    assert "skew" not in [cost.cause for cost in report.costs]
