@@ -1,11 +1,13 @@
 """The `rou-explorer` command."""
 
 import argparse
+import io
 import os
 import signal
 import sys
 from collections.abc import Sequence
 from importlib.metadata import version
+from pathlib import Path
 
 from rou_explorer.processes import CAN_FORK, cores
 from rou_explorer.server import Site
@@ -19,6 +21,8 @@ def main(arguments: Sequence[str] | None = None) -> None:
     # BLAS's threads gain nothing on such small matrices, and spin on a core that others need.
     for name in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")
+    if options.export_lessons:
+        return export_lessons(options.export_lessons, options.lessons)
     origins = options.allow_websocket_origin
     try:
         site = Site(options.address, options.port)
@@ -36,6 +40,20 @@ def main(arguments: Sequence[str] | None = None) -> None:
         print(f"{PROGRAM}: {error}", file=sys.stderr)
         sys.exit(1)
     loop.start()
+
+
+def export_lessons(folder: Path, files: list[Path]) -> None:
+    # A server forks before it imports the plots, so they are not imported at the top.
+    from rou_explorer.views.offline import read_files, write_lessons
+
+    # A title can have letters that the terminal lacks.
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="replace")
+    try:
+        index = write_lessons(folder, read_files(files), lambda done: print(done.title, flush=True))
+    except (OSError, ValueError) as error:
+        sys.exit(f"{PROGRAM}: {error}")
+    print(f"Open {index}")
 
 
 def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
@@ -71,7 +89,24 @@ def parse(arguments: Sequence[str] | None) -> argparse.Namespace:
         "(default: 1, or 0 with --workshop)",
     )
     parser.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    parser.add_argument(
+        "--export-lessons",
+        type=Path,
+        metavar="DIR",
+        help="write the lessons as a web site that needs no server, and stop",
+    )
+    parser.add_argument(
+        "lessons",
+        nargs="*",
+        type=Path,
+        metavar="LESSON.toml",
+        help="with --export-lessons, your own lessons in place of the shipped ones",
+    )
     options = parser.parse_args(arguments)
+    if options.lessons and not options.export_lessons:
+        parser.error("lesson files go with --export-lessons DIR")
+    if options.export_lessons and options.export_lessons.suffix == ".toml":
+        parser.error("--export-lessons takes the folder first, and then the lesson files")
     if options.address is None:
         options.address = "0.0.0.0" if options.workshop else "localhost"
     if options.num_procs is None:

@@ -169,6 +169,11 @@ class Settings(Keys):
         return Model.of(study.data, study.preset, chosen)
 
     @property
+    def latex(self) -> tuple[str, ...]:
+        """The density's formula, with one item a line."""
+        return (self.fitted.kind if self.fitted else self.density).latex
+
+    @property
     def arguments(self) -> tuple[Any, ...]:
         """What the density is built from."""
         return (self.fitted,) if self.fitted else tuple(self.knobs.values())

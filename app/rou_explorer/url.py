@@ -186,6 +186,6 @@ def _one_of(word: str, words: tuple[str, ...]) -> str:
     return word
 
 
-def shorten(written: str) -> str:
+def shorten(written: str, length: int = _QUOTED) -> str:
     """A visitor's text, cut to fit in a message."""
-    return written if len(written) <= _QUOTED else f"{written[:_QUOTED]}…"
+    return written if len(written) <= length else f"{written[:length]}…"

@@ -189,7 +189,8 @@ class Visitor:
 
     def marks(self, name):
         """The place of the linked mark's dot, or None, and the outlines of its shapes."""
-        shapes, dots = self.plot(name, "plot.renderers.slice(-2).map((r) => r.data_source.data)")
+        marked = "plot.renderers.filter((r) => r.name?.startsWith('marked'))"
+        shapes, dots = self.plot(name, f"{marked}.map((r) => r.data_source.data)")
         outlines = [np.column_stack(each) for each in zip(shapes["xs"], shapes["ys"], strict=True)]
         return {"dot": (dots["x"][0], dots["y"][0]) if dots["x"] else None, "shapes": outlines}
 

@@ -15,7 +15,7 @@ DRAG = """async (slider, [values, colour]) => {
     return false
   }
   const seen = {frames: 0, whole: [], zooms: []}
-  views[2].model.renderers[1].data_source.properties.data.change.connect(() => seen.frames++)
+  views[2].model.renderers[2].data_source.properties.data.change.connect(() => seen.frames++)
   let done = false
   for (let i = 1; !done; i++) {
     if (i <= values) {
@@ -30,7 +30,7 @@ DRAG = """async (slider, [values, colour]) => {
   }
   return seen
 }"""
-DOTS = "Array.from(plot.renderers[1].data_source.data.x)"
+DOTS = "Array.from(plot.renderers[2].data_source.data.x)"
 LABELS = "plot.below[0].formatter.doFormat({}, {{loc: 0}})"
 
 

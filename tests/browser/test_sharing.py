@@ -44,7 +44,7 @@ def test_presenter_enlarges_text_and_lines_and_still_fits_the_screen(follow):
     visitor = follow("")
 
     def sizes():
-        line = visitor.plot("rho", "plot.renderers[2].data_source.data.line_width[0]")
+        line = visitor.plot("rho", "plot.renderers[3].data_source.data.line_width[0]")
         ticks = visitor.plot("rho", "parseFloat(plot.below[0].major_label_text_font_size)")
         text = "(element) => parseFloat(getComputedStyle(element).fontSize)"
         return visitor.page.locator(".verdict").evaluate(text), line, ticks

@@ -119,7 +119,8 @@ def _region_plot(settings: Settings, part: Part) -> Drawing:
     across, up = frames.around("v", seen[:, 0]), frames.around("u", seen[:, 1])
     # The Cauchy's region is a half-disc, and that of any heavy tail is drawn in its true shape. The
     # others have no shape to be recognised, and fill the frame.
-    true_shape = original(settings).report.verdict == "heavy_tail" and frames.alike(across, up)
+    heavy = original(settings).report.verdict == "heavy_tail"
+    true_shape = heavy and chain.lam == chain.asinh == (None,) and frames.alike(across, up)
     if true_shape:
         up = replace(up, high=max(up.high, up.low + across.width))
     return Drawing(
@@ -145,7 +146,7 @@ def rho_nodes(settings: Settings, report: rucore.Report) -> tuple[Axis, Array]:
 
 
 def _hat(part: Part, x: Array, y: Array, hat: Array) -> list[Mark]:
-    marks: list[Mark] = [Line(np.column_stack([x, hat]), "box", "hat from the box")]
+    marks: list[Mark] = [Line(np.column_stack([x, hat]), "box", "box on this scale (hat)")]
     if region.is_cut(part):
         sampled = np.fmin(y, hat) / (1 - part.missed)
         marks.append(Line(np.column_stack([x, sampled]), "wrong", "really sampled", dashed=True))

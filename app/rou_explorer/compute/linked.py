@@ -59,7 +59,7 @@ def spots(settings: Settings, part: Part, pair: tuple[int, int]) -> tuple[Spots,
     proposal = f"Proposal {{number}}, at u = {{0}} and v = {blanks(1)}, is"
     words = (
         (f"The draw is θ = {blanks(0)}.", f"The value θ = {blanks(0)} is thrown away."),
-        (f"The ratio is ρ = v/uʳ = {blanks(0)}.",) * 2,
+        (f"The ratio is ρ = v/uʳ = {blanks(0)}{', drawn at the height uʳ⁺¹' * (d == 1)}.",) * 2,
         (f"{proposal} in C(r): accepted.", f"{proposal} outside C(r): rejected."),
     )
     values = made.theta, made.rho, np.column_stack([made.u, made.v])

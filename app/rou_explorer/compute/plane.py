@@ -25,10 +25,10 @@ CONTOUR_STYLES: tuple[dict, ...] = (
     {"width": 1, "dashed": True},
     {"width": 1, "dotted": True},
 )
-KEPT, PROPOSED = "C(r) at height u", "box at height u"
+KEPT, PROPOSED = "slice of C(r)", "box, sliced at height u"
 WHY_OUTSIDE = (
-    "Draws from above the height u all lie in the box. The pale ones had a smaller u, so their "
-    "ρ = v/uʳ can fall outside it."
+    "Orange is one slice of the box, and draws from above it all lie inside. Pale ones had a "
+    "smaller u, so their ρ = v/uʳ can fall outside."
 )
 
 
@@ -80,7 +80,6 @@ def plots(settings: Settings, part: Part, pair: Pair) -> Plots:
     on_edge = region.edge(touches, chain.log_f(touches), box.r)[1][:, pair]
     # A close-up of one mode has no room for the box around them all.
     cut = slices.chosen(settings, part) if d == 2 and not scale.narrows(report) else None
-    u = cut.u if cut else None
     if cut is None:
         theta = theta_plot(settings, part, pair)
         on_region: list[Mark] = [*_shadow(part, pair, on_edge)] if d > 2 else []
@@ -92,12 +91,10 @@ def plots(settings: Settings, part: Part, pair: Pair) -> Plots:
         theta = theta_plot(settings, part, pair, cut, *on_theta)
         x, y = frames.holding((x, y), cut.rho)
         rho = replace(rho, x=x, y=y, marks=(*rho.marks, *on_rho), caption=WHY_OUTSIDE)
-        seen = (
-            "C(r) is a solid in (u, v₁, v₂), seen here from above. All proposals lie in this box."
-        )
-        caption = "A proposal over C(r) is still rejected if its u is too high or too low."
+        seen = "Looking down the u axis at the solid C(r). A dot over or under it is rejected."
+        caption = "Every proposal (u, v₁, v₂) lies in this box."
     if part.proposals is not None:
-        dots = region.draw_dots(part, part.proposals.rho[:, pair], u)
+        dots = region.draw_dots(part, part.proposals.rho[:, pair], cut.u if cut else None)
         rho = replace(rho, marks=(*rho.marks, *dots))
     if cut is not None and settings.turn is not None:
         return theta, rho, _side_plot(settings, part, settings.turn, cut, kept)
@@ -105,7 +102,7 @@ def plots(settings: Settings, part: Part, pair: Pair) -> Plots:
     outline = frames.rectangle(box.b_minus[list(pair)], box.b_plus[list(pair)])
     on_region += [
         Line(outline, "box", "box", width=2.5),
-        *region.proposal_dots(part, lambda proposals: proposals.v[:, pair], u),
+        *region.proposal_dots(part, lambda proposals: proposals.v[:, pair]),
         region.touch_pins(box, on_edge, pair),
     ]
     lines = np.concatenate([mark.points for mark in on_region if isinstance(mark, Line)])
@@ -193,7 +190,7 @@ def _sliced(
     others = frames.joined([ring * factor for ring, factor in zip(rings, shrink, strict=True)])
     on_region: list[Mark] = [
         Area(kept * cut.u**box.r, "box", KEPT),
-        Line(others, "density", "at other heights", width=1),
+        Line(others, "density", "other slices", width=1),
     ]
     if region.is_cut(part):
         hat = Surface.over(surface.points, box.log_hat).z

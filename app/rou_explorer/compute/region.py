@@ -66,33 +66,24 @@ def far_nodes(x: Array) -> Array:
     return np.concatenate([-far, far])
 
 
-def proposal_dots(
-    part: Part, place: Callable[[rucore.Proposals], Array], u: float | None = None
-) -> tuple[Dots, ...]:
-    """The first of the proposals that made the sample. Draws from below a height u are pale."""
+def proposal_dots(part: Part, place: Callable[[rucore.Proposals], Array]) -> tuple[Dots, ...]:
+    """The first of the proposals that made the sample."""
     if (made := part.proposals) is None:
         return ()
-    shown = part.scattered
-    dots = Dots(place(made), "sample", facts=told(made)).only(shown)
-    rejected, accepted = by_fate(dots, made.accepted[shown])
-    if u is None:
-        return rejected, accepted
-    return rejected, *_by_height(accepted, u, "accepted above u", "below u")
+    dots = Dots(place(made), "sample", facts=told(made)).only(part.scattered)
+    return by_fate(dots, made.accepted[part.scattered])
 
 
 def draw_dots(part: Part, places: Array, u: float | None) -> tuple[Dots, ...]:
-    """The first draws, given the `places` of all the part's proposals."""
+    """The first draws, given the `places` of all the part's proposals. Those below u are pale."""
     made = part.proposals
     assert made is not None
     dots = Dots(places, "sample", "draws", facts=told(made)).only(made.accepted)
-    return (dots,) if u is None else _by_height(dots, u, "draws from above u", "from below")
-
-
-def _by_height(dots: Dots, u: float, above: str, below: str) -> tuple[Dots, Dots]:
+    if u is None:
+        return (dots,)
     high = dots.facts["u"] >= u
-    return replace(dots.only(high), label=above), replace(
-        dots.only(~high), role="lower", label=below
-    )
+    above = replace(dots.only(high), label="draws from above the slice")
+    return above, replace(dots.only(~high), role="lower", label="from below")
 
 
 def told(proposals: rucore.Proposals) -> dict[str, Array]:

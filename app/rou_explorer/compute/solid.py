@@ -36,8 +36,8 @@ def side_plot(part: Part, turn: float, slices: Sequence[Array], u: float, kept: 
     edges += list(np.stack(edges, axis=1)[:4])
     stack = [projected(box, turn, v, height) for v, height in zip(slices, HEIGHTS, strict=True)]
     marks: list[Mark] = [
-        *region.proposal_dots(part, lambda made: projected(box, turn, made.v, made.u), u),
-        Area(projected(box, turn, kept, u), "box", "C(r) at height u", alpha=0.45),
+        *region.proposal_dots(part, lambda made: projected(box, turn, made.v, made.u)),
+        Area(projected(box, turn, kept, u), "box", "slice at height u", alpha=0.45),
         Line(frames.joined(stack), "density", "slices of C(r)", width=1),
         Line(frames.joined(edges), "box", "box"),
     ]

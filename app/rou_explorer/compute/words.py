@@ -20,11 +20,11 @@ def rho(report: rucore.Report) -> str:
     """How ρ is made from θ."""
     chain = report.chain
     powered = any(lam is not None for lam in chain.lam)
-    if report.settings.get("straighten"):
-        mapped = "straightening"
-    else:
+    mapped = ""
+    if tuple(chain.maps) != tuple(report.target.names):
         # Box-Cox always works on a positive variable, so its own map needs no mention.
-        mapped = "a change of variables" * (not powered and chain.maps != report.target.names)
+        other = "" if powered else "a change of variables"
+        mapped = "straightening" if report.settings.get("straighten") else other
     steps = list(filter(None, (mapped, "Box-Cox" * powered, "asinh" * any(chain.asinh))))
     turn = _TURNS.get(chain.rotation)
     if steps:

@@ -2,12 +2,16 @@
 
 from typing import Any
 
+from markupsafe import Markup
+
 from rou_explorer import lessons
+from rou_explorer.compute.scene import Scene
+from rou_explorer.settings import Settings
 from rou_explorer.views import style
 from rou_explorer.views.parts import Parts
 from rou_explorer.views.text import render
 
-_WORDS = f"""
+WORDS = f"""
 :host > div {{ display: flex; align-items: center; gap: 0.2em 1.4em; }}
 .definition {{ flex: none; }}
 math {{ {style.MATH_FONT} font-size: 1.12em; }}
@@ -24,8 +28,8 @@ mark {{ background: color-mix(in srgb, var(--marked) 55%, transparent); color: i
 
 
 def idea(ui: Parts) -> Any:
-    settings, d = ui.store.scene.settings, len(ui.store.variables)
-    html = render("figure", "idea", r=settings.r, d=d or 1, sampled=_sampled(ui))
+    settings = ui.store.scene.settings
+    html = words(settings, ui.store.scene.value)
     first = {"lesson": next(iter(lessons.shipped()))}
     offer = None
     if not (settings.lesson or settings.present):
@@ -34,7 +38,7 @@ def idea(ui: Parts) -> Any:
         )
     return ui.row(
         "idea",
-        ui.text("idea-words", html, "flex: 1 1 20em;", _WORDS),
+        ui.text("idea-words", html, "flex: 1 1 20em;", WORDS),
         ui.group("offer", offer),
         css=f"{style.CARD} {style.FADES} flex: none; padding: 0.1em 1em; gap: 0.3em 1em;"
         "min-height: calc(var(--idea) - var(--gap));",
@@ -43,6 +47,7 @@ def idea(ui: Parts) -> Any:
     )
 
 
-def _sampled(ui: Parts) -> bool:
-    scene = ui.store.scene.value
-    return bool(scene and scene.rates and scene.rates.estimated is not None)
+def words(settings: Settings, scene: Scene | None) -> Markup:
+    d = len(scene.variables) if scene else 0
+    sampled = bool(scene and scene.rates and scene.rates.estimated is not None)
+    return render("figure", "idea", r=settings.r, d=d or 1, sampled=sampled)

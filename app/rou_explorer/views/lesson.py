@@ -6,7 +6,7 @@ from markupsafe import Markup
 
 from rou_explorer.views import style
 from rou_explorer.views.controls import Controls
-from rou_explorer.views.text import powers
+from rou_explorer.views.text import prose
 
 _CARD = (
     f"{style.CARD} border-left: 0.4em solid var(--sample); position: sticky; top: 0; z-index: 8;"
@@ -119,5 +119,4 @@ def loader(ui: Controls, name: str, label: str) -> Any:
 
 
 def _prose(frame: str, text: str) -> Markup:
-    """An equation is kept on one line."""
-    return Markup(frame).format(powers(text.replace(" = ", "\u00a0=\u00a0")))
+    return Markup(frame).format(prose(text))

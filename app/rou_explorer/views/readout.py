@@ -15,7 +15,7 @@ from rou_explorer.views import style
 from rou_explorer.views.parts import Parts
 from rou_explorer.views.text import render
 
-_VERDICT = f"""
+VERDICT = f"""
 .verdict {{ display: grid; gap: 0.1em; }}
 strong {{ font-size: var(--headline); color: var(--wrong); }}
 strong::after {{ content: var(--lost-note, none); font-size: 0.7em; color: var(--wrong); }}
@@ -31,7 +31,7 @@ code {{ white-space: pre-wrap; }}
 mark {{ background: var(--wrong); color: var(--card); }}
 {style.PHONE} {{ strong {{ font-size: 1.15em; }} .routine {{ display: none; }} }}
 """
-_RATES = f"""
+RATES = f"""
 :host > div {{ display: grid; gap: 0.15em; font-variant-numeric: tabular-nums; }}
 .figures {{ display: flex; flex-wrap: wrap; justify-content: space-between; column-gap: 1em; }}
 .figures b {{ font-size: calc(1.38 * var(--headline)); line-height: 1.15; }}
@@ -55,7 +55,7 @@ _PLAIN = dict.fromkeys(
 def readout(ui: Parts) -> Any:
     settings, scene = ui.store.scene.settings, ui.store.scene.value
     words: Any = "Finding the box…"
-    offers, rates, found = [], None, ui.store.cost
+    offers, gauge, found = [], None, ui.store.cost
     cost = found.value if found and scene and scene.verdict == "ok" else None
     if scene is not None:
         stale = found is not None and found.settings is not settings
@@ -72,15 +72,14 @@ def readout(ui: Parts) -> Any:
                 tip = "Apply this change, which has been checked to raise pa."
                 offers = [ui.button("mend", cost.fix.label, tip, cost.fix.query, pressed=True)]
         if scene.rates:
-            html = render("readout", "rates", rates=scene.rates, d=len(scene.variables))
-            rates = ui.text("rates", html, sheet=_RATES)
+            gauge = ui.text("rates", rates(scene), sheet=RATES)
     fixes = f"{style.WRAP} justify-content: end; max-width: 45%;"
     fixes += "align-self: end; margin-bottom: 0.3em;" * bool(cost and len(offers) == 1)
     return ui.row(
         "readout",
-        ui.text("finding", words, "flex: 1 1 12em;", _VERDICT),
+        ui.text("finding", words, "flex: 1 1 12em;", VERDICT),
         ui.row("fixes", *offers, css=fixes, narrow="max-width: none;") if offers else None,
-        rates,
+        gauge,
         css=f"{style.CARD} {style.FADES} flex: none; gap: 0.3em 1.2em; padding: 0.3em 1em;"
         "min-height: var(--readout);",
         narrow="flex-wrap: wrap; min-height: 0;",
@@ -101,6 +100,12 @@ def verdict(
     message = scene.message if advise else scene.finding or scene.message
     told = {"cost": cost, "stale": stale, "own": own, "message": message}
     return render("readout", "verdict", scene=scene, settings=settings, **told)
+
+
+def rates(scene: Scene) -> Markup:
+    if scene.rates is None:
+        return Markup()
+    return render("readout", "rates", rates=scene.rates, d=len(scene.variables))
 
 
 def _offers(scene: Scene, settings: Settings) -> Iterator[tuple[str, str, str]]:

@@ -75,8 +75,8 @@ def _density(ui: Controls) -> Iterator[Any]:
     yield ui.select("target", "Density", settings.target, menu, form="unlabelled")
     if settings.target == typed.KEY:
         yield from formula.controls(ui)
-    if latex := (settings.fitted.kind if settings.fitted else density).latex:
-        yield ui.text("typeset", Markup().join(map(typeset, latex)), sheet=_MATH)
+    if settings.latex:
+        yield ui.text("typeset", Markup().join(map(typeset, settings.latex)), sheet=_MATH)
     # In a lesson, the density's own hint would give the answer away.
     teaches = "" if settings.lesson else density.teaches
     if teaches or density.credit:

@@ -83,6 +83,11 @@ def powers(text: str) -> Markup:
     return Markup(_POWER.sub(lambda m: f"<sup>{m[1] or m[2]}</sup>", str(escape(text))))
 
 
+def prose(text: str) -> Markup:
+    """A lesson's words, with each equation kept on one line."""
+    return powers(text.replace(" = ", "\u00a0=\u00a0"))
+
+
 TEMPLATES = Environment(
     loader=PackageLoader("rou_explorer.views"),
     autoescape=True,
@@ -98,8 +103,10 @@ TEMPLATES.filters.update(
     piece_colour=piece_colour,
     powers=powers,
     probability=probability,
+    prose=prose,
     rough=rough,
     sentence=sentence,
+    typeset=typeset,
 )
 
 

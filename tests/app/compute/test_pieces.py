@@ -59,7 +59,7 @@ def test_a_piece_keeps_its_colour_on_all_three_plots_whatever_its_share(w, setti
     result = scene.compute(settings_for(f"target=islands&split=true&w={w}"))
     assert [piece.share for piece in result.pieces] == pytest.approx([w, 1 - w], abs=0.002)
     theta, rho, region = (drawing.lightened(0.5) for drawing in result.drawings)
-    dots = mark(theta, "draws from above u")
+    dots = mark(theta, "draws from above the slice")
     assert (dots.piece == (dots.points @ [9, -7] > 65)).all()
     for drawing in (theta, rho, region):
         kept = [m.piece for m in drawing.marks if isinstance(m, Dots) and m.role != "rejected"]
@@ -71,7 +71,7 @@ def test_a_piece_keeps_its_colour_on_all_three_plots_whatever_its_share(w, setti
 
 def test_each_piece_s_hat_covers_it_and_the_histograms_sum_to_one(settings_for):
     theta = scene.compute(settings_for("target=mixture&split=true")).drawings[0]
-    x, hat = mark(theta, "hat from the box").points.T
+    x, hat = mark(theta, "box on this scale (hat)").points.T
     assert not (hat < 0.999 * (0.25 * stats.norm.pdf(x) + 0.75 * stats.norm.pdf(x, 10))).any()
     assert area(mark(theta, "sample").points) == pytest.approx(1, abs=0.005)
 

@@ -141,12 +141,12 @@ def test_the_curve_is_the_normalised_density_and_lies_under_the_hat():
     theta = compute("target=gamma&alpha=3&lam=0.3").drawings[0]
     x, f = marked(theta, "density f").T
     assert f == pytest.approx(stats.gamma(3).pdf(x), abs=1e-3)
-    assert not (marked(theta, "hat from the box")[:, 1] < f * (1 - 1e-6)).any()
+    assert not (marked(theta, "box on this scale (hat)")[:, 1] < f * (1 - 1e-6)).any()
 
 
 def test_the_slice_of_the_box_encloses_the_slice_of_the_region():
     rho = compute("target=banana&u=0.2").drawings[1]
-    kept, proposed = marked(rho, "C(r) at height u"), marked(rho, "box at height u")
+    kept, proposed = marked(rho, "slice of C(r)"), marked(rho, "box, sliced at height u")
     slack = 0.01 * np.ptp(proposed, axis=0)
     assert (np.nanmin(kept, axis=0) > proposed.min(axis=0) - slack).all()
     assert (np.nanmax(kept, axis=0) < proposed.max(axis=0) + slack).all()
@@ -154,7 +154,7 @@ def test_the_slice_of_the_box_encloses_the_slice_of_the_region():
 
 def test_a_low_slice_is_true_however_far_the_box_reaches_beyond_it():
     r, u = 3, 0.05
-    kept = marked(compute(f"target=normal2&corr=0&r={r}&u={u}").drawings[1], "C(r) at height u")
+    kept = marked(compute(f"target=normal2&corr=0&r={r}&u={u}").drawings[1], "slice of C(r)")
     assert np.hypot(*kept.T) == pytest.approx(np.sqrt(-2 * (2 * r + 1) * np.log(u)), rel=0.02)
 
 

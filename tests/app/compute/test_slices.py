@@ -38,7 +38,10 @@ def test_the_slice_is_in_view_and_holds_the_draws_from_above_it(query, settings_
         assert result.verdict == "heavy_tail"
         return
     for plot in result.drawings[:2]:
-        box, above = points(plot, "box at height u"), points(plot, "draws from above u")
+        box, above = (
+            points(plot, "box, sliced at height u"),
+            points(plot, "draws from above the slice"),
+        )
         assert ((box > [plot.x.low, plot.y.low]) & (box < [plot.x.high, plot.y.high])).all()
         # A bent side is drawn in straight steps, which can pass a hair inside a draw.
         assert encloses(box, above).mean() > 0.99

@@ -72,7 +72,8 @@ def test_assigned_numbers_are_those_that_holoviews_would_have_drawn(query, setti
     drawing, show = after[-1], mounted(replace(before[-1], subject="another"))
     kinds = [kind for kind in KINDS if any(isinstance(mark, kind) for mark in drawing.marks)]
     built = hv.render(framed(drawing, Look(), by_kind(drawing, kinds), lambda *_: None))
-    for ours, theirs in zip(show(drawing).renderers[: len(kinds)], built.renderers, strict=True):
+    layers = [each for each in show(drawing).renderers if not str(each.name).startswith("marked")]
+    for ours, theirs in zip(layers, built.renderers, strict=True):
         assert type(ours.glyph) is type(theirs.glyph)
         for name, column in theirs.data_source.data.items():
             # Hover parts a line into more paths, and that leaves its gaps where they were.

@@ -83,12 +83,19 @@ def drawable(drawing: Drawing) -> Drawing:
     return replace(drawing, x=within(drawing.x), y=within(drawing.y))
 
 
-def label_axes(figure: Any, drawing: Drawing) -> None:
-    figure.xaxis.axis_label, figure.yaxis.axis_label = map(
-        _plain, (drawing.x.label, drawing.y.label)
-    )
+def axis_labels(drawing: Drawing) -> list[dict[str, str]]:
+    """Bokeh's properties for the labels of the x axis and the y axis."""
     # A lone symbol on its side is hard to recognise.
-    figure.yaxis.axis_label_orientation = "horizontal" if len(drawing.y.label) <= 3 else "parallel"
+    turned = "horizontal" if len(drawing.y.label) <= 3 else "parallel"
+    return [
+        {"axis_label": _plain(drawing.x.label)},
+        {"axis_label": _plain(drawing.y.label), "axis_label_orientation": turned},
+    ]
+
+
+def label_axes(figure: Any, drawing: Drawing) -> None:
+    for axis, label in zip((figure.xaxis[0], figure.yaxis[0]), axis_labels(drawing), strict=True):
+        axis.update(**label)
 
 
 def _element(layer: Layer, drawing: Drawing, look: Look, whole: bool) -> hv.Element:

@@ -82,7 +82,8 @@ class Layer:
         if any(_places(mark, drawing)[2].size for mark in self.marks):
             return self
         nowhere = np.full((3, 2), -np.inf) if self.kind in (Area, Line) else np.full((1, 2), np.nan)
-        return replace(self, marks=[replace(self.marks[0], points=nowhere, facts={}, piece=None)])
+        like = self.marks[0] if self.marks else self.kind(nowhere, "density")
+        return replace(self, marks=[replace(like, points=nowhere, facts={}, piece=None)])
 
 
 def by_kind(drawing: Drawing, kinds: Sequence[type]) -> list[Layer]:

@@ -83,7 +83,7 @@ function bar({rim: {data}, sentences}, place, {on}, [first, last]) {
   if (!data.x?.length) return {}
   const source = plots[on].rim.data, sum = (column) => column.slice(first, last).reduce((a, b) => a + b, 0)
   const rim = Array.from(data.x.slice(first, last + 1), (x, j) => [x, data.y[first + j]])
-  const shapes = [shape([...ray(data, first), ...rim, ...ray(data, last).reverse()], 1.5, 0.6)]
+  const shapes = [shape([...ray(data, first), ...rim, ...ray(data, last).reverse()], 1.5, 0.85)]
   if (data.probability) {
     // The rays of all the other bars show that the wedges fill the region, as the bars fill the density.
     const walls = [...source.bar.keys()].filter((i) => i && source.bar[i] !== source.bar[i - 1])

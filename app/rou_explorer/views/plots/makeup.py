@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import holoviews as hv
+from bokeh.embed import json_item
 
 from rou_explorer.drawing import Dots, Drawing
 from rou_explorer.palette import Look
@@ -47,6 +48,21 @@ class Makeup:
             sources.append(layer.handles["source"])
         scripts.fit_axes(plot.state)
         return sources + (scripts.link(plot.state, self.look) if self.linked else [])
+
+    def figure(self, drawing: Drawing) -> tuple[Any, list[Any]]:
+        """The plot as a Bokeh figure of no page's, and its sources."""
+        sources: list[Any] = []
+        overlay = self.overlay(drawing, lambda plot, _: sources.extend(self.wire(plot)))
+        figure = hv.render(overlay, backend="bokeh")
+        figure.tags = [scripts.tag(drawing, "")]
+        return figure, sources
+
+    def empty_figure(self, drawing: Drawing) -> dict[str, Any]:
+        """The plot with no data, as an `item` for BokehJS, and the ids of its `sources`."""
+        figure, sources = self.figure(drawing)
+        for source, table in zip(sources, self.tables(drawing).values(), strict=True):
+            source.data = {name: [] for name in table}
+        return {"item": json_item(figure), "sources": [source.id for source in sources]}
 
     def tables(self, drawing: Drawing, last: Drawing | None = None) -> dict[int, dict[str, Any]]:
         """The columns for each source, by its place, but for layers that are as in the `last`."""

@@ -27,8 +27,8 @@ def is_linked(drawing: Drawing) -> bool:
     return any(isinstance(mark, Link) for mark in drawing.marks)
 
 
-def tag(drawing: Drawing, subject: int) -> dict[str, Any]:
-    """`subject` is a number that changes when a visitor's zoom and tap no longer apply."""
+def tag(drawing: Drawing, subject: int | str) -> dict[str, Any]:
+    """`subject` changes when a visitor's zoom and tap no longer apply."""
     x, y = (
         [float(end) for end in layers.real([axis.low, axis.high], axis)]
         for axis in (drawing.x, drawing.y)
@@ -76,10 +76,13 @@ def link(figure: Any, look: Look) -> list[ColumnDataSource]:
         ColumnDataSource({column: [] for column in columns}, syncable=False)
         for columns in (_SHAPES, _DOTS)
     )
-    figure.patches(
-        source=shapes, fill_color=colours["light"], line_join="round", **{c: c for c in _SHAPES}
-    )
-    figure.scatter(source=dots, line_color=colours["ink"], **{c: c for c in _DOTS})
+    areas, others = figure.renderers[:1], figure.renderers[1:]
+    styles = {"fill_color": colours["light"], "line_join": "round"} | {c: c for c in _SHAPES}
+    under = figure.patches(source=shapes, name="marked shapes", **styles)
+    styles = {"line_color": colours["ink"]} | {c: c for c in _DOTS}
+    over = figure.scatter(source=dots, name="marked dots", **styles)
+    # A wedge lies over the shading and under the dots, which keep their colours.
+    figure.renderers = [*areas, under, *others, over]
     tables = {name: ColumnDataSource() for name in LINKS}
     args = {"plot": figure, "shapes": shapes, "dots": dots, **tables, **colours}
     script = CustomJS(code=_LINKED, args=args, module=False)

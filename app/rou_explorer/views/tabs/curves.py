@@ -37,7 +37,9 @@ class _Shown:
 
 
 def show(ui: Controls, settings: Settings, result: Curves) -> Iterator[Any]:
-    yield ui.text("curves-lead", render("teaching", "curves_lead", notes=result.notes))
+    # They name controls that a lesson may not have come to.
+    notes = () if settings.lesson else result.notes
+    yield ui.text("curves-lead", render("teaching", "curves_lead", notes=notes))
     # The layout is that of the finished tab, so that curves do not move as more arrive.
     wide, tall = result.expected in (0, 1, 3), result.expected < 3
     height = "clamp(30em, var(--screen) - var(--lesson) - 14em, 42em)" if tall else "26em"

@@ -1,0 +1,83 @@
+"""The sliders that a page with no server can have, each with the settings along it."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from rou_explorer.compute.scene import Scene
+from rou_explorer.densities import typed
+from rou_explorer.drawing import indexed
+from rou_explorer.settings import Settings
+
+# The most steps from one end of a slider to the other.
+STEPS = 30
+
+
+@dataclass(frozen=True)
+class Sweep:
+    """A slider: its key, its label, its place now, and its ends and finest step.
+
+    `at` gives the settings for any value. A λ that is not in use has no `value`.
+    """
+
+    key: str
+    label: str
+    value: float | None
+    span: tuple[float, float, float]
+    at: Callable[[float], Settings]
+
+    def values(self, steps: int = STEPS, *also: float | None) -> list[float]:
+        """Round values from end to end, with the slider's own and any `also` among them."""
+        low, high, finest = self.span
+        sizes = (finest * size * 10**power for power in range(9) for size in (1, 2, 5))
+        step = next(size for size in sizes if (high - low) / size <= steps + 1e-9)
+        round_ones = step * np.arange(np.ceil(low / step - 1e-9), high / step + 1e-9)
+        grid = {float(f"{value:.12g}") + 0.0 for value in (low, *round_ones, high)}
+        return sorted(grid | {value for value in (self.value, *also) if value is not None})
+
+
+def sweeps(settings: Settings, scene: Scene) -> dict[str, Sweep]:
+    """The sliders on offer, by key: r, each λ, the density's own, and those of the view."""
+    return {sweep.key: sweep for sweep in _sweeps(settings, scene)}
+
+
+def named(settings: Settings, scene: Scene, key: str) -> Sweep:
+    """The slider with this key. With one variable, "lam" will do for "lam1"."""
+    offered = sweeps(settings, scene)
+    alone = {"lam": "lam1"} if len(scene.variables) == 1 else {}
+    for each in (alone.get(key, key), typed.PREFIX + str(key)):
+        if each in offered:
+            return offered[each]
+    raise ValueError(f"sweep must be the key of a slider, one of {', '.join(offered)}, not {key!r}")
+
+
+def _sweeps(settings: Settings, scene: Scene) -> Iterator[Sweep]:
+    def plain(key: str, label: str, value: float, span: tuple[float, float, float]) -> Sweep:
+        return Sweep(key, label, value, span, lambda new: settings.replace(**{key: new}))
+
+    def with_power(j: int, new: float) -> Settings:
+        lam = [new if i == j else variable.lam for i, variable in enumerate(scene.variables)]
+        gm = [variable.gm for variable in scene.variables]
+        return settings.replace(lam=tuple(lam), gm=tuple(gm) if any(gm) else None)
+
+    def with_knob(key: str, new: float) -> Settings:
+        return settings.replace(values={**settings.values, key: new})
+
+    yield plain("r", "r", settings.r, (0, 3, 0.01))
+    for j, variable in enumerate(scene.variables):
+        if variable.positive and variable.asinh is None and not scene.split:
+            label = indexed("λ", j, len(scene.variables))
+            yield Sweep(f"lam{j + 1}", label, variable.lam, (-1, 2, 0.01), partial(with_power, j))
+    for knob in settings.density.knobs:
+        span = knob.low, knob.high, knob.step
+        value = settings.knobs[knob.key]
+        yield Sweep(knob.key, knob.label, value, span, partial(with_knob, knob.key))
+    model, study = settings.fitted, settings.density.study
+    if model and model.threshold is not None and study and (span := study().thresholds):
+        yield plain("threshold", "Threshold", model.threshold, span)
+    if scene.u is not None:
+        yield plain("u", "Height u", settings.u or round(scene.u, 2), (0.01, 1, 0.01))
+    if scene.u is not None and settings.turn is not None:
+        yield plain("turn", "Turn", settings.turn, (-180, 180, 15))
