@@ -2,7 +2,10 @@
 
 from collections.abc import Mapping
 from copy import copy
+from functools import partial
 from numbers import Real
+from os import PathLike
+from pathlib import Path
 from typing import Any
 
 import holoviews as hv
@@ -14,12 +17,14 @@ import rucore
 from rou_explorer import url
 from rou_explorer.compute import scene, stages
 from rou_explorer.densities import CATALOGUE, own, typed
+from rou_explorer.export import EXPORTS
 from rou_explorer.plotting import overlays
 from rou_explorer.references import References
 from rou_explorer.settings import TAILORED, Keys, Settings
 from rou_explorer.state.store import Store
 from rou_explorer.tabs import TABS
 from rou_explorer.views.frame import LAYOUT, Layout, column_parameters
+from rou_explorer.views.offline import interactive_page
 from rou_explorer.views.page import Page
 
 _KEYS = tuple(parameter.name for parameter in url.PARAMETERS.values())
@@ -137,6 +142,30 @@ class Explorer(pn.viewable.Viewer, Keys, _Knobs, Layout):
     def widgets(self) -> Mapping[str, Any]:
         """The Panel widget for each key of a link."""
         return self._page.ui.widgets
+
+    def export(self, path: str | PathLike, sweep: str = "r") -> Path:
+        """Write a file for the current settings, and return its path.
+
+        Parameters
+        ----------
+        path
+            Ends in .html for an interactive page that needs no server, in .csv for the sample, or
+            in .py for a script that draws it.
+        sweep
+            The key of the page's slider: "r", a λ such as "lam1", or one of the density's own.
+        """
+        writers = {
+            ".html": partial(interactive_page, sweep=sweep),
+            ".csv": EXPORTS["sample"].write,
+            ".py": EXPORTS["script"].write,
+        }
+        file = Path(path)
+        if (write := writers.get(file.suffix.lower())) is None:
+            raise ValueError(
+                f"the file's name must end in .html, .csv or .py, unlike {file.name!r}"
+            )
+        file.write_text(write(self._store.settings), "utf-8", newline="")
+        return file
 
     def window(self, query: str = "") -> pn.viewable.Viewable:
         """The explorer as a whole page, opened on a link's query. It keeps the URL in step."""

@@ -3,6 +3,7 @@
 import re
 import subprocess
 from pathlib import Path
+from xml.etree import ElementTree
 
 import numpy as np
 import pytest
@@ -95,11 +96,22 @@ def test_the_export_menu_saves_the_page_with_the_slider_that_was_chosen(follow, 
     assert slide(page, "λ", 0).number(".pa-computed") == 0.795
 
 
+def test_an_svg_has_the_plots_as_vectors_under_the_name_the_settings_and_pa(follow):
+    visitor = follow("target=gamma&alpha=3&r=1&n=50")
+    svg = ElementTree.parse(visitor.export("All plots (SVG)")).getroot()
+    words = " ".join(" ".join(svg.itertext()).split())
+    assert f"Gamma · Shape α = 3 · r = 1 · n = 50 · pa = {visitor.text('.pa-computed')}" in words
+    assert "Region C(r) in its box" in words
+    tags = [node.tag.rpartition("}")[2] for node in svg.iter()]
+    assert "image" not in tags
+    assert tags.count("path") > 50
+
+
 @pytest.mark.long
 @pytest.mark.parametrize("size", [PROJECTOR, PHONE])
 def test_a_student_walks_an_exported_lesson(offline, site, size):
-    visitor = offline_index(offline, site, size)
-    page = visitor.page
+    page = (visitor := offline(site / "ratio-1.html", size)).page
+    page.get_by_role("link", name="All lessons").click()
     for lesson in lessons.shipped().values():
         expect(page.get_by_role("link", name=lesson.title, exact=True)).to_be_visible()
     page.get_by_role("link", name="Why the ratio works").click()
@@ -121,12 +133,6 @@ def test_a_student_walks_an_exported_lesson(offline, site, size):
             assert "the same share" in visitor.text(".figure-region .pointed")
         page.get_by_role("link", name=re.compile("^Next")).click()
     assert "Skewness" in visitor.settle().text(".lesson h1")
-
-
-def offline_index(offline, site, size):
-    visitor = offline(site / "ratio-1.html", size)
-    visitor.page.get_by_role("link", name="All lessons").click()
-    return visitor
 
 
 @pytest.fixture(scope="module")

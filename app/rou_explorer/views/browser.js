@@ -64,7 +64,6 @@ export function render({model, el}) {
   let revealing = model.reveal && reveal(model.reveal)
   model.on("msg:custom", async (message) => {
     if (message.reveal) revealing = reveal(message.reveal)
-    if (message.save) settled().then(() => saveImage([...find(root(), message.selector)], message.save))
   })
 
   on("click", (event) => {
@@ -204,40 +203,4 @@ function drop(event, root) {
   const [input] = find(button, "input")
   input.files = files
   for (const type of ["input", "change"]) input.dispatchEvent(new Event(type, {bubbles: true, composed: true}))
-}
-
-// One image of these figures, with their titles and legends, in the places that they have on the page.
-function saveImage(figures, name) {
-  const boxes = figures.map((figure) => figure.getBoundingClientRect())
-  const left = Math.min(...boxes.map((box) => box.left))
-  const rows = [...new Set(boxes.map((box) => box.top))].sort((a, b) => a - b)
-  const heights = rows.map((top) => Math.max(...boxes.filter((box) => box.top === top).map((box) => box.height)))
-  const above = (count) => heights.slice(0, count).reduce((a, b) => a + b, 0)
-  const canvas = document.createElement("canvas"), pen = canvas.getContext("2d")
-  canvas.width = devicePixelRatio * (Math.max(...boxes.map((box) => box.right)) - left)
-  canvas.height = devicePixelRatio * above(rows.length)
-  pen.scale(devicePixelRatio, devicePixelRatio)
-  pen.fillStyle = getComputedStyle(figures[0]).backgroundColor
-  pen.fillRect(0, 0, canvas.width, canvas.height)
-  pen.textBaseline = "middle"
-  figures.forEach((figure, i) => {
-    const lift = boxes[i].top - above(rows.indexOf(boxes[i].top))
-    for (const part of find(figure, "canvas, h2, li, li i")) {
-      const box = part.getBoundingClientRect(), x = box.left - left, y = box.top - lift
-      const {color, opacity, fontWeight, fontSize, fontFamily} = getComputedStyle(part)
-      Object.assign(pen, {fillStyle: color, globalAlpha: opacity, font: `${fontWeight} ${fontSize} ${fontFamily}`})
-      if (part.matches("canvas")) pen.drawImage(part, x, y, box.width, box.height)
-      else if (part.matches("i")) pen.fill(swatch(part, x, y, box))
-      else pen.fillText(part.textContent, x + (part.querySelector("i")?.offsetWidth + 4 || 0), y + box.height / 2)
-    }
-  })
-  Object.assign(document.createElement("a"), {href: canvas.toDataURL(), download: `${name}.png`}).click()
-}
-
-function swatch(key, x, y, {width: w, height: h}) {
-  if (key.matches(".diamond")) return new Path2D(`M${x + w / 2} ${y} l${w / 3} ${h / 2} l${-w / 3} ${h / 2} l${-w / 3} ${-h / 2} Z`)
-  if (key.matches(".triangle")) return new Path2D(`M${x + w / 2} ${y} l${w / 2} ${h} h${-w} Z`)
-  const path = new Path2D()
-  path.roundRect(x, y, w, h, key.matches(".dots, .pins") ? w / 2 : 0)
-  return path
 }

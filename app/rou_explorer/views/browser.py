@@ -18,7 +18,7 @@ BEAT_SECONDS = 4.0
 
 
 class Browser(JSComponent):
-    """History, the clipboard, scrolling, images of the plots, and the watch on the connection."""
+    """History, the clipboard, scrolling, and the watch on the connection."""
 
     address = param.String(None, doc="The query for the address bar, or None to leave that alone.")
     served = param.Boolean(doc="Whether there is a server to watch.")
@@ -41,9 +41,6 @@ class Browser(JSComponent):
         # In someone else's app, a silence may be only a long callback of theirs.
         if self.served and ui.whole_window:
             self._beat_later()
-
-    def save_plots(self, name: str, selector: str) -> None:
-        self._send_msg({"save": name, "selector": selector})
 
     def _scroll(self, event: Any) -> None:
         self._ui.store.loop.post(lambda: self._send_msg({"reveal": event.new}))

@@ -115,6 +115,11 @@ def figure(
     )
 
 
+def plot_of(ui: Parts, name: str) -> LivePlot:
+    """The plot of a figure that is on the page."""
+    return ui.own(f"figure-{name}", lambda: Figure(None)).plot
+
+
 def legend(ui: Parts, name: str, drawing: Drawing, css: str = "") -> Any:
     return ui.text(f"{name}-legend", legend_html(drawing), css, LEGEND)
 

@@ -2,20 +2,23 @@
 
 import asyncio
 import io
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from typing import Any
 
+import panel as pn
 from markupsafe import Markup
 
 from rou_explorer import lessons, url
 from rou_explorer.export import EXPORTS
-from rou_explorer.settings import DISPLAY
+from rou_explorer.export.sweeps import Sweep, sweeps
+from rou_explorer.settings import DISPLAY, Settings
 from rou_explorer.state.course import OWN
 from rou_explorer.views import lesson, share, style
-from rou_explorer.views.browser import browser
 from rou_explorer.views.controls import Controls
 from rou_explorer.views.material import pmui
+from rou_explorer.views.offline import interactive_page
+from rou_explorer.views.snapshot import snapshot
 
 _TITLE = Markup("<h1>RoU Explorer</h1><p>The ratio-of-uniforms method, live</p>")
 _TITLE_STYLE = f"""
@@ -38,6 +41,9 @@ def header(ui: Controls) -> Any:
         ui.menu("export", "Export", "Save the sample, the plots or a script.", _export),
         ui.button("restart", "Start over", tip, partial(ui.store.open, start)),
     )
+    # It is built when the menu is first opened, and must outlast the menu.
+    wanted = ui.own("snapshot-wanted", set)
+    wanted |= ui.opened & {"export-menu"}
     return ui.row(
         "header",
         ui.text("title", _TITLE, "flex: 1 1 9em;", _TITLE_STYLE),
@@ -54,18 +60,19 @@ def header(ui: Controls) -> Any:
             css="gap: 0.4em;",
             phone="flex: 1 0 100%; justify-content: space-between;",
         ),
+        ui.group("saver", snapshot(ui) if wanted else None),
         css="flex-wrap: wrap; gap: 0.3em 0.9em; min-height: var(--header); padding: 0.2em 1em;"
         "background: var(--card); border-bottom: 1px solid var(--rule);",
         phone="padding: 0.3em var(--gap); gap: 0.3em 0.5em;",
     )
 
 
-def _item(ui: Controls, name: str, label: str, tip: str, action: Callable, **params: Any) -> Any:
+def _item(ui: Controls, name: str, label: str, action: Callable, **params: Any) -> Any:
     def chosen() -> None:
         ui.close_menus()
         action()
 
-    return ui.button(name, label, tip, chosen, sheet=_ITEM, **params)
+    return ui.button(name, label, "", chosen, sheet=_ITEM, **params)
 
 
 def _lessons(ui: Controls) -> Iterator[Any]:
@@ -73,7 +80,7 @@ def _lessons(ui: Controls) -> Iterator[Any]:
         label = f"{'Yours:' if key == OWN else f'{i}.'} {each.title}"
         begin = partial(ui.store.apply, url.query({"lesson": key}))
         current = key == ui.store.settings.lesson
-        yield _item(ui, f"lesson-{key}", label, "Begin this lesson.", begin, pressed=current)
+        yield _item(ui, f"lesson-{key}", label, begin, pressed=current)
     yield lesson.loader(ui, "own-lesson", "Load your own lesson…")
     yield _download(ui, "lesson.toml", "Download a template", lambda _: lessons.template())
     yield ui.hint(
@@ -85,19 +92,36 @@ def _export(ui: Controls) -> Iterator[Any]:
     for key, label in (("sample", "Sample (CSV)"), ("script", "Python script")):
         yield _download(ui, EXPORTS[key].name, label, EXPORTS[key].write)
     yield ui.hint("export-help", "The script draws the very same sample with rucore.")
-    save = browser(ui).save_plots
-    if ui.figures:
-        tip = "The plots now on the page, in one image."
-        yield _item(
-            ui,
-            "all-plots",
-            "All plots (PNG)",
-            tip,
-            partial(save, "plots", ", ".join(f".figure-{name}" for name in ui.figures)),
-        )
+    if (scene := ui.store.scene.value) is not None and scene.drawings:
+        yield from _page(ui, sweeps(ui.store.scene.settings, scene))
+    if not ui.figures:
+        return
+
+    def image(name: str, label: str, file: str, figures: list[str]) -> Any:
+        return _item(ui, name, label, partial(snapshot(ui).save, file, figures))
+
+    for kind in ("png", "svg"):
+        yield image(f"all-{kind}", f"All plots ({kind.upper()})", f"plots.{kind}", [*ui.figures])
     for name, title in ui.figures.items():
-        alone = partial(save, name, f".figure-{name}")
-        yield _item(ui, f"png-{name}", f"{title} (PNG)", "Save this plot alone.", alone)
+        png = image(f"png-{name}", f"{title} (PNG)", f"{name}.png", [name])
+        svg = image(f"svg-{name}", "SVG", f"{name}.svg", [name])
+        yield ui.row(f"image-{name}", png, svg, css="justify-content: space-between;")
+
+
+def _page(ui: Controls, offered: Mapping[str, Sweep]) -> Iterator[Any]:
+    """The button that saves a page with no server, and the choice of its slider."""
+    options = {sweep.label: key for key, sweep in offered.items()}
+    sheets = [style.BASE + style.FIELD]
+    slider = ui.keep(
+        "sweep", pn.widgets.Select, label="Its slider", options=options, stylesheets=sheets
+    )
+
+    def write(settings: Settings) -> str:
+        return interactive_page(settings, slider.value)
+
+    yield _download(ui, "explorer.html", "Interactive page", write)
+    yield slider
+    yield ui.hint("page-help", "One file that needs no server, and holds none of your data.")
 
 
 def _download(ui: Controls, file: str, label: str, write: Callable) -> Any:

@@ -25,7 +25,9 @@ def unpacked(html, name):
         ("target=gp&lam=auto", ["r", "lam1", "lam2", "threshold", "u"]),
     ],
 )
-def test_each_slider_has_about_thirty_settings_with_the_present_one_among_them(query, keys, settings_for):
+def test_each_slider_has_about_thirty_settings_with_the_present_one_among_them(
+    query, keys, settings_for
+):
     settings = settings_for(f"{query}&r=0.57")
     offered = sweeps.sweeps(settings, scene.compute(settings))
     assert list(offered) == keys
@@ -46,7 +48,9 @@ def test_a_page_holds_none_of_the_uploaded_values(settings_for):
 
 def test_export_goes_by_the_extension_and_names_what_it_cannot_do(tmp_path):
     app = Explorer("normal", n=5)
-    assert np.loadtxt(app.export(tmp_path / "a.CSV"), skiprows=1) == pytest.approx(app.sample.theta[:, 0])
+    assert np.loadtxt(app.export(tmp_path / "a.CSV"), skiprows=1) == pytest.approx(
+        app.sample.theta[:, 0]
+    )
     assert "rucore" in app.export(str(tmp_path / "a.py")).read_text("utf-8")
     with pytest.raises(ValueError, match=r"\.html, \.csv or \.py"):
         app.export(tmp_path / "a.png")
@@ -57,12 +61,16 @@ def test_export_goes_by_the_extension_and_names_what_it_cannot_do(tmp_path):
     assert not (tmp_path / "a.html").exists()
 
 
-def test_a_lecturer_s_own_lesson_is_exported_as_text_beside_one_copy_of_the_scripts(tmp_path, capsys):
+def test_a_lecturer_s_own_lesson_is_exported_as_text_beside_one_copy_of_the_scripts(
+    tmp_path, capsys
+):
     title, file, folder = "<b>Mine</b> & σ", tmp_path / "mine.toml", tmp_path / "site"
     file.write_text(lessons.template().replace("My lesson", title), "utf-16")
     cli.main(["--export-lessons", str(folder), str(file)])
     assert "index.html" in capsys.readouterr().out
-    assert '"lesson1-1.html">&lt;b&gt;Mine&lt;/b&gt; &amp; σ' in (folder / "index.html").read_text("utf-8")
+    assert '"lesson1-1.html">&lt;b&gt;Mine&lt;/b&gt; &amp; σ' in (folder / "index.html").read_text(
+        "utf-8"
+    )
     second = (folder / "lesson1-2.html").read_text("utf-8")
     assert "needs the live page" in second
     assert "Bokeh" not in second

@@ -6,6 +6,7 @@ nearly as long. So otherwise this module assigns the new columns, limits and lab
 that a plot hook is given.
 """
 
+import json
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -14,6 +15,7 @@ from weakref import WeakMethod
 import holoviews as hv
 import numpy as np
 import panel as pn
+from bokeh.embed import json_item
 
 from rou_explorer.drawing import Axis, Drawing
 from rou_explorer.palette import Look
@@ -76,6 +78,15 @@ class LivePlot:
             self._assign(rendering, last)
         if pn.state.curdoc is None or pn.state.curdoc.session_context is None:
             pn.io.push_notebook(self.pane)
+
+    def vector_copy(self) -> str:
+        """The plot as it stands, as JSON from which BokehJS draws it in SVG."""
+        assert self._makeup is not None and self._drawing is not None
+        figure, sources = self._makeup.figure(self._drawing)
+        for i, table in self._makeup.tables(self._drawing).items():
+            sources[i].data = table
+        figure.update(output_backend="svg", toolbar_location=None)
+        return json.dumps(json_item(figure))
 
     def _build(self, plot: hv.Overlay) -> None:
         if self._on_tap:

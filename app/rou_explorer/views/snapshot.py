@@ -1,0 +1,39 @@
+"""Plots saved as an image, for a slide. `snapshot.js` is the other half."""
+
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+from panel.custom import JSComponent
+
+from rou_explorer.views import naming
+from rou_explorer.views.figure import plot_of
+from rou_explorer.views.parts import Parts
+from rou_explorer.views.style import DESIGN
+
+
+class Snapshot(JSComponent):
+    """An unseen component that draws figures, with their titles and legends, into one file."""
+
+    _esm = "snapshot.js"
+
+    def __init__(self, ui: Parts) -> None:
+        super().__init__(margin=0, design=DESIGN, styles={"display": "none"})
+        self._ui = ui
+
+    def save(self, file: str, figures: Sequence[str]) -> None:
+        """Have the browser save these figures as a file whose name ends in .png or .svg."""
+        store = self._ui.store
+        caption = naming.caption(store.scene.settings, store.scene.value)
+
+        def send(copies: Any) -> None:
+            message = {"file": file, "figures": list(figures), "caption": caption, "copies": copies}
+            store.loop.post(partial(self._send_msg, message))
+
+        # The page's plots are painted on canvases. For an SVG each is built again, to draw vectors.
+        plots = [plot_of(self._ui, name) for name in figures if file.endswith(".svg")]
+        store.run(lambda: [plot.vector_copy() for plot in plots], send)
+
+
+def snapshot(ui: Parts) -> Snapshot:
+    return ui.own("snapshot", lambda: Snapshot(ui))
