@@ -2,6 +2,7 @@
 
 import functools
 import re
+import shutil
 from pathlib import Path
 
 import pytest
@@ -23,8 +24,10 @@ def anchors(page):
 
 
 @pytest.mark.parametrize("page", list(filter(examples, PAGES)), ids=lambda page: page.name)
-def test_the_python_examples_run_in_order(page, monkeypatch):
-    monkeypatch.chdir(ROOT)
+def test_the_python_examples_run_in_order(page, monkeypatch, tmp_path):
+    # Some of them write files.
+    shutil.copytree(ROOT / "assets/examples", tmp_path / "assets/examples")
+    monkeypatch.chdir(tmp_path)
     quietly = functools.partial(rou_explorer.explore, show=False, block=False)
     monkeypatch.setattr(rou_explorer, "explore", quietly)
     names = {}

@@ -22,7 +22,12 @@ def main(arguments: Sequence[str] | None = None) -> None:
     for name in ("OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(name, "1")
     if options.export_lessons:
-        return export_lessons(options.export_lessons, options.lessons)
+        export_lessons(options.export_lessons, options.lessons)
+    else:
+        serve(options)
+
+
+def serve(options: argparse.Namespace) -> None:
     origins = options.allow_websocket_origin
     try:
         site = Site(options.address, options.port)

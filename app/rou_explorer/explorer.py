@@ -1,6 +1,6 @@
 """The dashboard as a Panel component."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from copy import copy
 from functools import partial
 from numbers import Real
@@ -154,7 +154,7 @@ class Explorer(pn.viewable.Viewer, Keys, _Knobs, Layout):
         sweep
             The key of the page's slider: "r", a λ such as "lam1", or one of the density's own.
         """
-        writers = {
+        writers: dict[str, Callable[[Settings], str]] = {
             ".html": partial(interactive_page, sweep=sweep),
             ".csv": EXPORTS["sample"].write,
             ".py": EXPORTS["script"].write,

@@ -1,18 +1,21 @@
 """The sliders that a page with no server can have, each with the settings along it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
-from rou_explorer.compute.scene import Scene
+from rou_explorer.compute.scene import Scene, compute
 from rou_explorer.densities import typed
 from rou_explorer.drawing import indexed
 from rou_explorer.settings import Settings
+from rucore.progress import announce
 
 # The most steps from one end of a slider to the other.
 STEPS = 30
+# A frame shows a histogram and some dots, and a larger sample would change neither.
+MAX_N = 50_000
 
 
 @dataclass(frozen=True)
@@ -53,6 +56,16 @@ def named(settings: Settings, scene: Scene, key: str) -> Sweep:
     raise ValueError(f"sweep must be the key of a slider, one of {', '.join(offered)}, not {key!r}")
 
 
+def scenes(along: Sequence[Settings]) -> list[tuple[Settings, Scene]]:
+    """The first screen at each of these settings, with the settings that were used for it."""
+    found = []
+    for done, wanted in enumerate(along):
+        announce("computing the frames", done / len(along))
+        settings = wanted.replace(n=min(wanted.n, MAX_N))
+        found.append((settings, compute(settings)))
+    return found
+
+
 def _sweeps(settings: Settings, scene: Scene) -> Iterator[Sweep]:
     def plain(key: str, label: str, value: float, span: tuple[float, float, float]) -> Sweep:
         return Sweep(key, label, value, span, lambda new: settings.replace(**{key: new}))
@@ -75,8 +88,8 @@ def _sweeps(settings: Settings, scene: Scene) -> Iterator[Sweep]:
         value = settings.knobs[knob.key]
         yield Sweep(knob.key, knob.label, value, span, partial(with_knob, knob.key))
     model, study = settings.fitted, settings.density.study
-    if model and model.threshold is not None and study and (span := study().thresholds):
-        yield plain("threshold", "Threshold", model.threshold, span)
+    if model and model.threshold is not None and study and (ends := study().thresholds):
+        yield plain("threshold", "Threshold", model.threshold, ends)
     if scene.u is not None:
         yield plain("u", "Height u", settings.u or round(scene.u, 2), (0.01, 1, 0.01))
     if scene.u is not None and settings.turn is not None:

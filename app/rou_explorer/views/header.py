@@ -98,7 +98,7 @@ def _export(ui: Controls) -> Iterator[Any]:
         return
 
     def image(name: str, label: str, file: str, figures: list[str]) -> Any:
-        return _item(ui, name, label, partial(snapshot(ui).save, file, figures))
+        return _item(ui, name, label, partial(snapshot(ui).download, file, figures))
 
     for kind in ("png", "svg"):
         yield image(f"all-{kind}", f"All plots ({kind.upper()})", f"plots.{kind}", [*ui.figures])

@@ -21,7 +21,7 @@ class Snapshot(JSComponent):
         super().__init__(margin=0, design=DESIGN, styles={"display": "none"})
         self._ui = ui
 
-    def save(self, file: str, figures: Sequence[str]) -> None:
+    def download(self, file: str, figures: Sequence[str]) -> None:
         """Have the browser save these figures as a file whose name ends in .png or .svg."""
         store = self._ui.store
         caption = naming.caption(store.scene.settings, store.scene.value)

@@ -15,6 +15,7 @@ import numpy as np
 from rou_explorer.compute import scene
 from rou_explorer.compute.scene import Scene
 from rou_explorer.drawing import Drawing
+from rou_explorer.export import sweeps
 from rou_explorer.palette import Look
 from rou_explorer.settings import Settings
 from rou_explorer.views import idea, naming, readout
@@ -23,10 +24,7 @@ from rou_explorer.views.plots import elements, scripts
 from rou_explorer.views.plots.live import steadied
 from rou_explorer.views.plots.makeup import Makeup, scales
 from rou_explorer.views.text import render
-from rucore.progress import announce
 
-# A frame shows a histogram and some dots, and a larger sample would change neither.
-MAX_N = 50_000
 # The browser reads an array in place, which must then start at a multiple of its item's size.
 ALIGNMENT = 8
 
@@ -43,11 +41,7 @@ class Frames:
 
     def add(self, along: Sequence[Settings], advise: bool = True) -> list[int]:
         """Add a frame for each of the settings along a slider, and return their numbers."""
-        along = [each.replace(n=min(each.n, MAX_N)) for each in along]
-        scenes = []
-        for done, settings in enumerate(along):
-            announce("computing the frames", done / len(along))
-            scenes.append(scene.compute(settings))
+        along, scenes = zip(*sweeps.scenes(along), strict=True)
         plots = [self._plots(scenes, place) for place in range(len(scene.PLOTS))]
         first = len(self._frames)
         for settings, result, *drawn in zip(along, scenes, *plots, strict=True):
