@@ -2,7 +2,6 @@
 
 import functools
 import re
-import shutil
 from pathlib import Path
 
 import pytest
@@ -26,7 +25,8 @@ def anchors(page):
 @pytest.mark.parametrize("page", list(filter(examples, PAGES)), ids=lambda page: page.name)
 def test_the_python_examples_run_in_order(page, monkeypatch, tmp_path):
     # Some of them write files.
-    shutil.copytree(ROOT / "assets/examples", tmp_path / "assets/examples")
+    for folder in ("app", "assets", "tests"):
+        (tmp_path / folder).symlink_to(ROOT / folder)
     monkeypatch.chdir(tmp_path)
     quietly = functools.partial(rou_explorer.explore, show=False, block=False)
     monkeypatch.setattr(rou_explorer, "explore", quietly)
