@@ -1,6 +1,7 @@
-"""The Tornado application: Panel's own, with a faster websocket and compressed scripts."""
+"""Panel's Tornado application, with a cached page, a faster websocket and compressed scripts."""
 
 import gzip
+import re
 from collections.abc import Callable, Sequence
 from functools import cache
 from pathlib import Path
@@ -12,11 +13,14 @@ from bokeh.embed.bundle import extension_dirs
 from bokeh.server.tornado import BokehTornado
 from bokeh.server.views.multi_root_static_handler import MultiRootStaticHandler
 from bokeh.server.views.static_handler import StaticHandler
+from bokeh.util.token import generate_jwt_token, generate_session_id
 from panel.io.application import build_applications
-from panel.io.server import WSHandler, get_static_routes
+from panel.io.server import DocHandler, WSHandler, get_static_routes
 from tornado.httputil import HTTPServerRequest
 from tornado.routing import PathMatches
 from tornado.web import StaticFileHandler
+
+_TOKEN = re.compile(r'(?<="token":")[^"]+')
 
 
 def application(page: Callable[[], Any], title: str, origins: Sequence[str]) -> BokehTornado:
@@ -33,12 +37,43 @@ def application(page: Callable[[], Any], title: str, origins: Sequence[str]) -> 
     app.add_handlers(
         r".*",
         [
+            (r"/", _CachedPage, context | {"pages": {}}),
             (r"/ws", _NoDelaySocket, context),
             (_TakesGzip(r"/static/(js/.*\.js)"), _BokehScript),
             (_TakesGzip(r"/static/extensions/(.*\.js)"), _PanelScript, {"root": extension_dirs}),
         ],
     )
     return app
+
+
+class _CachedPage(DocHandler):
+    """Serves one HTML page to all, since Panel would search every model class again for each.
+
+    The page is empty until its websocket opens, and the browser gives that the link's query. So
+    only the theme and the session's token differ between visitors.
+    """
+
+    def initialize(self, pages: dict[bool, str], **context: Any) -> None:  # type: ignore[override]
+        super().initialize(**context)
+        self._pages = pages
+        self._dark = self.request.arguments.get("theme", [])[-1:] == [b"dark"]
+
+    async def get(self, *args: Any, **kwargs: Any) -> None:
+        if self._dark not in self._pages:
+            await super().get(*args, **kwargs)
+            return
+        app = self.application
+        signing: dict[str, Any] = {"secret_key": app.secret_key, "signed": app.sign_sessions}
+        token = generate_jwt_token(
+            generate_session_id(**signing), expiration=app.session_token_expiration, **signing
+        )
+        self.set_header("Cache-Control", "no-store")
+        super().write(_TOKEN.sub(token, self._pages[self._dark]))
+
+    def write(self, chunk: Any) -> None:
+        if isinstance(chunk, str) and _TOKEN.search(chunk):
+            self._pages[self._dark] = chunk
+        super().write(chunk)
 
 
 class _NoDelaySocket(WSHandler):
