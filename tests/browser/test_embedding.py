@@ -125,3 +125,29 @@ def test_an_explorer_built_on_one_of_the_hosts_threads_can_be_cancelled(host):
         box.fill("1000000")
         box.press("Enter")
         visitor.click("Cancel").page.locator(".verdict[data-verdict=stopped]").wait_for()
+
+
+# What JupyterLab shows of a cell's output on a 1366×768 screen, beside its file browser.
+CELL_WIDTH, CELL_HEIGHT = 934, 645
+CELLS = f"""
+import panel as pn
+from rou_explorer import Explorer, plot
+
+app = Explorer("gp", rotate=True, width={CELL_WIDTH})
+plots = pn.pane.HoloViews(plot(app.sampler, app.sample), margin=0, css_classes=["cell"])
+pn.Column(app, plots).servable()
+"""
+
+
+@pytest.mark.long
+def test_the_region_and_r_are_seen_together_in_a_notebook_cell(serve, visit, tmp_path):
+    (script := tmp_path / "cells.py").write_text(CELLS, "utf-8")
+    with serve(*panel_serve(script)) as server:
+        visitor = visit(at=server)
+        region = visitor.page.locator(".figure-region").bounding_box()
+        slider = visitor.control("slider", "r").bounding_box()
+        top = min(region["y"], slider["y"])
+        assert max(box["y"] + box["height"] for box in (region, slider)) - top < CELL_HEIGHT
+        last = visitor.page.locator(".cell .bk-Figure").last.bounding_box()
+        assert CELL_WIDTH / 2 < last["x"] + last["width"] < CELL_WIDTH
+        visitor.page.close()

@@ -58,6 +58,8 @@ _PRESENTING = {
     "--prose": "calc(0.9 * var(--size))",
     "--math": "0.8",
 }
+# The height of the first screen in someone else's page, where they may have set `--height`.
+_EMBEDDED_SCREEN = "var(--height, calc(52 * var(--size)))"
 # Bokeh would not notice if a longer verdict took room from the plots, so theirs is worked out.
 _PLOTS = (
     "clamp(18em, var(--screen) - var(--header) - var(--lesson) - var(--readout) - var(--idea)"
@@ -140,7 +142,7 @@ class Page:
 
     def _plots(self, own_data: bool) -> Any:
         scene = self.ui.store.scene.value
-        # On a phone one plot comes before the controls: the lesson's, or else the one that r moves.
+        # If the plots do not fit in one row, the lesson's comes first, or else the one that r moves.
         # A marked bar is wanted beside its wedge.
         first = next((name for name in PLOTS if lesson.names(self.ui, TITLES[name])), "region")
         order = dict.fromkeys(PLOTS, 4 if own_data else 2)
@@ -156,7 +158,7 @@ class Page:
                 height="32em" if own_data else "auto",
                 caption="var(--legend)",
                 css=style.FADES,
-                narrow="height: calc(25em + var(--legend));",
+                narrow=f"height: calc(25em + var(--legend)); order: {order[name]};",
                 phone=f"height: calc(24.5em + var(--legend)); order: {order[name]};",
             )
             for name, drawing in zip_longest(PLOTS, scene.drawings if scene else ())
@@ -179,7 +181,7 @@ class Page:
         return (
             settings.look.css()
             | _SIZES
-            | {"--screen": "100vh" if self.ui.whole_window else "calc(52 * var(--size))"}
+            | {"--screen": "100vh" if self.ui.whole_window else _EMBEDDED_SCREEN}
             | (_IN_LESSON if settings.lesson else {})
             | (_PRESENTING if settings.present else {})
         )

@@ -22,6 +22,7 @@ from rou_explorer.views.controls import Controls
 MAX_CODE_LENGTH = 1273
 # The code is as large as the screen allows, below the header and above the link.
 _CODE_WIDTH = "clamp(24em, 100vh - 10em, 55vw)"
+_LEFT = ":host(div.unlabelled) input { text-align: left; }"
 _CODE = Markup('<img alt="QR code of the link to this view" src="{}">')
 _CODE_STYLE = "img { display: block; width: 100%; aspect-ratio: 1; image-rendering: pixelated; }"
 
@@ -50,7 +51,7 @@ def _items(ui: Controls) -> Iterator[Any]:
     else:
         yield ui.text("share-python", Markup("<b>In Python:</b>"))
         yield _box(ui, "share-call", "Python for this view", _call(settings))
-        status = "Or put this after the address of a rou-explorer server:"
+        status = "Or after the address of a server:"
     yield ui.text("share-status", Markup('<b role="status">{}</b>').format(status))
     yield _box(ui, "share-link", "Link to this view", link)
     for i, (what, applies) in enumerate(left_out.items()):
@@ -79,7 +80,7 @@ def _box(ui: Controls, name: str, label: str, text: str) -> Any:
         label=label,
         value=text,
         css_classes=["unlabelled"],
-        stylesheets=[style.BASE + style.FIELD + ":host(div) input { text-align: left; }"],
+        stylesheets=[style.BASE + style.FIELD + _LEFT],
     )
 
 

@@ -96,7 +96,9 @@ def _transform(ui: Controls) -> Iterator[Any]:
         with ui.suiting(ui.store.settings):
             powers = *_box_cox(ui, variables), *_asinh(ui, variables)
         yield ui.group("powers", *powers)
-    yield ui.slider("r", "r", ui.store.settings.r, (0, 3, 0.01), phone=_PINNED)
+    # In someone else's page it must stay inside the explorer.
+    pinned = _PINNED + "position: sticky; padding-inline: 0;" * (not ui.whole_window)
+    yield ui.slider("r", "r", ui.store.settings.r, (0, 3, 0.01), phone=pinned)
     tip = "Search for the transformations and r with the highest pa."
     yield ui.button("tune", "Best settings", tip, ui.store.tune, primary=True, side="right")
 

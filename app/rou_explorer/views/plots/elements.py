@@ -25,8 +25,9 @@ from rou_explorer.drawing import Area, Axis, Dots, Drawing, Line, Pins, equalise
 from rou_explorer.palette import Look
 from rou_explorer.views.plots.layers import DECADES, KINDS, Layer, one_each, real
 
-# The side of a plot's square frame, where there is no page to size it.
-FRAME_PX = 240
+# The side of a plot's square frame, where there is no page to size it. Three with their axes
+# fit JupyterLab's output, which is 934 pixels wide on a 1366×768 screen.
+FRAME_PX = 215
 _TICK_LABEL = (files(__package__) / "ticks.js").read_text("utf-8")
 _EVEN_LABELS = (files(__package__) / "labels.js").read_text("utf-8")
 # Bokeh escapes a column's text as it fills this in.
@@ -186,8 +187,9 @@ def _dress(drawing: Drawing, look: Look, plot: Any, _: hv.Element) -> None:
             ]
     for legend in figure.legend:
         legend.update(
-            border_line_color=None, label_text_font_size="12px", location="top_left", margin=0
+            border_line_color=None, label_text_font_size="11px", location="top_left", margin=0
         )
+        legend.update(glyph_width=14, glyph_height=16, label_height=16, label_standoff=3, padding=0)
     # On the overlay's canvas, the axes and the grid need no painting when only the marks change.
     for grid in figure.grid:
         grid.update(level="overlay", grid_line_color=look.colour("text"), grid_line_alpha=0.07)
