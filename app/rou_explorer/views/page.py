@@ -142,7 +142,7 @@ class Page:
 
     def _plots(self, own_data: bool) -> Any:
         scene = self.ui.store.scene.value
-        # If the plots do not fit in one row, the lesson's comes first, or else the one that r moves.
+        # If the plots need several rows, the lesson's comes first, or else the one that r moves.
         # A marked bar is wanted beside its wedge.
         first = next((name for name in PLOTS if lesson.names(self.ui, TITLES[name])), "region")
         order = dict.fromkeys(PLOTS, 4 if own_data else 2)
