@@ -17,8 +17,10 @@ if (!row) return
 // Each plot in the row has a copy of this script, whose `args` hold that plot's tables.
 const plots = [...cb_context.index.all_views()].flatMap((view) => {
   const tables = view.model.js_event_callbacks.mousemove?.[0].args
-  return tables?.rim && around(view.el, "linked") === row ? [{view, ...view.model.tags[0], ...tables}] : []
-})
+  return tables?.rim && around(view.el, "linked") === row ? [{view, card: around(view.el, "figure"), ...view.model.tags[0], ...tables}] : []
+}).sort((a, b) => a.card.compareDocumentPosition(b.card) & Node.DOCUMENT_POSITION_FOLLOWING ? -1 : 1)
+// The edge of C(r), which is missing while its plot is being built.
+const region = () => plots.find(({rim}) => rim.data.probability)?.rim.data
 const me = plots.findIndex(({view}) => view === own)
 
 // What lies under the pointer: the nearest dot, or else the bar at that x.
@@ -90,7 +92,7 @@ function bar({rim: {data}, sentences}, place, {on}, [first, last]) {
     shapes.unshift(...walls.map((i) => line(ray(data, i), 1, 0.22)))
   }
   const blanks = {
-    share: percent(sum(plots.find(({rim}) => rim.data.probability).rim.data.probability)),
+    share: percent(sum(region().probability)),
     drawn: place === on ? `. Its bar caught ${percent(source.draws[first])} of the draws` : "",
   }
   return {shapes, sentence: filled(sentences.rim[0], (name) => blanks[name])}
@@ -100,18 +102,17 @@ function draw() {
   const {pointed, tapped} = row.dataset, {marked} = plots[0]
   const given = "proposal" in marked ? marked : "bar" in marked ? {on: 0, x: marked.bar} : null
   const choice = JSON.parse(pointed || tapped || "null") ?? given
-  const span = choice && "on" in choice && plots[choice.on] && barAt(plots[choice.on].rim.data, choice.x)
+  const span = region() && choice && "on" in choice && plots[choice.on] && barAt(plots[choice.on].rim.data, choice.x)
   const marks = plots.map((each, place) => span ? bar(each, place, choice, span) : proposal(each, choice?.proposal))
-  const figures = plots.map(({view}) => around(view.el, "figure"))
   // Where the plots are stacked, only one is in sight, so each tells the whole story.
-  const stacked = choice && new Set(figures.map((figure) => figure.getBoundingClientRect().top)).size > 1
+  const stacked = choice && new Set(plots.map(({card}) => card.getBoundingClientRect().top)).size > 1
   const story = span ? [marks[choice.on], marks.at(-1)] : marks
   plots.forEach((each, place) => {
     for (const name of ["shapes", "dots"]) {
       const rows = marks[place][name] ?? [], source = each[name]
       if (rows.length || source.length) source.data = Object.fromEntries(source.columns().map((column) => [column, rows.map((one) => one[column])]))
     }
-    const words = within(figures[place], "pointed")
+    const words = within(each.card, "pointed")
     const told = (stacked ? story : [marks[place]]).map(({sentence}) => sentence ?? "").join(" ").trim()
     if (words && words.textContent !== told) words.textContent = told
   })
