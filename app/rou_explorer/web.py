@@ -53,14 +53,14 @@ class _CachedPage(DocHandler):
     only the theme and the session's token differ between visitors.
     """
 
-    def initialize(self, pages: dict[bool, str], **context: Any) -> None:  # type: ignore[override]
+    def initialize(self, pages: dict[bool, str], **context: Any) -> None:
         super().initialize(**context)
         self._pages = pages
         self._dark = self.request.arguments.get("theme", [])[-1:] == [b"dark"]
 
     async def get(self, *args: Any, **kwargs: Any) -> None:
         if self._dark not in self._pages:
-            await super().get(*args, **kwargs)
+            await super().get(*args, **kwargs)  # type: ignore[misc]
             return
         app = self.application
         signing: dict[str, Any] = {"secret_key": app.secret_key, "signed": app.sign_sessions}

@@ -5,7 +5,7 @@ import numpy as np
 import panel as pn
 import pytest
 from bokeh.document import Document
-from bokeh.models import HoverTool, LogScale, Plot
+from bokeh.models import HoverTool, LogScale, MultiLine, Plot
 from scipy import stats
 
 import rucore
@@ -125,7 +125,8 @@ def test_the_plots_hold_the_current_data_and_a_shown_page_follows():
     edge = np.sqrt(2 / np.e)
     assert box.range("x", dimension_range=False) == pytest.approx((-edge, edge), abs=1e-4)
     region = next(p for p in root.select({"type": Plot}) if p.xaxis[0].axis_label == "v")
-    assert max(region.renderers[2].data_source.data["xs"][-1]) == pytest.approx(edge, abs=1e-4)
+    lines = next(each for each in region.renderers if isinstance(each.glyph, MultiLine))
+    assert max(lines.data_source.data["xs"][-1]) == pytest.approx(edge, abs=1e-4)
 
 
 def test_a_plot_composes_saves_and_has_hover(tmp_path):
