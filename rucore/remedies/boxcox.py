@@ -64,8 +64,7 @@ def positive_variables(
 
 def _surveyed(target: Target, transform: MapChoice, straighten: bool) -> tuple[Survey, Options]:
     options = check(target, transform=transform, straighten=straighten)
-    whole = survey(target)
-    return in_variables(whole, options), options
+    return in_variables(survey(target), options), options
 
 
 def proposals(survey: Survey, options: Options) -> Iterator[Options]:

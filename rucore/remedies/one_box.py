@@ -1,6 +1,5 @@
 """Apply the table of remedies to one density, for the largest pa with a single box."""
 
-from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
@@ -16,12 +15,16 @@ from rucore.survey.integration import MASS_TOLERANCE
 
 # Once pa is this share of the normals', a remedy that must gain clearly is not worth trying.
 GOOD_SHARE = 0.9
+# A pa under this share of the normals' is poor, and is settled for only if nothing does better.
+POOR_SHARE = 0.15
 # Refining λ and s is the slow step, and hardly ever raises pa by this factor.
 MOST_REFINEMENT = 2.0
 # An estimate can miss a tail that the real search finds. Then r is raised by these factors in turn.
 LARGER_R = (1.0, 1.3, 2.0, 4.0)
 # r is tuned to this precision.
 R_STEP = 0.01
+
+Rows = list[Remedy]
 
 
 def best_fit(survey: Survey, *, straighten: bool = True, enough: float = 1.0) -> Fit | None:
@@ -30,14 +33,22 @@ def best_fit(survey: Survey, *, straighten: bool = True, enough: float = 1.0) ->
     It stops at the first remedy whose pa is `enough`. It gives None if every setting, the default
     included, is refused with an error.
     """
-    rows = [
-        row for row in REMEDIES if row is not SPLIT and (straighten or row is not STRAIGHTENING)
-    ]
-    return _apply(rows, survey, Options.default(survey.coordinates.d), enough)
+    left_out = (SPLIT,) if straighten else (SPLIT, STRAIGHTENING)
+    rows = [row for row in REMEDIES if row not in left_out]
+    default, floor = (
+        Options.default(survey.coordinates.d),
+        POOR_SHARE * normal_pa(survey.coordinates.d),
+    )
+    # Poor proposals are slow to refine, and a later row usually beats them, so skip them at first.
+    best = _apply(rows, survey, default, floor, enough)
+    return best if pa_of(best) >= min(floor, enough) else _apply(rows, survey, default, 0, enough)
 
 
-def _apply(rows: Sequence[Remedy], survey: Survey, options: Options, enough: float) -> Fit | None:
-    """Try each row on `options`, and keep its fit if that beats the best so far by its gain."""
+def _apply(rows: Rows, survey: Survey, options: Options, floor: float, enough: float) -> Fit | None:
+    """Try each row on `options`, and keep its fit if that beats the best so far by its gain.
+
+    A proposal is skipped if refining it could not bring its pa up to `floor`.
+    """
     best = try_fit(survey, options)
     if best is not None and best.verdict == "improper":
         return best
@@ -52,9 +63,9 @@ def _apply(rows: Sequence[Remedy], survey: Survey, options: Options, enough: flo
             if row.new_survey:
                 (changed,) = row.propose(survey, options)
                 new = in_variables(survey, changed)
-                found = None if new is survey else _apply(rows[:i], new, changed, good)
+                found = None if new is survey else _apply(rows[:i], new, changed, floor, good)
             else:
-                found = _tuned_proposal(survey, row, options, pa_of(best))
+                found = _tuned_proposal(survey, row, options, max(pa_of(best), floor))
         best = found if pa_of(found) > row.gain * pa_of(best) else best
     return best
 

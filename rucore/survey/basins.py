@@ -54,9 +54,8 @@ def modes(survey: Survey) -> tuple[Mode, ...]:
         shares = _between_valleys(z[0, kept], nodes.z[0], nodes.log_f, nodes.weight)
     else:
         power = (HILL_TAIL + len(z)) / 2
-        hills = [
-            s.height - power * np.log1p(s.distance(nodes.z) ** 2 / HILL_TAIL) for s in survey.modes
-        ]
+        squares = np.array([mode.distance(nodes.z) ** 2 for mode in survey.modes])
+        hills = [[mode.height] for mode in survey.modes] - power * np.log1p(squares / HILL_TAIL)
         shares = np.bincount(owner[np.argmax(hills, axis=0)], nodes.weight, len(kept)).astype(float)
     theta = _snapped(survey, survey.coordinates.to_theta(z[:, kept]))
     found = (Mode(theta[:, n], float(shares[n])) for n in np.argsort(-shares))

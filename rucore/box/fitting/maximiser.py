@@ -54,12 +54,8 @@ def _ends_beyond_valley(survey: Survey, scale: Scale, lines: Paths) -> Mask:
         # A line that is straight in z is curved in θ, and can leave even a convex support. So the
         # valley must also be there on the line that is straight in θ.
         start, end = (survey.coordinates.to_theta(lines.z[:, :, i]) for i in (0, -1))
-        beyond &= valley_between(
-            lambda theta: scale.at(survey.coordinates.to_free(theta))[1],
-            (start, end),
-            (log_density[:, 0], log_density[:, -1]),
-            DEEP_VALLEY,
-        )
+        heights, free = (log_density[:, 0], log_density[:, -1]), survey.coordinates.to_free
+        beyond &= valley_between(lambda x: scale.at(free(x))[1], (start, end), heights, DEEP_VALLEY)
     return beyond
 
 

@@ -79,10 +79,8 @@ def by_mode(survey: Survey) -> list[PieceDensity]:
     if kernels.squares(kernels.centres.T)[others].min() > APART**2:
         kernels = replace(kernels, degrees=MANY_DEGREES)
     bounds = np.array([target.lower, target.upper])
-    return [
-        PieceDensity(target, bounds, known_points, partial(kernels.log_weight, k))
-        for k in range(len(distinct))
-    ]
+    weights = [partial(kernels.log_weight, k) for k in range(len(distinct))]
+    return [PieceDensity(target, bounds, known_points, weight) for weight in weights]
 
 
 def _at_modes(survey: Survey, modes: list[FreeMode]) -> Kernels:
