@@ -23,7 +23,7 @@ from rucore.tables.cells import (
     unflagged,
 )
 from rucore.tables.grid import Cell
-from rucore.tables.reading import DECIMALS, EXAMPLES, TableError, listed, quote
+from rucore.tables.reading import DECIMALS, EXAMPLES, listed, quote
 
 # Two control characters that no cell holds. JOIN separates the cells when a column is made one
 # string. ZERO protects a leading zero, which the shape keeps: "0,125" cannot be thousands.
@@ -83,8 +83,12 @@ class Column:
         return int(cells.argmax()) if cells.any() else None
 
     def has_hundreds(self) -> bool:
-        """Whether there is a bare number of three digits, beside which 1.234 may be over 1000."""
-        return bool(self._where([s.lstrip("-") == "999" for s in self._shapes]).any())
+        """Whether there is a bare number of three digits, beside which 1.234 may be over 1000.
+
+        The code −999 does not count, since it is written so whatever the values are.
+        """
+        bare = np.flatnonzero(self._where([s.lstrip("-") == "999" for s in self._shapes]))
+        return any(label(self.cells[i]) != "-999" for i in bare.tolist())
 
     def numbers(self, decimal: str) -> tuple[Array, Mask]:
         """The values, with NaN where there is none, and a mask of the cells with other text."""
@@ -136,33 +140,6 @@ class Column:
             return words <= MOST_REASONS and distinct > MAX_GROUPS + words
         repeated = words <= other.size / 2
         return not (repeated and distinct <= min(MAX_GROUPS, numbers.size / 2))
-
-
-def decimal_marks(columns: list[Column], separator: str | None) -> tuple[list[str], str | None]:
-    """Each column's decimal mark, from its own cells or the others'; and a note if assumed."""
-    evidence = [column.evidence() for column in columns]
-    in_file = {mark for found in evidence for mark in found}
-    chosen, note = [], None
-    for column, found in zip(columns, evidence, strict=True):
-        if len(found) > 1:
-            point, comma = (column.place(found[mark]) for mark in DECIMALS)
-            message = f"one column has both decimal marks: {point} and {comma}"
-            raise TableError(message, "decimal", tuple(DECIMALS))
-        if found or len(in_file) == 1:
-            chosen.append(next(iter(found or in_file)))
-            continue
-        doubt, point_at = column.doubtful(","), column.doubtful(".")
-        # Three decimals are common, so a point is doubted only where there is a reason to.
-        if doubt is None and point_at is not None and separator != ",":
-            if separator == ";" or in_file or column.has_hundreds():
-                doubt = point_at
-            else:
-                note = f"The point in {column.place(point_at)} was taken as a decimal point."
-        if doubt is not None:
-            message = f"the mark in {column.place(doubt)} could be decimal or could group thousands"
-            raise TableError(message, "decimal", tuple(DECIMALS))
-        chosen.append(".")
-    return chosen, note
 
 
 def _parts(joined: str) -> Any:

@@ -14,9 +14,12 @@ from rucore.progress import pulse
 from rucore.tables.annotations import without_remarks
 from rucore.tables.cells import FLAG, extent, is_nearly_number, is_number, label, whole_numbers
 from rucore.tables.codes import find_codes
-from rucore.tables.columns import Column, decimal_marks
+from rucore.tables.columns import Column
+from rucore.tables.decimals import decimal_marks, marks_in_text
 from rucore.tables.grid import SAMPLE, Cell, Grid, Row, sample
-from rucore.tables.layout import Layout, show, uncommented
+from rucore.tables.header import uncommented
+from rucore.tables.layout import Layout
+from rucore.tables.pattern import show
 from rucore.tables.reading import (
     DECIMALS,
     EXAMPLES,
@@ -85,7 +88,8 @@ def build_frame(
     numeric = {name: column for name, (_, column) in columns.items() if column.numeric}
     chosen, assumed = [decimal or "."] * len(numeric), None
     if decimal is None:
-        chosen, assumed = decimal_marks(list(numeric.values()), grid.separator)
+        in_text = marks_in_text(grid, layout)
+        chosen, assumed = decimal_marks(list(numeric.values()), grid.separator, in_text)
     marks = dict(zip(numeric, chosen, strict=True))
     findings = Findings(_preamble(grid, layout))
     table = pd.DataFrame(

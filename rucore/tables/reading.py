@@ -110,3 +110,8 @@ def listed(examples: Sequence[str], total: int) -> str:
     """The first few of `total` things."""
     more = f" and {total - EXAMPLES:,} more" if total > EXAMPLES else ""
     return ", ".join(examples[:EXAMPLES]) + more
+
+
+def figure(x: float, digits: int = 6) -> str:
+    """A number for a sentence, to this many significant digits."""
+    return f"{float(f'{x:.{digits}g}'):,.12g}".replace("-", "−", 1)
