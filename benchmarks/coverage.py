@@ -22,6 +22,7 @@ PERIODS = np.array([2, 10, 100])
 TRUTH_YEARS, BATCH_YEARS = 20_000, 100
 DRAWS = 1000
 STORMS_A_YEAR = 15
+FRESHET = stats.gumbel_r(80, 20)
 
 Simulator = Callable[[np.random.Generator, int, int], Array]
 
@@ -56,6 +57,16 @@ def river(random: np.random.Generator, n: int, a_day: int) -> Array:
     """Heavy-tailed pulses of rain, which add up and drain over five days."""
     rain = (random.random(n) < 0.08 / a_day) * (random.pareto(8, n) * 80)
     return 2 + lfilter([1], [1, -np.exp(-1 / (5 * a_day))], rain)
+
+
+def snowmelt(random: np.random.Generator, n: int, a_day: int, day: float = 120) -> Array:
+    """One flood a year with a Gumbel peak, around this day, and some much smaller storms."""
+    days = np.arange(n) / a_day - day
+    year = np.rint(days / 365.25).astype(int) + 1
+    peaks, shifts = FRESHET.rvs(year[-1] + 1, random), random.normal(0, 10, year[-1] + 1)
+    flood = peaks[year] * np.exp(-(((days - 365.25 * (year - 1) - shifts[year]) / 6) ** 2))
+    rain = (random.random(n) < 10 / (365.25 * a_day)) * random.exponential(12, n)
+    return np.maximum(flood, 3 + lfilter([1], [1, -np.exp(-1 / (3 * a_day))], rain))
 
 
 def _season(n: int, a_day: int) -> Array:
@@ -118,6 +129,8 @@ KINDS = (
     Kind("river", river, 24, 10),
     Kind("temperatures", temperatures, 1, 40),
     Kind("temperatures", temperatures, 24, 10),
+    Kind("snowmelt", snowmelt, 1, 40),
+    Kind("snowmelt", snowmelt, 1, 12),
 )
 
 

@@ -48,7 +48,7 @@ def from_table(
     group
         For ANOVA, the name of the column of groups.
     minima
-        Whether the lower tail is wanted. By default, if the name says so.
+        Whether the lower tail is wanted. By default, if the name or the file's legend says so.
     keep_codes
         Keep as data a number such as −999 or 99.00 that looks like a code for a missing value.
     threshold, quantile
@@ -72,7 +72,7 @@ def from_table(
     >>> flows = [2.66, 3.57, 4.13, 2.94, 3.75, 3.55, 3.79, 4.38, 3.23, 3.19, -999, 3.85]
     >>> posterior = from_table({"year": range(1968, 1980), "min_flow": flows})
     >>> print(*posterior.notes[:2], sep="\\n")
-    Fitted to 11 annual minima of “min_flow”.
+    Fitted to 11 annual minima: the lowest values of “min_flow”.
     Left out −999 in 1 cell as a code for a missing value. Keep the codes if it is data.
     """
     # This imports pandas, which takes longer than all the rest of the engine.

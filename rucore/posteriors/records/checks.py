@@ -4,18 +4,19 @@ from collections.abc import Iterator
 
 import numpy as np
 from scipy import stats
+from scipy.special import ndtri
 
 from rucore.arrays import Array
 from rucore.posteriors.extremes import ExtremeValuePosterior, ReturnLevels
+from rucore.posteriors.records import names
 from rucore.posteriors.records.plan import Plan
-from rucore.posteriors.records.selection import annual_maxima
 from rucore.posteriors.records.series import Series
 from rucore.posteriors.records.storms import resolution
 from rucore.posteriors.records.units import DAYS_A_YEAR
 from rucore.priors.gumbel import off_zero, to_gumbel
-from rucore.tables.reading import counted
+from rucore.tables.reading import counted, figure
 
-# The level of the test for a trend: one record in a hundred with no trend gets the caution.
+# The level of the tests for a trend and for skewness: one sound record in a hundred fails each.
 SIGNIFICANCE = 0.01
 # Fewer values than this show neither a trend nor a misfit.
 FEWEST = 10
@@ -30,12 +31,14 @@ NOTICEABLE = 0.05
 LONE = 3
 # A level is called an extrapolation if its period is over this many times the record's length.
 REACH = 10
+# Maxima are seldom more skewed to the left than this, the skewness of the GEV law at ξ = −1/2.
+LEAST_SKEWNESS = -0.63
 
 
 def trend(plan: Plan) -> Iterator[str]:
     """A caution if Kendall's test finds a trend in the annual extremes, with its size."""
     series = plan.series
-    tops = annual_maxima(series, plan.first_month)[0]
+    tops = series.annual_extremes(plan.first_month)[0]
     tops = tops[:: tops.size // MOST_YEARS + 1]
     years, values = series.days[tops] / DAYS_A_YEAR, series.values[tops]
     steps = np.diff(values)
@@ -47,8 +50,8 @@ def trend(plan: Plan) -> Iterator[str]:
     span = np.ptp(years)
     yield (
         f"The annual {'minima' if series.source.minima else 'maxima'} have a trend: they "
-        f"{'rise' if slope > 0 else 'fall'} by about {_figure(abs(10 * slope), 2)} a decade, or "
-        f"{_figure(abs(span * slope), 2)} over the {span + 1:.0f} years. The levels assume none."
+        f"{'rise' if slope > 0 else 'fall'} by about {figure(abs(10 * slope), 2)} a decade, or "
+        f"{figure(abs(span * slope), 2)} over the {span + 1:.0f} years. The levels assume none."
     )
 
 
@@ -62,7 +65,7 @@ def lone_value(series: Series, values: Array) -> Iterator[str]:
         ordered.size >= FEWEST
         and ordered[-1] - ordered[-2] > LONE * (ordered[-2] - np.median(ordered)) > 0
     ):
-        top, second = (_figure(series.sign * x) for x in ordered[:-3:-1])
+        top, second = (figure(series.sign * x) for x in ordered[:-3:-1])
         yield (
             f"The value {top} lies far beyond all the others, of which the next is {second}. It "
             "drives the levels, so check that it is no error or code."
@@ -110,6 +113,37 @@ def misfit(posterior: ExtremeValuePosterior) -> Iterator[str]:
         )
 
 
+def against_annual_extremes(plan: Plan, posterior: ExtremeValuePosterior) -> Iterator[str]:
+    """A caution if the record's annual extremes contradict the levels of a threshold model."""
+    series = plan.series
+    if plan.years is None or (found := series.contradiction(posterior, plan.years)) is None:
+        return
+    many = "minima" if series.source.minima else "maxima"
+    # A list of peaks lacks its quiet years, so its annual extremes are no remedy.
+    listed = series.spacing.kind == "peaks"
+    remedy = "Do not rely on the levels" if listed else f"Fit the annual {many} (GEV) instead"
+    evidence = found.in_words(series.sign)
+    yield f"The record's annual {many} contradict this fit: {evidence}. {remedy}."
+
+
+def wrong_tail(series: Series) -> Iterator[str]:
+    """A caution if yearly values that are fitted as maxima look like minima."""
+    x = series.ordered
+    named = series.source.minima or names.says(names.MAXIMA, series.name)
+    if named or series.spacing.kind != "annual" or x.size < FEWEST:
+        return
+    # The skewness of n values from a symmetric law has a standard error of about √(6/n).
+    limit = min(LEAST_SKEWNESS, ndtri(SIGNIFICANCE) * np.sqrt(6 / x.size))
+    scaled = (x - x[0]) / np.ptp(x)
+    if x[-1] < 0:
+        sign = "are all below zero"
+    elif np.mean((scaled - scaled.mean()) ** 3) < limit * scaled.std() ** 3:
+        sign = "have a long lower tail, as minima do"
+    else:
+        return
+    yield f"These values {sign}. If they are each year's lowest, fit the minima."
+
+
 def far_levels(levels: ReturnLevels, series: Series, values: Array, years: float) -> Iterator[str]:
     """Cautions on levels that lie far beyond the data, or beyond the length of the record.
 
@@ -122,7 +156,7 @@ def far_levels(levels: ReturnLevels, series: Series, values: Array, years: float
     for period in periods[medians > top + np.ptp(values)][:1]:
         yield (
             f"The {period:,.6g}-year level lies far beyond all the data, whose {extreme} value is "
-            f"{_figure(series.sign * top)}. It rests on the model's tail alone."
+            f"{figure(series.sign * top)}. It rests on the model's tail alone."
         )
     if series.source.minima and top <= 0:
         for period in periods[medians > 0][:1]:
@@ -132,8 +166,3 @@ def far_levels(levels: ReturnLevels, series: Series, values: Array, years: float
             f"A period of {period:,.6g} years is over {REACH} times the length of the record, so "
             "its level is an extrapolation."
         )
-
-
-def _figure(x: float, digits: int = 6) -> str:
-    """A number for a sentence, to this many significant digits."""
-    return f"{float(f'{x:.{digits}g}'):,.12g}".replace("-", "−", 1)

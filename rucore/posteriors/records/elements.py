@@ -97,7 +97,8 @@ def _split(codes: Index, cells: pd.Series) -> Index | None:
     plain = [_label(word).casefold().rstrip(".") for word in words]
     labels = np.append(pd.factorize(np.array(plain, dtype=object))[0], -1)[labels]
     finer = _crossed(codes, labels)
-    filled = (labels < 0).mean() < STRAY
+    # One label and a few empty cells are one element.
+    filled = (labels < 0).mean() < STRAY and labels.max() > 0
     most = min(codes.size / FEWEST_ROWS, MOST_ELEMENTS)
     return finer if filled and codes.max() < finer.max() < most else None
 

@@ -67,8 +67,14 @@ MAXIMA = _word(_UPPER)
 ANNUAL = _word(r"annual|yearly|amax|amin|max(imum|ima)|min(imum|ima)")
 PEAKS = _word("peaks?|pot|storms?")
 EXCESS = re.compile("excess")
-# Words for low values. In "15 min", "5min" and "l/min", min means minutes.
-_LOWER = _word(r"(?<!\d)(?<!/ )(?<!per )(?:(an?n?|t)?min(imum|ima)?|low(est)?|tn|mam|nq|nm7q)")
+# Words that can only mean the lowest values, in the languages of the larger agencies.
+LOWEST = r"\w*m[ií]nim(?:um\w*|a|as|o|ale|ales)|lowest|tiefst\w*|niedrigst\w*|laagste|lägsta"
+# In a name, abbreviations count too. TN is the usual code for a minimum temperature, and agencies
+# add letters to it; but TNx is the highest of those. In "15 min" and "l/min", min means minutes.
+_LOWER = _word(
+    rf"(?<!\d)(?<!/ )(?<!per )(?:{LOWEST}|(an?n?|t|ta|tas|tl|temp|q)?min|min(t|temp\w*)"
+    r"|low|tn(?!x)[a-z]{0,3}|mam|nq|nm7q)"
+)
 _MINUTES = re.compile(r"(?<![^\W\d]\d)(?<![^\W\d])\d+ min\b|\b(duration|time|length) min\b")
 
 # The quantities that are usually wanted: the flow and not the stage, or in a table of months the
@@ -77,6 +83,7 @@ _WANTED = _word(
     r"flow|discharge|rain(fall)?|precip\w*|prcp|rr|rsk|wvht|hs|hm0"
     r"|value|verified|observed|^ann(ual)?$"
 )
+DIRECTION = _word(r"w?dir|\w*direc(tion|ci[oó]n)|\w*richt(ung|ing)|mwd")
 _UNLIKELY = _word(r"w?dir(ection)?|wd|mwd|predicted|prediction|sigma|error|probability")
 _UNIT = re.compile(r"[(\[]([^()\[\]]{1,12})[)\]]$|[_ ]([cm]?m|ft|m3s|cfs|hPa|kts?)$")
 

@@ -21,6 +21,8 @@ _FUNCTIONS = {"point_process": "process", "order_statistics": "largest", "one_wa
 # drought. Seasons come more evenly than the threshold models assume, so annual maxima are fitted if
 # the record has ENOUGH_YEARS.
 STORMS_A_YEAR, ENOUGH_YEARS = 2, 15
+# Rows with no dates are cut into years for annual maxima only if that gives this many.
+FEWEST_YEARS = 3
 # A rate this close to one a day is daily data, counted over more or fewer leap years.
 DAILY_WITHIN = 0.005
 # With fewer maxima or peaks than these, a vague prior leaves weight on absurd shapes: the posterior
@@ -112,7 +114,7 @@ def make_plan(
 
     element, notes = _element(record, element, notes)
     if minima is None:
-        minima = names.means_minima(f"{columns[0]}, {element or ''}")
+        minima, notes = _tail(record, columns[0], element, notes)
     timed = record.times is not None and not set(columns) & set(record.times.columns)
     own = columns[:1] if model == "largest" else columns
     source = Source(
@@ -125,10 +127,12 @@ def make_plan(
     excesses = names.says(names.EXCESS, columns[0]) and series.ordered[0] >= 0
     if model is None:
         asked = excesses or any(x is not None for x in (threshold, quantile, run_length))
-        model = "gp" if asked or (first_month is None and _has_storms(series)) else "gev"
+        model, why = ("gp", ()) if asked else ("gev", ()) if first_month else _default_model(series)
+        notes += why
     if model in ("gev", "largest") and not (timed or source.per_year):
-        # With nothing to say otherwise, each row is a year's maximum.
-        source = replace(source, per_year=1.0)
+        # Each row is a year's maximum, unless there are years of rows that cluster as days do.
+        daily = model == "gev" and series.spacing.years >= FEWEST_YEARS and series.in_time_order
+        source = replace(source, per_year=DAYS_A_YEAR if daily else 1.0)
     plan = Plan(record, source, model, columns, notes=notes)
 
     if model in ("gev", "largest"):
@@ -138,7 +142,7 @@ def make_plan(
             )
         if not timed or series.spacing.kind == "annual":
             return plan
-        return replace(plan, first_month=int(first_month or 1))
+        return replace(plan, first_month=int(first_month or series.first_month))
     if threshold is None and quantile is not None:
         if not 0 <= hyperparameter("quantile", quantile, ()) <= 1:
             raise ValueError(f"quantile must be between 0 and 1, not {quantile!r}")
@@ -175,6 +179,11 @@ def _columns(
         return tuple(map(record.named, given)), ()
     if not record.numeric:
         raise ValueError("no column holds numbers")
+    if record.directions and not record.measured:
+        raise ValueError(
+            f"the only values, {_named(record.directions)}, look like compass directions, which "
+            "have no extremes. If they are something else, choose their column"
+        )
     measured = record.measured or record.undated[-1:]
     if not measured:
         # A fit to the years themselves would look like an answer.
@@ -186,6 +195,7 @@ def _columns(
     if across and model != "anova" and (best in across or not any(names.preference(best)[1:])):
         return across, ()
     others = [name for name in measured if name != best]
+    others += record.directions
     note = f"Chose the column {quote(best)}. Others with values: {_named(others)}."
     return (best,), (note,) * bool(others)
 
@@ -244,12 +254,31 @@ def _anova(
     return Plan(record, source, "anova", (column,), group, notes=notes)
 
 
-def _has_storms(series: Series) -> bool:
-    """Whether a threshold model suits the series better than annual maxima do."""
+def _tail(
+    record: Record, column: str, element: str | None, notes: tuple[str, ...]
+) -> tuple[bool, tuple[str, ...]]:
+    """Whether the values are minima; and `notes`, with the reason if it is not their name."""
+    if names.means_minima(f"{column}, {element or ''}"):
+        return True, notes
+    if (sign := record.sign_of_minima(column, element)) is None:
+        return False, notes
+    return True, (*notes, f"Took {quote(element or column)} to be minima, since {sign}.")
+
+
+def _default_model(series: Series) -> tuple[str, tuple[str, ...]]:
+    """A threshold model or annual maxima, and a note if the first was tried and failed its test."""
     spacing = series.spacing
-    if spacing.kind != "series" or spacing.years < ENOUGH_YEARS:
-        return spacing.kind != "annual"
-    return spacing.step <= LONGEST_LAPSE and series.defaults.storms >= STORMS_A_YEAR * spacing.years
+    if spacing.kind != "series":
+        return ("gev" if spacing.kind == "annual" else "gp"), ()
+    if spacing.years >= ENOUGH_YEARS and (
+        spacing.step > LONGEST_LAPSE or series.defaults.storms < STORMS_A_YEAR * spacing.years
+    ):
+        return "gev", ()
+    if (found := series.default_contradiction) is None:
+        return "gp", ()
+    many = "minima" if series.source.minima else "maxima"
+    reason = found.in_words(series.sign)
+    return "gev", (f"Chose annual {many}, because they contradict a threshold model: {reason}.",)
 
 
 def _duration(

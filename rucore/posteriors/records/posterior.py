@@ -69,7 +69,9 @@ class RecordPosterior(ExtremeValuePosterior):
             *series.cautions,
             *selection.cautions,
             *checks.lone_value(series, upper.plotting_positions()[1]),
+            *checks.wrong_tail(series),
             *checks.misfit(upper),
+            *checks.against_annual_extremes(plan, upper),
             *checks.trend(plan),
         )
         flipped = "Minima are fitted as the maxima of −x: the parameters and the prior are for −x."

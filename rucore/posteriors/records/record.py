@@ -11,6 +11,7 @@ from rucore.posteriors.records import names
 from rucore.posteriors.records.dates import MOSTLY, month_number
 from rucore.posteriors.records.elements import find_elements
 from rucore.posteriors.records.periods import Periods, read_periods
+from rucore.posteriors.records.quantity import Legend, is_direction, sign_of_minima
 from rucore.posteriors.records.series import Series, Source, make_series
 from rucore.posteriors.records.times import Times, find_times, numbers
 from rucore.progress import pulse
@@ -45,7 +46,9 @@ class Record:
     undated
         The columns of numbers that are no part of a date.
     measured
-        The columns that could be the values: no times, counters, flags or constants.
+        The columns that could be the values: no times, counters, flags, constants or directions.
+    directions
+        The columns of compass directions.
     groups
         The columns that could name the groups of an ANOVA.
     elements
@@ -72,11 +75,15 @@ class Record:
         self.measured = tuple(name for name in self.undated if self._is_measured(name))
         self.groups = tuple(n for n in self.columns if n not in timing and self._is_grouping(n))
         self.elements = find_elements(self._labels(timing), self.times)
-        self.measured = tuple(
-            name for name in self.measured if not (self.elements and name in self.elements.columns)
-        )
         reading = getattr(table, "attrs", {}).get("reading")
-        self.periods: Periods = read_periods(getattr(reading, "preamble", ()))
+        preamble = getattr(reading, "preamble", ())
+        self.periods: Periods = read_periods(preamble)
+        self._legend = Legend(preamble)
+        self.directions = tuple(
+            name for name in self.undated if is_direction(name, self.values(name), self._legend)
+        )
+        left_out = {*self.directions, *(self.elements.columns if self.elements else ())}
+        self.measured = tuple(name for name in self.measured if name not in left_out)
         self._kept: dict[Source, Series] = {}
 
     def named(self, name: Any) -> str:
@@ -87,12 +94,18 @@ class Record:
         known = ", ".join(map(quote, list(self.columns)[:20]))
         raise ValueError(f"the table has no column {quote(name)}; it has {known}")
 
-    def values(self, name: str) -> Array:
-        """A column's numbers, with NaN for what is missing."""
-        values = numbers(self.columns[name])
+    def values(self, name: str, rows: int | None = None) -> Array:
+        """A column's numbers, or those in its first `rows`, with NaN for what is missing."""
+        values = numbers(self.columns[name].iloc[:rows])
         if values is None or name not in self.numeric:
             raise ValueError(f"column {quote(name)} holds no numbers: choose another")
         return values
+
+    def sign_of_minima(self, name: str, element: str | None) -> str | None:
+        """What shows that this column holds minima, other than its name; or None."""
+        return sign_of_minima(
+            name, element, self.measured, lambda column: self.values(column, PROBE), self._legend
+        )
 
     def are_ranked(self, columns: tuple[str, ...]) -> bool:
         """Whether these are columns such as r1, r2, r3, that keep one order in every row."""

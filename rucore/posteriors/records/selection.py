@@ -6,10 +6,10 @@ import numpy as np
 
 from rucore.arrays import Index
 from rucore.posteriors.records import names
+from rucore.posteriors.records.annual import COMPLETE
 from rucore.posteriors.records.plan import Plan
-from rucore.posteriors.records.series import COMPLETE, MOST_MAXIMA, Series
-from rucore.posteriors.records.storms import largest_of_each
-from rucore.posteriors.records.units import MONTHS, to_years
+from rucore.posteriors.records.series import MOST_MAXIMA, Series
+from rucore.posteriors.records.units import MONTHS
 from rucore.tables.reading import counted, listed, quote
 
 
@@ -44,19 +44,6 @@ def select(plan: Plan) -> Selection:
     return _maxima(plan) if plan.threshold is None else _peaks(plan, plan.threshold)
 
 
-def annual_maxima(series: Series, first_month: int | None) -> tuple[Index, Index]:
-    """The position of the extreme of each year that is complete enough, and the other years."""
-    present = np.flatnonzero(~np.isnan(series.values))
-    years = to_years(series.days, first_month or series.spacing.first_month)
-    tops = present[largest_of_each(years[present], series.sign * series.values[present])]
-    if series.spacing.cover is None:
-        return tops, years[:0]
-    complete = (
-        np.bincount(years - years[0], series.spacing.cover)[years[tops] - years[0]] >= COMPLETE
-    )
-    return tops[complete], years[tops[~complete]]
-
-
 def _maxima(plan: Plan) -> Selection:
     """Each year's most extreme value, or its r most extreme, with the words that describe them."""
     series = plan.series
@@ -73,7 +60,9 @@ def _maxima(plan: Plan) -> Selection:
                 "The table has no dates, so each row is taken as one year."
             )
     else:
-        used, short = annual_maxima(series, plan.first_month)
+        used, short = series.annual_extremes(plan.first_month)
+        if not series.dated:
+            notes.append(_undated_year(series.source.per_year))
         if short.size:
             which = f": {listed(list(map(str, short)), short.size)}" * series.dated
             notes.append(
@@ -95,15 +84,23 @@ def _maxima(plan: Plan) -> Selection:
                 f"and this record has {used.size}: use a threshold model"
             )
     if plan.has_ranks:
-        extreme = "smallest" if series.source.minima else "largest"
-        what = f"the {len(plan.columns)} {extreme} values in each of {counted(used.size, 'year')}"
+        what = (
+            f"the {len(plan.columns)} {series.tail} values in each of {counted(used.size, 'year')}"
+        )
         return Selection(used, f"Fitted to {what}.", tuple(notes), tuple(cautions))
     what = f"{used.size:,} annual {one if used.size == 1 else many}"
     if plan.first_month is not None:
-        what += f", in years from {MONTHS[plan.first_month - 1]},"
-    return Selection(
-        used, f"Fitted to {what} of {quote(series.name)}.", tuple(notes), tuple(cautions)
-    )
+        what += f", in years from {MONTHS[plan.first_month - 1]}"
+    return Selection(used, _description(what, series), tuple(notes), tuple(cautions))
+
+
+def _undated_year(per_year: float | None) -> str:
+    return f"With no dates, a year is taken as {per_year:g} of the rows, in their order."
+
+
+def _description(what: str, series: Series) -> str:
+    """The sentence above the levels. It names the tail, which the reader may need to correct."""
+    return f"Fitted to {what}: the {series.tail} values of {quote(series.name)}."
 
 
 def _peaks(plan: Plan, threshold: float) -> Selection:
@@ -119,9 +116,7 @@ def _peaks(plan: Plan, threshold: float) -> Selection:
             f"{'above' if low else 'below'} that"
         )
     if not series.dated:
-        notes.append(
-            f"With no dates, a year is taken as {plan.per_year:g} of the rows, in their order."
-        )
+        notes.append(_undated_year(plan.per_year))
     if run:
         noun = "trough" if low else "storm peak"
         notes.append(
@@ -150,6 +145,4 @@ def _peaks(plan: Plan, threshold: float) -> Selection:
     level = f"{threshold:.6g} {names.unit(series.source.columns[0])}".strip().replace("-", "−", 1)
     years = f"{plan.years:,.0f}" if (plan.years or 0) >= 100 else f"{plan.years:.3g}"
     what = f"{counted(used.size, noun)} {side} {level} in {years} year{'s' * (years != '1')}"
-    return Selection(
-        used, f"Fitted to {what} of {quote(series.name)}.", tuple(notes), tuple(cautions)
-    )
+    return Selection(used, _description(what, series), tuple(notes), tuple(cautions))

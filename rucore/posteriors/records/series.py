@@ -1,25 +1,26 @@
 """One quantity at one place, in order of time, with its codes for missing values left out."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
 
 from rucore.arrays import Array, Index
 from rucore.lazy import lazy
-from rucore.posteriors.records import names
+from rucore.posteriors.extremes import ExtremeValuePosterior
+from rucore.posteriors.records import annual, names
 from rucore.posteriors.records.elements import STRAY
 from rucore.posteriors.records.periods import Periods
 from rucore.posteriors.records.spacing import Spacing, assumed_spacing, find_spacing
 from rucore.posteriors.records.storms import Defaults, storm_defaults, storm_peaks
 from rucore.posteriors.records.times import Times
 from rucore.posteriors.records.units import DAYS_A_YEAR
+from rucore.posteriors.threshold import GPPosterior
 from rucore.tables.codes import find_codes
 from rucore.tables.reading import counted, quote
 
 # No record of annual maxima is longer than this, so more rows with no dates are taken as days.
 MOST_MAXIMA = 500
-# The extreme of a year, or of a row, counts if this share of its values are there.
-COMPLETE = 0.75
 
 
 @dataclass(frozen=True)
@@ -75,6 +76,11 @@ class Series:
         """−1 for minima and 1 for maxima: the values times this have the upper tail wanted."""
         return -1 if self.source.minima else 1
 
+    @property
+    def tail(self) -> str:
+        """The word for the values that are fitted."""
+        return "lowest" if self.source.minima else "highest"
+
     @lazy
     def ordered(self) -> Array:
         """The values times the sign, in increasing order."""
@@ -88,6 +94,51 @@ class Series:
         return storm_defaults(
             self.days[present], self.sign * self.values[present], self.spacing, peaks
         )
+
+    @property
+    def in_time_order(self) -> bool:
+        """Whether the rows can be cut into years: they have dates, or come in clusters."""
+        return self.dated or (self.spacing.kind == "series" and self.defaults.run_length > 0)
+
+    @lazy
+    def first_month(self) -> int:
+        """The month in which years begin by default."""
+        return annual.best_first_month(self.days, self.sign * self.values, self.spacing)
+
+    @lazy
+    def default_contradiction(self) -> annual.Contradiction | None:
+        """How the annual extremes contradict the default threshold model, if they do."""
+        threshold, size = self.defaults.threshold, self.ordered.size
+        peaks = self.values[self.peaks(self.sign * threshold, self.defaults.run_length)]
+        # Peaks that cannot be fitted at all are refused later, with the reason.
+        with suppress(ValueError):
+            per_year = size / self.spacing.years
+            model = GPPosterior(self.sign * peaks, threshold, None, per_year, size)
+            return self.contradiction(model, self.spacing.years)
+        return None
+
+    @lazy
+    def _yearly(self) -> Index:
+        return self.annual_extremes(self.first_month)[0]
+
+    def annual_extremes(self, first_month: int | None) -> tuple[Index, Index]:
+        """The position of each complete year's extreme, and the years that are not complete."""
+        month = first_month or self.first_month
+        return annual.annual_maxima(self.days, self.sign * self.values, self.spacing, month)
+
+    def contradiction(
+        self, model: ExtremeValuePosterior, years: float
+    ) -> annual.Contradiction | None:
+        """Test a threshold model of the values times the sign against their annual extremes.
+
+        `years` is the length of record that the model takes.
+        """
+        if not self.in_time_order:
+            return None
+        maxima = self.sign * self.values[self._yearly]
+        # A list of peaks has no row for a quiet year, but that year still counts.
+        count = max(maxima.size, round(years)) if self.spacing.kind == "peaks" else maxima.size
+        return annual.find_contradiction(model, maxima, count) if count else None
 
     def peaks(self, threshold: float, run_length: float) -> Index:
         """The position of each storm's peak beyond the threshold."""
@@ -137,7 +188,7 @@ def make_series(
             )
             cells = np.where(cells == code, np.nan, cells)
     values = (np.fmin if source.minima else np.fmax).reduce(cells, axis=1)
-    values[np.isfinite(cells).mean(axis=1) < COMPLETE] = np.nan
+    values[np.isfinite(cells).mean(axis=1) < annual.COMPLETE] = np.nan
 
     if times is None:
         per_year = source.per_year or (DAYS_A_YEAR if rows.size > MOST_MAXIMA else 1.0)
@@ -171,8 +222,8 @@ def make_series(
     if not present.any():
         raise ValueError(f"there are no data: every value of {quote(source.columns[0])} is missing")
     if times is not None:
-        annual = names.says(names.ANNUAL, source.columns[0])
-        spacing = find_spacing(days, present, periods, annual)
+        annual_name = names.says(names.ANNUAL, source.columns[0])
+        spacing = find_spacing(days, present, periods, annual_name)
     else:
         spacing = assumed_spacing(present, per_year)
     return Series(

@@ -150,6 +150,11 @@ def test_the_place_of_each_years_record_is_no_element():
     assert np.array_equal(from_table(table).values, FLOODS)
 
 
+def test_a_row_that_lacks_the_only_stations_number_is_kept():
+    table = {"station": [np.nan] + [91] * (len(FLOW) - 1), "date": layouts.DAYS, "flow": FLOW}
+    assert from_table(table).counts.read == len(FLOW)
+
+
 def test_ranked_columns_are_the_r_largest_only_under_names_of_their_own():
     ranked = np.column_stack([FLOODS, FLOODS - 9])
     assert from_table(pd.DataFrame(ranked, columns=["r1", "r2"])).plan.model == "largest"
