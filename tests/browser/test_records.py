@@ -1,6 +1,7 @@
 """Records that need preparing, from the upload to the levels."""
 
 import lzma
+import re
 from pathlib import Path
 
 import pandas as pd
@@ -27,9 +28,15 @@ def test_storms_minima_and_a_long_table_are_prepared(visit):
     assert "11 annual maxima, in years from July" in visitor.text(".description")
 
     visitor.upload(RECORDS / "minima.csv").type("Return period, years", 100)
-    assert "50 annual minima" in visitor.text(".description")
+    assert "50 annual minima: the lowest values" in visitor.text(".description")
     assert 1.2 < visitor.number(".return-level") < 2.5
     assert visitor.switch("Fit the minima", False).number(".return-level") > 4.5
+    assert re.search("the highest values .* Fit the minima", visitor.text(".sentence"))
+
+    visitor.upload(packed("one_freshet.csv"))
+    assert "40 annual maxima" in visitor.text(".description")
+    visitor.choose("Model", "Over a threshold (GP)")
+    assert "annual maxima contradict this fit" in visitor.text(".posterior-fitted")
 
     visitor.upload(packed("long_format.csv"))
     assert "TMAX" in visitor.text(".description")

@@ -49,6 +49,21 @@ def controls(ui: Controls) -> Iterator[Any]:
         yield from _prior(ui, model)
 
 
+def tail_switch(ui: Controls) -> Any:
+    """The switch between the highest and the lowest values of an upload, or None if it has none."""
+    settings = ui.store.settings
+    plan = settings.fitted.plan if settings.fitted else None
+    if settings.target != uploaded.KEY or plan is None or plan.group is not None:
+        return None
+    return ui.switch(
+        "minima",
+        "Fit the minima",
+        plan.source.minima,
+        sets=lambda x: ANEW | {"minima": x},
+        css="flex: none;",
+    )
+
+
 def _columns(ui: Controls, model: Model) -> Iterator[Any]:
     numeric = {position: column.name for position, column in model.data.numeric.items()}
     own = ui.store.settings.target == uploaded.KEY
@@ -73,7 +88,7 @@ def _columns(ui: Controls, model: Model) -> Iterator[Any]:
 
 
 def _preparation(ui: Controls, model: Model) -> Iterator[Any]:
-    """What makes a series of the column: its element, its tail, its codes and its years."""
+    """What makes a series of the column: its element, its codes and its years."""
     plan, elements = model.plan, model.data.elements
     if elements and (plan is None or model.element is not None):
         # With no plan, the element may be the cause, and the way out.
@@ -84,9 +99,6 @@ def _preparation(ui: Controls, model: Model) -> Iterator[Any]:
         yield ui.select("element", "Element", chosen, choices, sets=lambda x: ANEW | {"element": x})
     if plan is None:
         return
-    if plan.group is None:
-        low = plan.source.minima
-        yield ui.switch("minima", "Fit the minima", low, sets=lambda x: ANEW | {"minima": x})
     if codes := plan.series.codes:
         label = f"Keep {' and '.join(number(code, 6) for code in codes)} as data"
         yield ui.switch("keep_codes", label, plan.source.keep_codes)

@@ -9,9 +9,11 @@ from rou_explorer.settings import Settings
 from rou_explorer.views import style
 from rou_explorer.views.controls import Controls
 from rou_explorer.views.figure import figure
+from rou_explorer.views.model import tail_switch
 from rou_explorer.views.text import render
 
 _CARD = f"{style.CARD} gap: 0.3em; padding: 0.5em 0.9em;"
+_BESIDE = "flex-wrap: wrap; align-items: center; gap: 0 1.2em;"
 _LEVELS = """
 th, td { padding-block: 0.1em; }
 .picked { font-weight: 700; color: var(--mode); }
@@ -33,8 +35,12 @@ def show(ui: Controls, settings: Settings, result: Posterior) -> Iterator[Any]:
     if result.wrong:
         wrong = "All of this is wrong: local search left the box too small."
         yield ui.text("posterior-wrong", wrong, style.ALERT)
-    if result.description:
-        yield words("fitted", f"{_CARD} flex: none;")
+    # The switch stays when there is no fit, since the wrong tail may be the cause.
+    switch = tail_switch(ui)
+    if result.description or switch is not None:
+        heading = ui.row("sentence", words("sentence", "flex: 0 1 auto;"), switch, css=_BESIDE)
+        cautions = words("cautions") if result.cautions else None
+        yield ui.column("posterior-fitted", heading, cautions, css=f"{_CARD} flex: none;")
     answer = []
     if result.levels:
         period = ui.entry("period", "Return period, years", ui.store.settings.period)
