@@ -2,7 +2,7 @@
 
 import argparse
 
-from benchmarks import engine, formulas, growth, mending, page, records, room
+from benchmarks import engine, exports, formulas, growth, mending, page, records, room
 from benchmarks.tables import milliseconds, timings
 from benchmarks.unit import Unit
 
@@ -10,6 +10,7 @@ TIMED = {
     "engine": engine.jobs,
     "mending": mending.jobs,
     "page": page.jobs,
+    "exports": exports.jobs,
     "records": records.jobs,
     "room": room.crowd,
 }

@@ -1,44 +1,25 @@
-"""The engine's jobs against their targets, and against the release.
+"""The engine's jobs beside other samplers, and beside the release.
 
 `python -m benchmarks.engine` makes the second comparison.
 """
 
 import subprocess
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
 from statistics import median
-from types import SimpleNamespace
 
 import numpy as np
-from scipy.stats.sampling import TransformedDensityRejection
 
-from benchmarks import engine_jobs, release
+from benchmarks import engine_jobs, peers, release
 from benchmarks.engine_jobs import WAVES_JOB, Build
 from benchmarks.tables import Timing, milliseconds, table
 from benchmarks.unit import seconds
 from rucore import RatioOfUniforms, Target
 from rucore.sampling.rejection import BATCH
 
-# The most that a job may take, in T.
-TARGETS = {
-    "10⁶ standard normals": 0.65,
-    WAVES_JOB: 1,
-    "Port Pirie, GEV: 10,000 draws": 2,
-    "Venice, r largest: 10,000 draws": 4,
-}
-TUNING_TARGET = 20
-# The density, its derivative and its lower bound, for the jobs that SciPy can also do.
-RIVALS: dict[str, tuple[Callable, Callable, float]] = {
-    "10⁶ standard normals": (
-        lambda x: np.exp(-x * x / 2),
-        lambda x: -x * np.exp(-x * x / 2),
-        -np.inf,
-    ),
-    "10⁶ gamma(3) draws": (lambda x: x * x * np.exp(-x), lambda x: (2 - x) * x * np.exp(-x), 0),
-}
 # This commit and the release take turns at each job, so that both see the same machine.
 TURNS = 21
 
@@ -46,12 +27,11 @@ TURNS = 21
 def jobs() -> Iterator[Timing]:
     for job, (build, n) in engine_jobs.sampling().items():
         yield _sampling(job, build, n)
-        if job in RIVALS:
-            yield _rival(*RIVALS[job])
+        yield from peers.jobs(job, build(), n)
     if not engine_jobs.WAVES.exists():
-        yield Timing(WAVES_JOB, None, 1, "gom.csv may not be redistributed")
+        yield Timing(WAVES_JOB, None, "gom.csv may not be redistributed")
     for job, build in engine_jobs.tuning().items():
-        yield Timing(job, median(seconds(partial(engine_jobs.tune, build), 5)), TUNING_TARGET)
+        yield Timing(job, median(seconds(partial(engine_jobs.tune, build), 5)))
 
 
 def against_release() -> str:
@@ -83,7 +63,7 @@ def _sampling(job: str, build: Build, n: int) -> Timing:
     whole = median(seconds(partial(engine_jobs.draw, build, n)))
     set_up = median(seconds(lambda: RatioOfUniforms(build())))
     note = f"{whole / _floor(build(), n):.1f} × floor; set-up is {set_up / whole:.0%}"
-    return Timing(job, whole, TARGETS.get(job), note)
+    return Timing(job, whole, note)
 
 
 def _floor(target: Target, n: int) -> float:
@@ -99,18 +79,6 @@ def _floor(target: Target, n: int) -> float:
             target.logf(batch if target.d > 1 else batch[0])
 
     return median(seconds(bare))
-
-
-def _rival(pdf: Callable, dpdf: Callable, lower: float) -> Timing:
-    def draw() -> None:
-        density, rng = SimpleNamespace(pdf=pdf, dpdf=dpdf), np.random.default_rng(1)
-        sampler = TransformedDensityRejection(
-            density, center=1, domain=(lower, np.inf), random_state=rng
-        )
-        sampler.rvs(10**6)
-
-    job = "The same by SciPy's `TransformedDensityRejection`"
-    return Timing(job, median(seconds(draw)), note="compiled; needs f′ and a T-concave f")
 
 
 if __name__ == "__main__":

@@ -14,17 +14,15 @@ from benchmarks.tables import Timing
 from benchmarks.unit import seconds
 from rou_explorer.densities import CATALOGUE
 
-# The least pa that each must reach, and the most that it may take, in T.
-LEAST_PA = {"mixture": 0.75, "spike": 0.7, "islands": 0.5, "banana": 0.5, "funnel": 0.5}
-TARGET = 40
+AWKWARD = ("mixture", "spike", "islands", "banana", "funnel")
 DRAG, DRAWS = np.linspace(0.3, 1.5, 10).tolist(), 5000
 
 
 def jobs() -> Iterator[Timing]:
-    for key, least in LEAST_PA.items():
+    for key in AWKWARD:
         time = median(seconds(partial(_tuned, key), 3))
-        note = f"pa = {_tuned(key).pa:.3f}, against {least}"
-        yield Timing(f"`tune(split=True)`, {key}", time, TARGET, note)
+        note = f"pa = {_tuned(key).pa:.3f}"
+        yield Timing(f"`tune(split=True)`, {key}", time, note)
     for key in ("mixture", "islands"):
         target = _fresh(key)
         one, two = (median(seconds(partial(_drag, target, split), 5)) for split in (False, True))

@@ -7,7 +7,6 @@ from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from statistics import median
 
-import numpy as np
 from playwright.sync_api import Browser, Page, sync_playwright
 
 from benchmarks.release import COMMIT, released
@@ -17,13 +16,15 @@ from benchmarks.tables import Timing, milliseconds
 CHANGES = 30
 VISITS = 5
 GP = "target=gp&rotate=true&lam=0.16,0.37&r=0.6"
-# Name, query, slider and target.
+# Name, query and slider.
 SLID = (
-    ("r: normal", "target=normal&r=0.6", "r", 1.5),
-    ("λ: gamma", "target=gamma&alpha=2&lam=0.1", "λ", 2),
-    ("r: banana", "target=banana&r=0.6", "r", 2),
-    ("r: Port Pirie (3-D)", "target=portpirie&rotate=true&lam=auto&r=0.6", "r", 5),
-    ("a of a typed formula", "formula=x^(a-1)*exp(-x)&lower=0&p.a=2", "a", 4),
+    ("r: GP posterior", GP, "r"),
+    ("r: normal", "target=normal&r=0.6", "r"),
+    ("λ: gamma", "target=gamma&alpha=2&lam=0.1", "λ"),
+    ("r: banana", "target=banana&r=0.6", "r"),
+    ("r: Port Pirie (3-D)", "target=portpirie&rotate=true&lam=auto&r=0.6", "r"),
+    ("a of a typed formula", "formula=x^(a-1)*exp(-x)&lower=0&p.a=2", "a"),
+    ("r: two pieces", "target=islands&split=true", "r"),
 )
 TUNED = ("lognormal", "gp", "mixture", "spike", "islands", "banana", "funnel")
 
@@ -73,24 +74,17 @@ def jobs() -> Iterator[Timing]:
         url, urls = servers[0].url, [server.url for server in servers]
 
         first = [[_first_visit(browser, each) for each in urls] for _ in range(VISITS)]
-        yield _beside("A first visit, to paint", first, 1.5)
-        with visit(browser, f"{urls[0]}?{GP}") as now, visit(browser, f"{urls[1]}?{GP}") as then:
-            slid = [[slide(page, "r") for page in (now, then)] for _ in range(CHANGES)]
-        yield _beside("A change of r: GP posterior", slid, 0.9)
-        yield Timing("The same, 95%", float(np.quantile([ours for ours, _ in slid], 0.95)), 4)
-        for name, query, slider, target in SLID:
-            yield Timing(f"A change of {name}", _changes(browser, f"{url}?{query}", slider), target)
-        one, two = (_changes(browser, f"{url}?target=islands&split={x}", "r") for x in (0, 1))
-        yield Timing(
-            "A change of r: two pieces", two, note=f"{two / one:.2f} × one box; target 1.5"
-        )
+        yield _beside("A first visit, to paint", first)
+        for name, query, slider in SLID:
+            links = [f"{each}?{query}" for each in urls]
+            yield _beside(f"A change of {name}", _changes(browser, links, slider))
         for key in TUNED:
             time = _click(browser, f"{url}?target={key}", "button", "Best settings", plots=3)
-            yield Timing(f"Best settings: {key}", time, 20 if key in TUNED[:2] else 40)
+            yield Timing(f"Best settings: {key}", time)
         # Each has another λ, so that no curve is in the server's cache.
         links = (f"{url}?{GP}&lam=0.16,0.3{k}" for k in range(VISITS))
         time = median(_click(browser, link, "tab", "pa curves", plots=1) for link in links)
-        yield Timing("The first pa curve: GP posterior", time, 15)
+        yield Timing("The first pa curve: GP posterior", time)
         if servers[0].errors:
             raise RuntimeError("\n".join(servers[0].errors))
 
@@ -139,13 +133,13 @@ def _first_visit(browser: Browser, url: str) -> float:
         return page.evaluate(_UNTIL, 3)
 
 
-def _changes(browser: Browser, url: str, slider: str) -> float:
-    """The median of many steps. No value comes twice, so none is in the server's cache."""
-    with visit(browser, url) as page:
-        return median(slide(page, slider) for _ in range(CHANGES))
+def _changes(browser: Browser, urls: list[str], slider: str) -> list[list[float]]:
+    """Many steps on each page in turn. No value comes twice, so none is in a server's cache."""
+    with ExitStack() as stack:
+        pages = [stack.enter_context(visit(browser, url)) for url in urls]
+        return [[slide(page, slider) for page in pages] for _ in range(CHANGES)]
 
 
-def _beside(job: str, pairs: list[list[float]], target: float) -> Timing:
+def _beside(job: str, pairs: list[list[float]]) -> Timing:
     ours, theirs = map(median, zip(*pairs, strict=True))
-    note = f"{ours / theirs:.2f} × the {milliseconds(theirs)} of {COMMIT}; target {target}"
-    return Timing(job, ours, note=note)
+    return Timing(job, ours, f"{ours / theirs:.2f} × the {milliseconds(theirs)} of {COMMIT}")

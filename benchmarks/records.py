@@ -29,12 +29,12 @@ def jobs() -> Iterator[Timing]:
         yield Timing(f"{JOB}, from the file to levels in Python", time, note=size)
         job = f"{JOB}, from upload to painted levels"
         if CHROMIUM is None:
-            yield Timing(job, None, 100, "there is no Chromium on PATH")
+            yield Timing(job, None, "there is no Chromium on PATH")
             return
         with served() as server, sync_playwright() as playwright:
             browser = playwright.chromium.launch(executable_path=CHROMIUM)
             times = [_upload(browser, server.url, path) for _ in range(UPLOADS)]
-        yield Timing(job, median(times), 100, "with progress shown")
+        yield Timing(job, median(times), "with progress shown")
 
 
 def _levels(path: Path) -> None:

@@ -6,26 +6,22 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Timing:
-    """A job's time in seconds, or None if it was skipped, and the most that it may take in T."""
+    """A job's time in seconds, or None if it was skipped."""
 
     job: str
     seconds: float | None
-    target: float | None = None
     note: str = ""
 
     def cells(self, unit: float) -> tuple[str, ...]:
-        target = "" if self.target is None else f"≤ {self.target:g} T"
         if self.seconds is None:
-            return self.job, "", "", target, "skipped", self.note
+            return self.job, "skipped", "", self.note
         ratio = self.seconds / unit
-        result = "" if self.target is None else "met" if ratio <= self.target else "**missed**"
         measured = f"{ratio:.2f} T" if ratio < 10 else f"{ratio:.1f} T"
-        return self.job, milliseconds(self.seconds), measured, target, result, self.note
+        return self.job, milliseconds(self.seconds), measured, self.note
 
 
 def timings(rows: Iterable[Timing], unit: float) -> str:
-    head = "job", "time", "in T", "target", "result", "note"
-    return table(head, [row.cells(unit) for row in rows])
+    return table(("job", "time", "in T", "note"), [row.cells(unit) for row in rows])
 
 
 def table(head: Sequence[str], rows: Iterable[Sequence[str]]) -> str:

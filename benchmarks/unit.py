@@ -1,4 +1,4 @@
-"""T, the unit of every target, and the timing of calls."""
+"""T, the unit of every time, and the timing of calls."""
 
 from collections.abc import Callable
 from statistics import median

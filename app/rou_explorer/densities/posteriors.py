@@ -99,7 +99,7 @@ VENICE = _shipped(
 COAGULATION = _shipped(
     "coagulation",
     "Coagulation, one-way ANOVA",
-    "Four groups leave a heavy tail in the spread between them: use r = 1 or a log scale.",
+    "Four groups leave a heavy tail in the spread between them: use a larger r or a log scale.",
     "Blood coagulation times on four diets (Box, Hunter and Hunter 1978).",
     "coagulation",
     model="anova",

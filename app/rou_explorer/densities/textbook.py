@@ -88,7 +88,7 @@ BETA = Density(
 ARCSINE = Density(
     "arcsine",
     "Arcsine",
-    "Poles at both ends. Box-Cox on the odds x/(1 − x) removes them together.",
+    "Poles at both ends. A log scale for the odds x/(1 − x) removes them together.",
     (r"f(x) \propto \frac{1}{\sqrt{x (1 - x)}}",),
     lambda: _beta(0.5, 0.5),
 )
@@ -149,7 +149,7 @@ NORMAL3 = Density(
 BANANA = Density(
     "banana",
     "Banana",
-    "No rotation unbends it, but Straighten does. Local search misses its tips.",
+    "Straighten unbends it, as no rotation can. Local search misses its tips.",
     (r"f(x, y) \propto \exp\left(-\frac{x^2}{2} - 2 (y - b x^2)^2\right)",),
     lambda bend: _plane(
         lambda x: -(x[0] ** 2) / 2 - 2 * (x[1] - bend * x[0] ** 2) ** 2, init=(0, 0)
@@ -188,7 +188,7 @@ MIXTURE = Density(
 ISLANDS = Density(
     "islands",
     "Two islands",
-    "One box spans the sea between them. Try Rotation, and then Split.",
+    "One box spans the sea between them. Split gives each a box of its own.",
     (r"f = w\, N(0, I) + (1 - w)\, N(m, I)", r"m = (9, -7)"),
     lambda w: _plane(
         lambda x: _mix(w, _log_normal(x).sum(axis=0), _log_normal(x[0], 9) + _log_normal(x[1], -7)),
@@ -199,7 +199,7 @@ ISLANDS = Density(
 SPIKE = Density(
     "spike",
     "Spike on a slab",
-    "The spike sets the box's height and the slab its width, so little of it is filled.",
+    "The spike sets the box's height and the slab its width. Split gives each its own.",
     (r"f = w\, N(1, s^2) + (1 - w)\, N(0, 2^2)",),
     lambda width, w: _line(
         lambda x: _mix(w, _log_normal(x, 1, width), _log_normal(x, 0, 2)), init=-2

@@ -1,5 +1,7 @@
 """The pictures say what they claim to."""
 
+import re
+
 import numpy as np
 import pytest
 from scipy import stats
@@ -7,7 +9,7 @@ from scipy import stats
 import rucore
 from rou_explorer import url
 from rou_explorer.compute import contours, scene
-from rou_explorer.densities import own
+from rou_explorer.densities import CATALOGUE, own
 from rou_explorer.settings import Settings
 
 
@@ -202,3 +204,27 @@ def test_every_fix_is_a_query_that_gives_a_box(query):
     for fix in fixes:
         settings, _ = url.read(fix.query, url.read(query, Settings())[0])
         assert scene.compute(settings).rates.computed == pytest.approx(fix.pa, rel=0.01)
+
+
+REMEDIES = {
+    "rotation": "[Rr]otation",
+    "Box-Cox": "Box-Cox",
+    "log scale": "log scale",
+    "straightening": "[Ss]traighten",
+    "split": "Split|boxes",
+    "r": r"\br\b",
+}
+
+
+def first_remedy(words):
+    found = {re.search(pattern, words): name for name, pattern in REMEDIES.items()}
+    return found.get(min(filter(None, found), key=re.Match.start, default=""))
+
+
+@pytest.mark.parametrize("key", CATALOGUE)
+def test_the_banner_and_the_density_s_hint_agree_on_what_to_try_first(key):
+    settings = Settings(target=key, n=10)
+    result, hinted = scene.compute(settings), first_remedy(CATALOGUE[key].teaches)
+    cost = scene.largest_cost(settings) if hinted and result.verdict == "ok" else None
+    offers = [*result.fixes, *([cost.fix] if cost else [])]
+    assert not (hinted and offers) or first_remedy(offers[0].label) == hinted
