@@ -5,8 +5,8 @@ from functools import reduce
 
 from rucore.formula.definitions import DEFINITIONS, UPPER, Definition
 from rucore.formula.functions import ALIASES, FUNCTIONS, PRIMITIVES, Function
-from rucore.formula.names import CONSTANTS, key_of
-from rucore.formula.suggestions import suggestion
+from rucore.formula.names import CONSTANTS, GREEK, key_of
+from rucore.formula.suggestions import known_instead
 from rucore.formula.tokens import Token
 from rucore.formula.tree import Apply, Constant, FormulaError, Name, Node
 
@@ -14,7 +14,7 @@ _MODULES = ("np", "numpy", "math", "special", "scipy.special")
 # Calls that stand for an operator, with their signatures.
 _SHORTHANDS = {"pow": "x y", "square": "x", "I": "condition"}
 CATALOGUE: dict[str, Function | Definition] = {**FUNCTIONS, **PRIMITIVES, **DEFINITIONS}
-_CALLABLE = tuple(
+CALLABLE = tuple(
     name for name in (*FUNCTIONS, *DEFINITIONS, *ALIASES, *_SHORTHANDS) if UPPER not in name
 )
 # Functions that people also name their parameters after. Formulas in old links may use any of the
@@ -37,19 +37,26 @@ def resolve_name(token: Token, variables: frozenset[str]) -> Node:
         return Name(key, token.typed, token.position)
     if key in CONSTANTS:
         return CONSTANTS[key]
-    if bare in _CALLABLE and (bare != token.text or bare not in _ALSO_NAMES):
+    if bare in CALLABLE and (bare != token.text or bare not in _ALSO_NAMES):
         raise FormulaError(f"{bare} is a function: write {bare}(…).", token.position)
     if bare != token.text:
         raise FormulaError(f"{token.text} is not a known constant.", token.position)
     return Name(key, token.typed, token.position)
 
 
-def resolve_function(token: Token, primitives: bool) -> str:
-    """The standard name of a function that is called, which may be a primitive if so allowed."""
+def resolve_function(token: Token, primitives: bool, is_number: bool) -> str:
+    """The standard name of a function that is called, which may be a primitive if so allowed.
+
+    `is_number` says whether the formula shows the name to be a number, for the sake of the hint.
+    """
     bare = _without_module(token)
-    if bare in _CALLABLE or (primitives and bare in PRIMITIVES):
+    if bare in CALLABLE or (primitives and bare in PRIMITIVES):
         return ALIASES.get(bare, bare)
-    hint = suggestion(bare, _CALLABLE)
+    hint = known_instead(bare, CALLABLE) or "Write out its formula."
+    if is_number:
+        hint = f"For a product, write {bare}*(…)."
+    elif len(key_of(bare).split("_")[0]) == 1 or bare in GREEK or bare in GREEK.values():
+        hint += f" If {bare} is a number, put * before the bracket."
     raise FormulaError(f"{token.text} is not a known function. {hint}", token.position)
 
 
@@ -64,16 +71,16 @@ def build_call(name: str, at: int, args: list[Node], keywords: Keywords) -> Node
             return Apply("least" if name == "min" else "greatest", tuple(args), at)
         return reduce(lambda a, b: Apply(name, (a, b), at), args)
     if name == "log" and len(args) + len(keywords) > 1:
-        x, base = _match(name, "x base", at, args, keywords)
+        x, base = match_arguments(name, "x base", at, args, keywords)
         return Apply("/", (Apply("log", (x,), at), Apply("log", (base,), at)), at)
     if name in _SHORTHANDS:
-        x, *rest = _match(name, _SHORTHANDS[name], at, args, keywords)
+        x, *rest = match_arguments(name, _SHORTHANDS[name], at, args, keywords)
         return x if name == "I" else Apply("^", (x, *(rest or [Constant(2.0)])), at)
     if name == "plogis" and len(args) + len(keywords) == 1 and not _find(keywords, "q"):
         name = "expit"
     if CATALOGUE[name].probability:
         return _probability(name, at, args, keywords)
-    return Apply(name, _match(name, CATALOGUE[name].signature, at, args, keywords), at)
+    return Apply(name, match_arguments(name, CATALOGUE[name].signature, at, args, keywords), at)
 
 
 def _probability(name: str, at: int, args: list[Node], keywords: Keywords) -> Node:
@@ -89,7 +96,7 @@ def _probability(name: str, at: int, args: list[Node], keywords: Keywords) -> No
         if pair
     ]
     keywords = [pair for pair in keywords if pair not in (log, lower, scale, mu)] + renamed
-    *first, last = _match(name, CATALOGUE[name].signature, at, args, keywords)
+    *first, last = match_arguments(name, CATALOGUE[name].signature, at, args, keywords)
     if mu:
         # As a power, it keeps its distance from 1 however large the size is.
         base = Apply("+", (Constant(1.0), Apply("/", (last, first[1]), at)), at)
@@ -114,9 +121,10 @@ def _without_module(token: Token) -> str:
     return bare
 
 
-def _match(
+def match_arguments(
     name: str, signature: str, at: int, args: list[Node], keywords: Keywords
 ) -> tuple[Node, ...]:
+    """The arguments in the order of a signature such as "x mean=0 sd=1", with its defaults."""
     defaults = dict(item.partition("=")[::2] for item in signature.split())
     usage = f"{name}({', '.join(signature.split())})"
     given: dict[str, Node] = {}

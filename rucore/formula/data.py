@@ -66,7 +66,7 @@ def without_lists(node: Node, data: dict[str, Array]) -> Node:
     if not isinstance(node, Apply):
         return node
     if node.op == "c" and None not in (values := list(map(_plain_number, node.args))):
-        key = f"c at {node.position}"
+        key = f"list {len(data)}"
         data[key] = np.array(values)
         return Name(key, "c(…)", node.position)
     return replace(node, args=tuple(without_lists(arg, data) for arg in node.args))

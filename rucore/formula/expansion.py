@@ -66,6 +66,12 @@ def _log_likelihood(
     return _checked(Apply(CHOICE, (test, short, in_full), at))
 
 
+def filled(text: str, given: Mapping[str, Node], at: int) -> Node:
+    """The tree of one of our own formulas, with the `given` nodes in place of its names."""
+    nodes = {key_of(name): node for name, node in given.items()}
+    return _filled(_parsed(text, tuple(nodes)), nodes, at)
+
+
 def _filled(node: Node, given: Mapping[str, Node], at: int) -> Node:
     if isinstance(node, Apply):
         return Apply(node.op, tuple(_filled(arg, given, at) for arg in node.args), at)

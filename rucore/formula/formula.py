@@ -1,8 +1,8 @@
 """A density typed as text."""
 
 import math
-from collections.abc import Mapping, Sequence
-from functools import partial
+from collections.abc import Collection, Mapping, Sequence
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -20,12 +20,15 @@ from rucore.formula.data import (
 from rucore.formula.latex import indexed, to_latex
 from rucore.formula.names import key_of, usual_variables
 from rucore.formula.parser import parse
+from rucore.formula.pasted import Code, at_line, looks_like_code, read_code, starts_as_code
 from rucore.formula.readings import looks_switched
 from rucore.formula.steps import to_steps
 from rucore.formula.tree import Apply, FormulaError, Name, Node, names_in
 
 # Each becomes a slider, and a link must not be able to fill the page with them.
 MAX_PARAMETERS = 30
+# More than `any` or `max` would write out one value at a time, so that they stay summaries.
+_STAND_IN_ROWS = 20
 
 _DISCRETE = ("dpois", "dbinom", "dnbinom", "dbetabinom")
 
@@ -36,10 +39,11 @@ class Formula:
     Parameters
     ----------
     text
-        The formula.
+        A formula, or a short function or a few statements in R or Python.
     names
         The variables, in order. By default those of x, y and z that appear; failing that x1, x2
-        and so on, θ, θ1, θ2 and so on, t, or the only name that there is.
+        and so on, θ, θ1, θ2 and so on, t, or the only name that there is. In a function, they are
+        the items of an indexed argument, the arguments x, y and z, or those with no default.
     log
         Whether the text is the log-density. A density counts as zero where it is negative.
     data
@@ -51,6 +55,12 @@ class Formula:
         The variables.
     parameters
         The other names, in order of appearance and as first spelt.
+    defaults
+        The values that code gives to its parameters, which `bind` uses unless it is given others.
+    unused
+        The variables that the density does not depend on.
+    is_code
+        Whether the text was read as R or Python.
     columns
         The labels of the data that it uses.
     looks_switched
@@ -72,6 +82,8 @@ class Formula:
     array([-2.e+000, -1.e+100])
     >>> print(Formula("-x^2/2").latex)
     -\frac{x^{2}}{2}
+    >>> Formula("function(x, a = 2) x^a * exp(-x)", log=False).defaults
+    {'a': 2.0}
     """
 
     def __init__(
@@ -82,24 +94,40 @@ class Formula:
         given, labels = None if names is None else _checked(names), columns_by_key(data)
         if both := [name for name in given or () if key_of(name) in labels]:
             raise ValueError(f"{both[0]} cannot be both a variable and the name of some data")
-        self._tree, self._log = parse(text, frozenset([*map(key_of, given or ()), *labels])), log
-        used: dict[str, Name] = {}
-        for name in sorted(names_in(self._tree), key=lambda name: name.position):
-            used.setdefault(name.key, name)
-        self._data = {
-            key: as_values(labels[key], data[labels[key]]) for key in used if key in labels
-        }
-        self.columns = tuple(labels[key] for key in self._data)
-        check_lengths(self._tree, self._data, log)
-        unknowns = {key: name for key, name in used.items() if key not in labels}
-        self.names = given or usual_variables(unknowns)
+
+        @cache
+        def column(key: str) -> Array | None:
+            return as_values(labels[key], data[labels[key]]) if key in labels else None
+
+        tree = _as_formula(text, frozenset([*map(key_of, given or ()), *labels]))
+        self.is_code, self._log = tree is None, log
+        try:
+            code = read_code(text, given, column) if tree is None else _plain(tree, labels)
+            used = _first_uses(code.tree)
+            self._data = {k: x for k in used if k in code.data and (x := column(k)) is not None}
+            self.columns = tuple(labels[key] for key in self._data)
+            self._take(code, {k: name for k, name in used.items() if k not in code.data}, given)
+        except FormulaError as error:
+            if self.is_code:
+                raise at_line(error, text) from None
+            raise
+
+    def _take(self, code: Code, unknowns: dict[str, Name], given: tuple[str, ...] | None) -> None:
+        """Sort the unknowns into variables and parameters, and check the tree."""
+        check_lengths(code.tree, self._data, self._log)
+        unset = {key: name for key, name in unknowns.items() if key not in code.defaults}
+        self.names = given or code.variables or usual_variables(unset)
         self._variables = [key_of(name) for name in self.names]
+        self.unused = tuple(name for name in self.names if key_of(name) not in unknowns)
         others = [name for key, name in unknowns.items() if key not in self._variables]
-        _check_parameters(others, self._variables)
+        _check_count(others)
+        if code.function is None:
+            _check_products([name for name in others if name.key in unset], self._variables)
         self.parameters = tuple(name.spelling for name in others)
-        self.latex = to_latex(indexed(self._tree, [k for k, x in self._data.items() if x.ndim]))
-        self.looks_switched = looks_switched(self._tree, log)
-        self._tree = without_lists(self._tree, self._data)
+        self.defaults = {n.spelling: code.defaults[n.key] for n in others if n.key not in unset}
+        self.latex = to_latex(indexed(code.tree, [k for k, x in self._data.items() if x.ndim]))
+        self.looks_switched = looks_switched(code.tree, self._log, code.function or "")
+        self._tree = without_lists(code.tree, self._data)
         # Folding the constants now finds those that are no numbers, such as 9^9^9^9.
         to_steps(self._tree, list(unknowns), self._data, log=True)
         _check_counts(self._tree, self._data)
@@ -120,6 +148,7 @@ class Formula:
             if key in bound:
                 raise ValueError(f"the parameter {name} is given twice, under two spellings")
             bound[key] = _number(name, value)
+        bound = {key_of(name): value for name, value in self.defaults.items()} | bound
         if missing := [name for key, name in wanted.items() if key not in bound]:
             raise ValueError(
                 f"the formula needs a value for {', '.join(missing)} "
@@ -138,25 +167,67 @@ def data_names(text: str, offered: Sequence[str], variables: Sequence[str] = ())
     >>> data_names("sum(dnorm(y, x, log=TRUE)) - x^2", ["x", "y", "z"])
     ('y',)
     """
-    tree = parse(text, frozenset(map(key_of, (*offered, *variables))))
-    keys = summarised_names(tree) - set(map(key_of, variables))
+    candidates = set(map(key_of, offered)) - set(map(key_of, variables))
+    if tree := _as_formula(text, frozenset(map(key_of, (*offered, *variables)))):
+        keys = summarised_names(tree) & candidates
+    else:
+        # Code is read differently when a name is a vector, so each candidate is given some values.
+        try:
+            stand_ins = dict.fromkeys(candidates, np.zeros(_STAND_IN_ROWS))
+            code = read_code(text, tuple(variables) or None, stand_ins.get)
+        except FormulaError as error:
+            raise at_line(error, text) from None
+        keys = summarised_names(code.tree) & code.data
     return tuple(name for name in offered if key_of(name) in keys)
+
+
+def _as_formula(text: str, names: frozenset[str]) -> Node | None:
+    """The tree of a formula, or None if the text is R or Python code."""
+    if starts_as_code(text):
+        return None
+    try:
+        return parse(text, names)
+    except FormulaError:
+        if looks_like_code(text):
+            return None
+        raise
+
+
+def _plain(tree: Node, data: Collection[str]) -> Code:
+    """A formula, as code that sets no names and defines no function."""
+    return Code(tree, None, {}, frozenset(data), None)
+
+
+def _first_uses(tree: Node) -> dict[str, Name]:
+    used: dict[str, Name] = {}
+    for name in sorted(names_in(tree), key=lambda name: name.position):
+        used.setdefault(name.key, name)
+    return used
 
 
 def _checked(names: Sequence[str]) -> tuple[str, ...]:
     given = (names,) if isinstance(names, str) else tuple(map(str, names))
     keys = set(map(key_of, given))
-    if not given or len(keys) < len(given) or not all(key.isidentifier() for key in keys):
+    if not given or len(keys) < len(given) or not all(map(_is_name, keys)):
         raise ValueError(f"names must be different names, such as x and y, not {list(given)}")
     return given
 
 
-def _check_parameters(parameters: list[Name], variables: list[str]) -> None:
+def _is_name(key: str) -> bool:
+    """Whether it is a name in Python or in R, where dots are allowed."""
+    return key.replace(".", "_").isidentifier()
+
+
+def _check_count(parameters: list[Name]) -> None:
     if len(parameters) > MAX_PARAMETERS:
         raise FormulaError(
             f"the formula has too many parameters: the limit is {MAX_PARAMETERS}.",
             parameters[MAX_PARAMETERS].position,
         )
+
+
+def _check_products(parameters: list[Name], variables: list[str]) -> None:
+    """Refuse a name such as xy, which is more likely to mean x*y."""
     for name in parameters:
         if len(set(name.key)) > 1 and set(name.key) <= set(variables):
             raise FormulaError(

@@ -201,7 +201,7 @@ PRIMITIVES: dict[str, Function] = {
     "column": Function(vectors.column),
     "least": _plain(np.min, r"\min_i\left(#1\right)"),
     "greatest": _plain(np.max, r"\max_i\left(#1\right)"),
-    "positive": Function(densities.positive),
+    "positive": Function(densities.positive, latex="#1"),
     "gamma_kernel": _exponential(densities.gamma_kernel, signature="x p"),
     "beta_kernel": Function(densities.beta_kernel, "x p q", takes_logs=True, gives_logs=True),
     "gamma_lower": _exponential(incomplete.gamma_lower, signature="shape x"),

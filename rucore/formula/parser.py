@@ -2,8 +2,10 @@
 
 import math
 import re
+from itertools import pairwise
 
 from rucore.formula.calls import Keywords, build_call, resolve_function, resolve_name
+from rucore.formula.names import key_of
 from rucore.formula.tokens import Token, tokenize
 from rucore.formula.tree import RELATIONS, Apply, Constant, FormulaError, Node
 
@@ -36,6 +38,9 @@ class _Parser:
         self._variables, self._primitives = variables, primitives
         self._index = self._nesting = 0
         self._open: list[str] = []
+        # A name is surely a number if it appears somewhere without being called.
+        uncalled = (a for a, b in pairwise(self._tokens) if a.kind == "name" and b.text != "(")
+        self._numbers = {*(key_of(name.text) for name in uncalled), *variables, "x", "y", "z", "pi"}
 
     @property
     def _next(self) -> Token:
@@ -138,7 +143,8 @@ class _Parser:
         raise FormulaError(f"a number or a name is missing before {token.typed!r}.", token.position)
 
     def _call(self, token: Token) -> Node:
-        name, bracket = resolve_function(token, self._primitives), self._take()
+        is_number = key_of(token.text) in self._numbers
+        name, bracket = resolve_function(token, self._primitives, is_number), self._take()
         self._open.append(bracket.text)
         args: list[Node] = []
         keywords: Keywords = []

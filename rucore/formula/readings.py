@@ -1,16 +1,24 @@
 """Whether a formula has the form of a density or of a log-density."""
 
 import math
+import re
 
 from rucore.formula.calls import CATALOGUE
+from rucore.formula.names import CONSTANTS
 from rucore.formula.tree import Apply, Constant, Node
 
 _LOGARITHMS = ("log", "log1p", "log2", "log10", "lgamma", "lbeta", "lchoose", "lfactorial")
+_NAMED_AS_A_LOG = re.compile(r"(?i)(log|ln|l)[._]?([fpl]\b|pdf|post|prob|lik|dens|target|prior)")
 
 
-def looks_switched(tree: Node, log: bool) -> bool:
-    """Whether the formula seems to be of the other kind, which can still leave a proper density."""
-    return _is_density(tree) if log else _is_logarithm(tree)
+def looks_switched(tree: Node, log: bool, function: str = "") -> bool:
+    """Whether the tree looks like f though `log` is set, or like log f though it is not.
+
+    `function` is the name of the pasted function that gave the tree, if any.
+    """
+    if _is_density(tree):
+        return log
+    return not log and (_is_logarithm(tree) or bool(_NAMED_AS_A_LOG.match(function)))
 
 
 def _is_density(node: Node) -> bool:
@@ -27,7 +35,7 @@ def _is_density(node: Node) -> bool:
     if node.op in ("sum", "prod", "^"):
         return node.op == "prod" or _is_e(first) or _is_density(first)
     if node.op == "where":
-        return _is_density(node.args[1])
+        return any(map(_is_density, node.args[1:])) and not any(map(_is_minus_inf, node.args))
     return node.op == "exp" or (node.op in CATALOGUE and CATALOGUE[node.op].probability)
 
 
@@ -35,9 +43,15 @@ def _is_logarithm(node: Node) -> bool:
     """Whether it has a logarithm as a term or a factor, and is not a density by its form."""
     if not isinstance(node, Apply) or _is_density(node):
         return False
-    if node.op in ("+", "-", "negate", "*", "/", "sum", "where"):
+    if node.op == "where":
+        return any(_is_logarithm(side) or _is_minus_inf(side) for side in node.args[1:])
+    if node.op in ("+", "-", "negate", "*", "/", "sum"):
         return any(map(_is_logarithm, node.args))
     return node.op in _LOGARITHMS
+
+
+def _is_minus_inf(node: Node) -> bool:
+    return isinstance(node, Apply) and node.op == "negate" and node.args[0] == CONSTANTS["inf"]
 
 
 def _is_e(node: Node) -> bool:

@@ -1,48 +1,56 @@
-"""What to say of a function that is not known. A wrong guess misleads, so only slips get one."""
+"""What to say of a function that is not known. Following a hint must give the density meant."""
 
 from collections.abc import Collection
 
-# Real functions that are a letter away from one of ours, with a way to write them if there is one.
-_OTHERS = {
+# Functions that can be written with ours.
+_REWRITES = {
     **{"cot": "1/tan(x)", "sec": "1/cos(x)", "csc": "1/sin(x)", "coth": "1/tanh(x)"},
-    **{"csch": "1/sinh(x)", "sinc": "sin(x)/x", "exp2": "2^x", "sqr": "x^2 or sqrt(x)"},
+    **{"csch": "1/sinh(x)", "exp2": "2^(x)"},
     **{"dgeom": "dnbinom(x, 1, prob)", "dbern": "dbinom(x, 1, prob)"},
-    **dict.fromkeys(("digamma", "erfi", "erfcx", "expi", "expn", "dlgamma", "plgamma"), ""),
 }
-# The names of laws, and R's for their densities.
+# R's density for the usual names of each law. Its arguments are shown, since books differ in them.
 _LAWS = {
-    **dict.fromkeys(("normal", "norm", "gaussian"), "dnorm"),
-    **dict.fromkeys(("poisson", "pois"), "dpois"),
-    **dict.fromkeys(("binomial", "binom"), "dbinom"),
-    **dict.fromkeys(("uniform", "unif"), "dunif"),
-    **dict.fromkeys(("negbin", "nbinom", "negbinom"), "dnbinom"),
-    **dict.fromkeys(("invgamma", "igamma"), "dinvgamma"),
-    **{"lognormal": "dlnorm", "exponential": "dexp", "cauchy": "dcauchy", "weibull": "dweibull"},
+    **dict.fromkeys(("normal", "norm", "gaussian", "n"), "dnorm(x, mean, sd)"),
+    **dict.fromkeys(("poisson", "pois"), "dpois(x, lambda)"),
+    **dict.fromkeys(("binomial", "binom"), "dbinom(x, size, prob)"),
+    **dict.fromkeys(("uniform", "unif"), "dunif(x, min, max)"),
+    **dict.fromkeys(("negbin", "nbinom", "negbinom"), "dnbinom(x, size, prob)"),
+    "invgamma": "dinvgamma(x, shape, scale)",
+    "lognormal": "dlnorm(x, meanlog, sdlog)",
+    "exponential": "dexp(x, rate)",
+    "cauchy": "dcauchy(x, location, scale)",
+    "weibull": "dweibull(x, shape, scale)",
+}
+# These name a law in some books and a function in others.
+_AMBIGUOUS = {
+    **dict.fromkeys(("phi", "φ"), "The normal density is dnorm(x), and its integral is pnorm(x)."),
+    "Exp": "The function is exp(x), and the law's density is dexp(x, rate).",
+    "Beta": "The function is beta(a, b), and the law's density is dbeta(x, shape1, shape2).",
 }
 
 
-def suggestion(name: str, known: Collection[str]) -> str:
-    """A sentence for whoever has called `name`."""
+def known_instead(name: str, known: Collection[str]) -> str | None:
+    """A sentence that says what to write for `name`, or None if that would be a guess."""
     word = name.lower().replace("_", "")
-    if len(word) <= 2:
-        return f"For a product, write {name}*(…)."
-    unknown = f"Write out its formula, or for a product write {name}*(…)."
-    if word in _OTHERS:
-        return f"Write it as {_OTHERS[word]}." if _OTHERS[word] else unknown
+    if name in _AMBIGUOUS:
+        return _AMBIGUOUS[name]
+    if word in _REWRITES:
+        return f"Write it as {_REWRITES[word]}. Put brackets round that."
+    if usage := _LAWS.get(word) or (word != "dn" and _LAWS.get(word.removeprefix("d"))):
+        return f"Did you mean {usage.partition('(')[0]}? It is the density, written {usage}."
     meant = [other for other in known if other.lower().replace("_", "") == word]
-    meant += [_LAWS[law] for law in (word, word.removeprefix("d")) if law in _LAWS]
     meant += [other for other in known if _is_slip(word, other)]
-    return f"Did you mean {meant[0]}?" if meant else unknown
+    return f"Did you mean {meant[0]}?" if meant and len(word) > 2 else None
 
 
 def _is_slip(typed: str, meant: str) -> bool:
-    """Whether two letters are swapped, or one after the first is missing, added or wrong.
+    """Whether two letters are swapped, one is doubled, or one in the middle is missing.
 
-    The first letter is what tells R's dnorm, pnorm, qnorm and rnorm apart.
+    A letter that is added or changed often makes another real function: dtnorm, qnorm, digamma.
     """
     pairs = enumerate(zip(typed, meant, strict=False))
     at = next((i for i, (a, b) in pairs if a != b), min(len(typed), len(meant)))
     a, b = typed[at:], meant[at:]
-    if a[:2] == b[:2][::-1] and a[2:] == b[2:]:
-        return True
-    return at > 0 and len(meant) > 2 and (a[1:] == b[1:] or a[1:] == b or a == b[1:])
+    swapped = a[:2] == b[:2][::-1] and a[2:] == b[2:]
+    doubled = at > 1 and a[:1] == typed[at - 1] and a[1:] == b
+    return swapped or doubled or (at > 1 and bool(a) and a == b[1:])

@@ -64,7 +64,7 @@ def tokenize(text: str) -> Iterator[Token]:
             f"the formula is too long: {len(text)} characters, and the limit is {MAX_LENGTH}.",
             MAX_LENGTH,
         )
-    plain, at = "".join(map(_plain, text)), 0
+    plain, at = "".join(map(plain_character, text)), 0
     while at < len(text):
         if plain[at].isspace():
             at += 1
@@ -89,7 +89,7 @@ def tokenize(text: str) -> Iterator[Token]:
     yield Token("end", "", "", len(text))
 
 
-def _plain(character: str) -> str:
+def plain_character(character: str) -> str:
     """One ordinary character for a pasted one, such as 𝑥 or ₁, so that positions are kept."""
     if character in _SUPERSCRIPTS:
         return character
