@@ -69,7 +69,7 @@ def keys(query: str) -> set[str]:
 
 def read(query: str, settings: Settings) -> tuple[Settings, list[str]]:
     """Apply a query to `settings`. Each key that makes no sense is left out, with a message."""
-    given = _pairs(query)
+    given, before = _pairs(query), settings
     problems = []
     if given.pop("v", VERSION) != VERSION:
         problems.append(
@@ -83,7 +83,20 @@ def read(query: str, settings: Settings) -> tuple[Settings, list[str]]:
             settings = _set(settings, key, given[key])
         except ValueError as error:
             problems.append(f"{IGNORED}{shorten(key)}={shorten(given[key])}: {error}.")
+    if "formula" in given and settings.values:
+        settings = _with_new_starts(settings, before, given)
     return settings, problems
+
+
+def _with_new_starts(settings: Settings, before: Settings, given: Mapping[str, str]) -> Settings:
+    """When pasted code gives a slider a new number, that replaces the slider's earlier value."""
+    outdated = {
+        key
+        for key, start in settings.typed.starts.items()
+        if start != before.typed.starts.get(key)
+        and not given.keys() & {key, key.removeprefix(typed.PREFIX)}
+    }
+    return settings.replace(values={k: x for k, x in settings.values.items() if k not in outdated})
 
 
 def _pairs(query: str) -> dict[str, str]:

@@ -59,6 +59,8 @@ class Formula:
         The values that code gives to its parameters, which `bind` uses unless it is given others.
     unused
         The variables that the density does not depend on.
+    notes
+        Sentences on what pasted code left open, and how it was read.
     is_code
         Whether the text was read as R or Python.
     columns
@@ -125,6 +127,7 @@ class Formula:
             _check_products([name for name in others if name.key in unset], self._variables)
         self.parameters = tuple(name.spelling for name in others)
         self.defaults = {n.spelling: code.defaults[n.key] for n in others if n.key not in unset}
+        self.notes = code.notes
         self.latex = to_latex(indexed(code.tree, [k for k, x in self._data.items() if x.ndim]))
         self.looks_switched = looks_switched(code.tree, self._log, code.function or "")
         self._tree = without_lists(code.tree, self._data)

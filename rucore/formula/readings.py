@@ -35,7 +35,7 @@ def _is_density(node: Node) -> bool:
     if node.op in ("sum", "prod", "^"):
         return node.op == "prod" or _is_e(first) or _is_density(first)
     if node.op == "where":
-        return any(map(_is_density, node.args[1:])) and not any(map(_is_minus_inf, node.args))
+        return any(map(_is_density, node.args[1:])) and not any(map(is_minus_inf, node.args))
     return node.op == "exp" or (node.op in CATALOGUE and CATALOGUE[node.op].probability)
 
 
@@ -44,13 +44,14 @@ def _is_logarithm(node: Node) -> bool:
     if not isinstance(node, Apply) or _is_density(node):
         return False
     if node.op == "where":
-        return any(_is_logarithm(side) or _is_minus_inf(side) for side in node.args[1:])
+        return any(_is_logarithm(side) or is_minus_inf(side) for side in node.args[1:])
     if node.op in ("+", "-", "negate", "*", "/", "sum"):
         return any(map(_is_logarithm, node.args))
     return node.op in _LOGARITHMS
 
 
-def _is_minus_inf(node: Node) -> bool:
+def is_minus_inf(node: Node) -> bool:
+    """Whether the node is written as −∞."""
     return isinstance(node, Apply) and node.op == "negate" and node.args[0] == CONSTANTS["inf"]
 
 

@@ -1,4 +1,4 @@
-"""Typed posteriors to start from, each with its data in the formula."""
+"""Formulas and code to start from. Each posterior has its data in the text."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -6,7 +6,7 @@ from typing import Any
 
 @dataclass(frozen=True)
 class Example:
-    """A log-posterior, and the other `settings` that it needs, by their keys in the URL."""
+    """A log-density, and the other `settings` that it needs, by their keys in the URL."""
 
     label: str
     formula: str
@@ -43,6 +43,29 @@ EXAMPLES = {
         "Stomach cancer deaths in 20 Missouri cities. The rates have mean m and precision K. "
         "K's tail is too heavy for any box without Box-Cox.",
         "Data: Tsutakawa, Shoop and Marienfeld (1985). Model: Albert, Bayesian Computation with R.",
+    ),
+    "r": Example(
+        "An R function",
+        "logf <- function(x, a = 3) {\n"
+        "  # a gamma density\n"
+        "  if (x <= 0) return(-Inf)\n"
+        "  (a - 1) * log(x) - x\n"
+        "}",
+        {},
+        "The default argument is a slider. Below a = 1 the density has a pole at 0.",
+        "",
+    ),
+    "python": Example(
+        "A Python function",
+        "def log_prob(theta, bend=1.0):\n"
+        "    x, y = theta\n"
+        "    lp = norm.logpdf(x)\n"
+        "    mean = bend * x**2\n"
+        "    lp += norm.logpdf(y, mean)\n"
+        "    return lp",
+        {},
+        "The items of theta are the variables. Raise the bend and pa falls: then try Straighten.",
+        "",
     ),
 }
 

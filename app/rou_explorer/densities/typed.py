@@ -1,6 +1,7 @@
 """A density that the visitor types, which may use the columns of their upload."""
 
-from dataclasses import dataclass, replace
+import math
+from dataclasses import dataclass, field, replace
 from functools import lru_cache, partial
 
 from rou_explorer.cache import LARGE
@@ -15,7 +16,7 @@ KEY = "formula"
 LABEL = "Type a formula"
 # A slider's name is the visitor's choice, so in the URL it is kept apart from the page's own keys.
 PREFIX = "p."
-TEACHES = "Any name that is not a variable becomes a slider."
+TEACHES = "Type a formula, or paste an R or Python function. Shift+Enter starts a new line."
 # The sampler has controls with these labels.
 TAKEN = ("r", "n", "λ")
 # At 1, where other sliders start, a correlation or a probability leaves no density.
@@ -38,11 +39,24 @@ class Typed(Density):
         Whether it sums over names that are no columns, as a link opened without its file does.
     looks_switched
         Whether the log switch seems to be the wrong way, which can still leave a proper density.
+    is_code
+        Whether the text was read as R or Python.
+    variables, unused
+        The names of the variables, and of those among them that the density does not depend on.
+    starts
+        The number that pasted code gives to a slider, by the slider's key.
+    notes
+        Sentences on how the text was read, where its writer may have meant something else.
     """
 
     columns: Columns | None = None
     lacks_data: bool = False
     looks_switched: bool = False
+    is_code: bool = False
+    variables: tuple[str, ...] = ()
+    unused: tuple[str, ...] = ()
+    starts: dict[str, float] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -105,12 +119,26 @@ def _entry(entered: Entered, columns: Columns | None) -> Typed:
         example.teaches if example else TEACHES,
         ((r"\log f = " if entered.log else r"f \propto ") + formula.latex,),
         build,
-        tuple(map(knob, formula.parameters)),
+        tuple(knob(name, formula.defaults.get(name)) for name in formula.parameters),
         example.credit if example else "",
         size=_CELL_NUMBERS[d - 1] + (columns.size if columns else 0),
         columns=columns,
         looks_switched=formula.looks_switched,
+        is_code=formula.is_code,
+        variables=formula.names,
+        unused=formula.unused if entered.variables or formula.is_code else (),
+        starts={PREFIX + name: value for name, value in formula.defaults.items()},
+        notes=formula.notes + _on_further_variables(formula, entered),
     )
+
+
+def _on_further_variables(formula: Formula, entered: Entered) -> tuple[str, ...]:
+    """A note on names such as the w in x, y, z, w, which may have been meant as variables."""
+    unset = [name for name in formula.parameters if name not in formula.defaults]
+    if entered.variables or len(formula.names) < MAX_TYPED_VARIABLES or not unset:
+        return ()
+    fixed = "is a slider, not a variable" if len(unset) == 1 else "are sliders, not variables"
+    return (f"{', '.join(unset)} {fixed}: the page samples up to {MAX_TYPED_VARIABLES} variables.",)
 
 
 def _unreadable(error: ValueError) -> Typed:
@@ -123,8 +151,14 @@ def _unreadable(error: ValueError) -> Typed:
     return Typed(KEY, LABEL, TEACHES, (), build, lacks_data=isinstance(error, NoDataError))
 
 
-def knob(name: str) -> Knob:
-    """The slider for a parameter."""
+def knob(name: str, start: float | None = None) -> Knob:
+    """The slider for a parameter, whose range suits the `start` that pasted code gives it."""
     label = f"your {name}" if name in TAKEN else name
     tip = f"The value of {name} in your formula."
-    return Knob(PREFIX + name, label, STARTS.get(name, 1), -5, 5, 0.05, tip)
+    if start is None:
+        return Knob(PREFIX + name, label, STARTS.get(name, 1), -5, 5, 0.05, tip)
+    # The range is the first round number that is at least twice the start, on both sides of 0.
+    size = min(max(2 * abs(start), 1e-300), 1e300) if start else 5
+    power = math.floor(math.log10(size))
+    reach = next(x for digit in (1, 2, 5, 10) if (x := float(f"{digit}e{power}")) >= size)
+    return Knob(PREFIX + name, label, start, -reach, reach, reach / 100, tip)

@@ -1,4 +1,4 @@
-"""Fixes for a typed density that lacks its bounds, or has the log switch the wrong way."""
+"""Fixes for a typed density whose bounds, variables or log switch are not the ones meant."""
 
 import re
 from collections.abc import Iterator
@@ -25,20 +25,53 @@ def advised(settings: Settings) -> Scene:
     found = scene.compute(settings)
     if settings.target != typed.KEY:
         return found
+    if found.verdict in ("error", "improper") and (blamed := _leftover_variables(found, settings)):
+        return blamed
     if settings.typed.lacks_data:
         return replace(found, message=f"{found.message} {NO_DATA}")
+    if found.verdict == "improper" and (unused := settings.typed.unused):
+        names = " or ".join(unused)
+        return replace(found, message=f"The density is improper: it does not depend on {names}.")
     if isinstance(found.error, rucore.ZeroDensityError):
         found = replace(found, message=NOWHERE)
     elif found.verdict != "improper":
-        return found
+        return _with_switch_offered(found, settings)
     for label, changes in _readings(settings):
-        # The transformations were chosen for another density, and may not apply to this one.
-        query = url.query(changes | dict.fromkeys(("lam", "gm", "transform", "init", "search")))
-        if (fix := _checked(label, query, settings)) is not None:
+        if (fix := _checked(label, changes, settings)) is not None:
             if found.verdict == "improper":
                 found = replace(found, message=f"{stages.boxed(settings).report.finding} {MISREAD}")
             return replace(found, fixes=(fix,))
     return found
+
+
+def _leftover_variables(found: Scene, settings: Settings) -> Scene | None:
+    """The scene with its cause named, if Variables lists names that the text does not use."""
+    typed_in = settings.variables or ()
+    absent = [name for name in typed_in if name in settings.typed.unused]
+    if not absent and not settings.typed.variables:
+        # The text cannot be read. The variables are to blame only if it can be without them.
+        readable = typed_in and settings.defaults("variables").typed.variables
+        absent = [name for name in typed_in if readable and name not in readable]
+    if not absent:
+        return None
+    message = f"Variables lists {' and '.join(absent)}, which the formula does not use."
+    bounds = [key for key in ("lower", "upper") if getattr(settings, key) is not None]
+    label = "Clear the variables" + " and bounds" * bool(bounds)
+    cleared: dict[str, object] = dict.fromkeys(("variables", *bounds))
+    reading, switched = next(_readings(settings))
+    tries = [(label, cleared), (f"{label}. {reading}", cleared | switched)]
+    if settings.defaults("variables").typed.looks_switched:
+        tries.reverse()
+    fix = next(filter(None, (_checked(*each, settings) for each in tries)), None)
+    return replace(found, message=message, fixes=(fix,) if fix else ())
+
+
+def _with_switch_offered(found: Scene, settings: Settings) -> Scene:
+    """Pasted code that returns a log may be positive somewhere, and so pass for a density."""
+    if not (settings.typed.is_code and settings.typed.looks_switched):
+        return found
+    fix = _checked(*next(_readings(settings)), settings)
+    return replace(found, fixes=(fix, *found.fixes)) if fix else found
 
 
 def _readings(settings: Settings) -> Iterator[tuple[str, dict[str, object]]]:
@@ -54,8 +87,10 @@ def _readings(settings: Settings) -> Iterator[tuple[str, dict[str, object]]]:
         yield f"Keep to 0 < {listed} < 1", {"lower": 0, "upper": 1}
 
 
-def _checked(label: str, query: str, settings: Settings) -> Fix | None:
-    """The change, with the engine's first fix too if it then needs one to have a box."""
+def _checked(label: str, changes: dict[str, object], settings: Settings) -> Fix | None:
+    """The changes as a fix, if they give a box by themselves or with the engine's first fix."""
+    # The transformations were chosen for another density, and may not apply to this one.
+    query = url.query(changes | dict.fromkeys(("lam", "gm", "transform", "init", "search")))
     try:
         run = stages.boxed(url.read(query, settings)[0])
     except ValueError:

@@ -228,6 +228,7 @@ class Controls(Parts):
         sets: Sets,
         form: str = "",
         css: str = "",
+        sheet: str = "",
         **params: Any,
     ) -> Any:
         return self._tied(
@@ -238,7 +239,7 @@ class Controls(Parts):
             label=label,
             description=tooltip(tip or _doc(name)) or None,
             css_classes=[name, *form.split()],
-            stylesheets=[style.BASE + style.FIELD + style.host(css)],
+            stylesheets=[style.BASE + style.FIELD + style.host(css) + sheet],
             **params,
         )
 

@@ -1,11 +1,13 @@
 """The sidebar's controls for a typed density."""
 
 from collections.abc import Iterator
+from math import isfinite
 from typing import Any
 
+from rou_explorer import url
 from rou_explorer.densities.columns import named
 from rou_explorer.densities.examples import EXAMPLES, example_with
-from rou_explorer.settings import FOUND
+from rou_explorer.settings import FOUND, Settings
 from rou_explorer.views import source, style
 from rou_explorer.views.controls import Controls
 from rou_explorer.views.text import render
@@ -16,6 +18,20 @@ _UNSET = dict.fromkeys(
 )
 # The names of more columns than this would push the sampler's controls off the screen.
 MOST_LISTED = 30
+FEWEST_ROWS, MOST_ROWS = 3, 16
+_TIP = (
+    "A formula with + − * / ^, exp, log, conditions such as x > 0, or R's dnorm. "
+    "Or an R or Python function, which is read and never run. Shift+Enter starts a new line."
+)
+# A browser with no `field-sizing` uses the rows instead, which follow the text once it is entered.
+_EDITOR = f"""
+:host(div.formula) textarea.bk-input {{
+  field-sizing: content; tab-size: 4; scrollbar-width: thin;
+  min-height: {FEWEST_ROWS + 0.5}lh; max-height: {MOST_ROWS + 0.5}lh;
+}}
+"""
+# Wrapping would hide the indentation of code.
+_UNWRAPPED = ":host(div.formula) textarea.bk-input { white-space: pre; font-size: 0.86em; }"
 
 
 def controls(ui: Controls) -> Iterator[Any]:
@@ -25,12 +41,21 @@ def controls(ui: Controls) -> Iterator[Any]:
         "Example",
         example_with(settings.formula) or "",
         {"": "Start from an example…"} | {key: each.label for key, each in EXAMPLES.items()},
-        "A posterior with its data in the formula, to change as you like.",
+        "A formula or a function, to change as you like.",
         _example,
         form="unlabelled",
     )
     label = f"Formula for {'log f' if settings.log else 'f'}"
-    yield ui.entry("formula", label, settings.formula, also=FOUND, rows=3, form="stacked one-line")
+    yield ui.entry(
+        "formula",
+        label,
+        settings.formula,
+        _TIP,
+        also=FOUND,
+        rows=min(max(len(settings.formula.splitlines()), FEWEST_ROWS), MOST_ROWS),
+        form="stacked one-line",
+        sheet=_EDITOR + _UNWRAPPED * (len(settings.formula.strip().splitlines()) > 1),
+    )
     yield ui.switch("log", "It is the log-density", settings.log)
     if settings.typed.looks_switched:
         like, turn = ("f itself", "off") if settings.log else ("log f", "on")
@@ -45,7 +70,33 @@ def controls(ui: Controls) -> Iterator[Any]:
         )
     )
     yield ui.row("support", *entries)
+    if settings.typed.variables:
+        ranges = list(_ranges(settings))
+        yield ui.hint(
+            "understood", render("formula", "understood", ranges=ranges, typed=settings.typed)
+        )
     yield from _data(ui)
+
+
+def _ranges(settings: Settings) -> Iterator[str]:
+    """Each variable, with its bounds if it has any."""
+    names = settings.typed.variables
+    ends = [
+        bounds * len(names) if len(bounds) == 1 else bounds
+        for bounds in (settings.lower or (None,), settings.upper or (None,))
+    ]
+    if any(len(bounds) != len(names) for bounds in ends):
+        # The verdict says that the bounds do not match the variables.
+        yield from names
+        return
+    for name, *pair in zip(names, *ends, strict=True):
+        low, high = (
+            url.text(x).replace("-", "−") if x is not None and isfinite(x) else "" for x in pair
+        )
+        if low and not high:
+            yield f"{name} > {low}"
+        else:
+            yield " < ".join(filter(None, (low, name, high)))
 
 
 def _example(key: str) -> dict[str, Any]:

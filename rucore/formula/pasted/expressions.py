@@ -21,6 +21,8 @@ from rucore.formula.tree import Apply, Constant, FormulaError, Name, Node, is_co
 
 # The most items that an argument can be found to have. Far fewer can be sampled.
 MAX_ITEMS = 12
+# A vector up to this long may as well hold a value for each variable as be data.
+SHORT = 3
 
 _ARITHMETIC = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "^"}
 _LOGIC = {ast.BitAnd: "and", ast.And: "and", ast.BitOr: "or", ast.Or: "or"}
@@ -270,6 +272,9 @@ class Expressions(ABC):
             is_new = node is unknown.value and unknown.name not in self.items
             if needed > length or is_new:
                 raise LongerVectorError(unknown.name, needed)
+            if len(unknown.items) < length <= SHORT:
+                # In (x - c(1, 2))[1], x could be one number or two.
+                self._note_doubt(node, line)
         if needed > length and unknowns:
             raise unknown_length([unknown.name for unknown in unknowns], line)
         if needed > length:

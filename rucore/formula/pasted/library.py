@@ -1,5 +1,6 @@
 """The functions of R, NumPy and `math` that a formula lacks, or that mean something else there."""
 
+import math
 from collections.abc import Callable
 from functools import reduce
 
@@ -8,24 +9,15 @@ from rucore.formula.expansion import filled
 from rucore.formula.functions import ALIASES
 from rucore.formula.pasted.refusals import LOOP, MATRIX, too_rich
 from rucore.formula.pasted.vectors import Vectors, joined
+from rucore.formula.readings import is_minus_inf
 from rucore.formula.suggestions import known_instead
 from rucore.formula.tokens import Token
 from rucore.formula.tree import Apply, Constant, FormulaError, Node, is_condition
 
 # The modules whose functions mean what the same names do in a formula, with their usual aliases.
 MODULES = {
-    "np",
-    "numpy",
-    "math",
-    "scipy",
-    "sp",
-    "special",
-    "stats",
-    "st",
-    "ss",
-    "jax",
-    "jnp",
-    "base",
+    *("numpy", "np", "math", "jax", "jnp", "base"),
+    *("scipy", "sp", "special", "stats", "st", "ss"),
 }
 # These give one number from a vector. NumPy's arrays also have them as methods.
 REDUCTIONS = ("sum", "prod", "mean", "min", "max", "any", "all")
@@ -35,7 +27,6 @@ _WRITTEN_OUT = 10
 _SAME_VALUE = ("array", "asarray", "atleast_1d", "float", "float64", "as.numeric", "as.vector")
 _DEFINED = {
     **dict.fromkeys((*_SAME_VALUE, "unname", "squeeze"), ("x", "x")),
-    **dict.fromkeys(("isfinite", "is.finite"), ("x", "abs(x) < inf")),
     **dict.fromkeys(("isinf", "is.infinite"), ("x", "abs(x) == inf")),
     **dict.fromkeys(("isnan", "is.nan", "is.na"), ("x", "not abs(x) <= inf")),
     "logical_and": ("a b", "a and b"),
@@ -54,6 +45,7 @@ _DEFINED_IN_PYTHON = _DEFINED | {"var": ("a ddof=0", _SPREAD), "std": ("a ddof=0
 _LOG_COMES_LATER = ("dgamma", "dinvgamma", "dbeta", "dt", "dchisq", "dnbinom", "dbetabinom")
 _MATRICES = ("matrix", "solve", "diag", "det", "t", "cbind", "rbind", "outer", "eye", "chol")
 _LOOPS = ("sapply", "lapply", "vapply", "mapply", "apply", "map", "Map", "Reduce")
+_ONLY_THE_DENSITY = "Paste just the density, with the definitions of the functions that it calls."
 
 
 def in_module(path: str) -> str:
@@ -76,13 +68,13 @@ class Library:
     def check_known(self, path: str, line: int) -> None:
         """Refuse a function that `call` cannot build."""
         name = in_module(path)
-        if name in (*CALLABLE, *self._defined, *REDUCTIONS, "dot"):
+        if name in (*CALLABLE, *self._defined, *REDUCTIONS, "dot", "isfinite", "is.finite"):
             return
         if name in _MATRICES or "linalg" in name or "mvnorm" in name:
             raise too_rich(MATRIX, line)
         if name in _LOOPS:
             raise too_rich(LOOP, line)
-        hint = known_instead(name, CALLABLE) or "Paste its definition too, or leave the call out."
+        hint = known_instead(name, CALLABLE) or _ONLY_THE_DENSITY
         raise too_rich(f"{path} is not a known function. {hint}", line)
 
     def call(self, path: str, args: list[Node], keywords: Keywords, line: int) -> Node:
@@ -95,6 +87,8 @@ class Library:
             names = [item.partition("=")[0] for item in signature.split()]
             values = match_arguments(path, signature, line, args, keywords)
             return filled(text, dict(zip(names, values, strict=True)), line)
+        if name in ("isfinite", "is.finite"):
+            return _is_finite(match_arguments(path, "x", line, args, keywords)[0], line)
         if name == "dot":
             a, b = match_arguments(path, "a b", line, args, keywords)
             if self._vectors.length(a) != self._vectors.length(b):
@@ -142,6 +136,17 @@ class Library:
         if name in ("min", "max") and length <= _WRITTEN_OUT:
             return build_call(name, line, self._vectors.items(x, line), [])
         return build_call(name, line, [x], [])
+
+
+def _is_finite(x: Node, line: int) -> Node:
+    """The condition that x is finite. For a flat prior, as emcee's users write, it is its range."""
+    match x:
+        case Apply(op="where", args=(test, yes, no)) if is_condition(test):
+            if isinstance(yes, Constant) and math.isfinite(yes.value) and is_minus_inf(no):
+                return test
+            if isinstance(no, Constant) and math.isfinite(no.value) and is_minus_inf(yes):
+                return Apply("not", (test,), line)
+    return filled("abs(x) < inf", {"x": x}, line)
 
 
 def _is_given_log_by_position(name: str, args: list[Node]) -> bool:

@@ -13,7 +13,7 @@ from rucore.formula.tree import FormulaError
 MAX_CODE_LENGTH = 5000
 
 _LINE_END = re.compile(r"\r\n|\r|\n")
-_QUOTES = str.maketrans("“”„‘’", '"""\'\'')
+_CURLY_QUOTES = {'"': "[“”„]", "'": "[‘’]"}
 # Markdown's fences, and what R prints after a function.
 _NOT_CODE = re.compile(r"\s*(```|<bytecode:|<environment:)")
 # For each console, its first prompt and a pattern for all of its prompts.
@@ -110,7 +110,10 @@ def at_line(error: FormulaError, text: str) -> FormulaError:
 
 def _cleaned(text: str) -> str:
     """The code without what copying added to it. Every line keeps its number."""
-    plain = "".join(map(plain_character, text)).translate(_QUOTES)
+    plain = "".join(map(plain_character, text))
+    for straight, curly in _CURLY_QUOTES.items():
+        # Beside straight quotes, curly ones are part of some string's text.
+        plain = plain if straight in plain else re.sub(curly, straight, plain)
     lines = ["" if _NOT_CODE.match(line) else line for line in _LINE_END.split(plain)]
     first = next((line.strip() for line in lines if line.strip()), "")
     if prompts := next((p for start, p in _PROMPTS.items() if re.match(start, first)), None):

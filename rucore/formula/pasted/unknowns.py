@@ -62,9 +62,10 @@ class Unknowns:
 
     def name_item(self, value: object, name: str) -> None:
         """After `mu <- theta[1]`, call that item mu, unless it has been given a name already."""
+        if not isinstance(value, Name) or value.key in self._renamed or name == "_":
+            return
         for unknown in self.by_name.values():
-            is_item = isinstance(value, Name) and value in unknown.items and unknown.items[1:]
-            if isinstance(value, Name) and is_item and value.key not in self._renamed:
+            if unknown.is_argument and len(unknown.items) > 1 and value in unknown.items:
                 self.spellings[value.key] = _spelling(name)
                 self._renamed.add(value.key)
 

@@ -6,7 +6,7 @@ from itertools import chain, count
 
 from rucore.arrays import Array
 from rucore.formula.names import key_of
-from rucore.formula.pasted.expressions import LongerVectorError
+from rucore.formula.pasted.expressions import SHORT, LongerVectorError
 from rucore.formula.pasted.refusals import UnknownLengthError, too_rich
 from rucore.formula.pasted.source import Program, parse_code
 from rucore.formula.pasted.statements import Reader
@@ -29,6 +29,8 @@ class Code:
         The keys of the names in the tree that stand for the caller's data.
     function
         The name of the function that is the density: "" if it has none, and None for statements.
+    notes
+        Sentences on what the code left open, and how it was read.
     """
 
     tree: Node
@@ -36,6 +38,7 @@ class Code:
     defaults: dict[str, float]
     data: frozenset[str]
     function: str | None
+    notes: tuple[str, ...] = ()
 
 
 def read_code(
@@ -60,7 +63,8 @@ def _read_code(program: Program, names: tuple[str, ...] | None, vectors: Vectors
         code = _named(reader, tree, arguments)
         known = {name.key for name in names_in(code.tree)} | set(map(key_of, code.variables or ()))
         if reader.main is None or given <= known:
-            return _checked(code, reader, given)
+            notes = () if names else _notes(tree, arguments, vectors)
+            return replace(_checked(code, reader, given), notes=notes)
     elif reader.main is None or given <= set(map(key_of, reader.unknowns.by_name)):
         raise tree
     assert names is not None
@@ -152,6 +156,23 @@ def _checked(code: Code, reader: Reader, given: Collection[str]) -> Code:
             reader.last_line,
         )
     return code
+
+
+def _notes(tree: Node, arguments: list[Unknown], vectors: Vectors) -> tuple[str, ...]:
+    """Say so if the only variable meets a short vector: sum((x - c(1, 2))^2) suits d = 1 or 2."""
+    if len(arguments) != 1 or len(arguments[0].items) > 1:
+        return ()
+    name, pending = arguments[0].name, [tree]
+    while pending:
+        node = pending.pop()
+        length = vectors.length(node) or 1
+        if 1 < length <= SHORT and any(p is arguments[0].value for p in vectors.whole_parts(node)):
+            items = ", ".join(f"{name}{i + 1}" for i in range(length))
+            return (
+                f"{name} is read as one number. If it is a vector, give the variables {items}.",
+            )
+        pending += node.args if isinstance(node, Apply) else ()
+    return ()
 
 
 def _mismatch(names: tuple[str, ...], reader: Reader) -> FormulaError:
