@@ -2,6 +2,7 @@
 
     text → tokens → tree (`parser`, `calls`) → steps (`expansion`, `steps`) → closures (`compiler`)
 
+`pasted` reads R and Python into the same tree.
 The same steps give values (`floats`, `logspace`) and bounds (`intervals`). `covering` uses both.
 """
 

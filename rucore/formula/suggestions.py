@@ -44,7 +44,7 @@ def known_instead(name: str, known: Collection[str]) -> str | None:
 
 
 def _is_slip(typed: str, meant: str) -> bool:
-    """Whether two letters are swapped, one is doubled, or one in the middle is missing.
+    """Whether two letters are swapped, or one in the middle is missing.
 
     A letter that is added or changed often makes another real function: dtnorm, qnorm, digamma.
     """
@@ -52,5 +52,4 @@ def _is_slip(typed: str, meant: str) -> bool:
     at = next((i for i, (a, b) in pairs if a != b), min(len(typed), len(meant)))
     a, b = typed[at:], meant[at:]
     swapped = a[:2] == b[:2][::-1] and a[2:] == b[2:]
-    doubled = at > 1 and a[:1] == typed[at - 1] and a[1:] == b
-    return swapped or doubled or (at > 1 and bool(a) and a == b[1:])
+    return swapped or (at > 1 and bool(a) and a == b[1:])

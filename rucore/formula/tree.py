@@ -6,8 +6,6 @@ from dataclasses import dataclass
 from rucore.lazy import lazy
 
 RELATIONS = ("<", "<=", ">", ">=", "==", "!=")
-# Enough of a line of code to recognise it by in a message.
-_QUOTED = 40
 
 
 class FormulaError(ValueError):
@@ -19,22 +17,17 @@ class FormulaError(ValueError):
         What is wrong, in plain words.
     position
         The index in the text where it goes wrong. The message counts from 1, as people do.
-    line, source
-        In pasted code, the number of the line at fault, from 1, and its text. Otherwise None.
+    line
+        In pasted code, the number of the line at fault, from 1. Otherwise None.
     """
 
-    def __init__(
-        self, reason: str, position: int, line: int | None = None, source: str | None = None
-    ) -> None:
-        super().__init__(reason, position, line, source)
-        self.reason, self.position, self.line, self.source = reason, position, line, source
+    def __init__(self, reason: str, position: int, line: int | None = None) -> None:
+        super().__init__(reason, position, line)
+        self.reason, self.position, self.line = reason, position, line
 
     def __str__(self) -> str:
-        if self.line is None:
-            return f"At position {self.position + 1}: {self.reason}"
-        source = self.source or ""
-        shown = source if len(source) <= _QUOTED else f"{source[:_QUOTED]}…"
-        return f"At line {self.line}{f', “{shown}”' if shown else ''}: {self.reason}"
+        place = f"position {self.position + 1}" if self.line is None else f"line {self.line}"
+        return f"At {place}: {self.reason}"
 
 
 @dataclass(frozen=True)

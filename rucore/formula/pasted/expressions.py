@@ -1,33 +1,30 @@
 """Work out an expression of R or Python as a node of a formula's tree, without running anything."""
 
 import ast
-import math
+import sys
 from abc import ABC, abstractmethod
 from collections import ChainMap
-from collections.abc import Collection, Mapping
+from collections.abc import Collection
 from dataclasses import dataclass
 from functools import reduce
 from typing import Any
 
 from rucore.formula.calls import CALLABLE, Keywords, resolve_name
 from rucore.formula.names import CONSTANTS, key_of
+from rucore.formula.pasted.indexing import Indexing
 from rucore.formula.pasted.laws import LAWS, METHODS, Law, frozen, law_at
 from rucore.formula.pasted.library import REDUCTIONS, Library, in_module
-from rucore.formula.pasted.refusals import LOOP, MATRIX, too_rich, unknown_length
-from rucore.formula.pasted.unknowns import Unknown, Unknowns
+from rucore.formula.pasted.refusals import LOOP, MATRIX, too_rich
+from rucore.formula.pasted.unknowns import Unknowns
 from rucore.formula.pasted.vectors import MAX_NODES, Vectors, joined, literal_value
 from rucore.formula.tokens import Token
 from rucore.formula.tree import Apply, Constant, FormulaError, Name, Node, is_condition
-
-# The most items that an argument can be found to have. Far fewer can be sampled.
-MAX_ITEMS = 12
-# A vector up to this long may as well hold a value for each variable as be data.
-SHORT = 3
 
 _ARITHMETIC = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "^"}
 _LOGIC = {ast.BitAnd: "and", ast.And: "and", ast.BitOr: "or", ast.Or: "or"}
 _RELATIONS = {ast.Lt: "<", ast.LtE: "<=", ast.Gt: ">", ast.GtE: ">=", ast.Eq: "==", ast.NotEq: "!="}
 _R_CONSTANTS = {"T": Constant(1.0), "F": Constant(0.0), "NA": CONSTANTS["nan"]}
+_FLOATS = ("float", "np.float64", "numpy.float64")
 _COMPREHENSIONS = (ast.ListComp, ast.GeneratorExp, ast.SetComp, ast.DictComp)
 
 # The value of each name: a Node, a Python list of them, a Law, a Function, a string or None.
@@ -56,38 +53,16 @@ class Function:
     line: int
 
 
-class LongerVectorError(Exception):
-    """An unknown has more items than was thought, so the code must be read again."""
-
-    def __init__(self, name: str, length: int) -> None:
-        self.name, self.length = name, length
-
-
 class Expressions(ABC):
-    """One reading of the code's expressions.
-
-    Parameters
-    ----------
-    items
-        The names of the items of each unknown that has been found to be a vector.
-    settled
-        The keys of the unknowns whose length the caller has fixed, by naming the variables.
-
-    Attributes
-    ----------
-    doubt
-        The error for the first unknown that was summed as a single number. It stands unless a
-        later line shows that unknown's length.
-    """
+    """One reading of the code's expressions. `Reader` adds the statements."""
 
     def __init__(
-        self, is_r: bool, vectors: Vectors, items: Mapping[str, list[str]], settled: Collection[str]
+        self, is_r: bool, vectors: Vectors, unknowns: Unknowns, settled: Collection[str]
     ) -> None:
-        self.is_r, self.vectors, self.items, self.settled = is_r, vectors, items, settled
-        self.unknowns = Unknowns()
+        self.is_r, self.vectors, self.unknowns = is_r, vectors, unknowns
+        self.indexing = Indexing(vectors, unknowns, settled)
         self.imports: dict[str, str] = {}
-        self.doubt: FormulaError | None = None
-        self._library = Library(is_r, vectors, self._note_doubt)
+        self._library = Library(is_r, vectors, self.indexing.note_doubt)
 
     @abstractmethod
     def define(self, source: ast.FunctionDef | ast.Lambda, scope: Scope) -> Function:
@@ -172,26 +147,20 @@ class Expressions(ABC):
         if self.vectors.column(key) is not None:
             return Name(key, path, line)
         constants = CONSTANTS | _R_CONSTANTS if self.is_r else CONSTANTS
-        if key_of(bare) in constants and key not in self.settled:
+        if key_of(bare) in constants and key not in self.indexing.settled:
             return constants[key_of(bare)]
         if bare.rpartition(".")[2] in METHODS:
             reason = f"{path} needs its argument, as in stats.norm.pdf(x), which is R's dnorm(x)."
             raise FormulaError(reason, line)
         if bare != path or ("." in path and not self.is_r):
             raise too_rich(f"{path} is not a known constant.", line)
-        if path in CALLABLE and key not in self.settled:
+        if path in CALLABLE and key not in self.indexing.settled:
             # This refuses a function's name, unless it is also a usual name for a number.
             resolve_name(Token("name", path, path, line), frozenset())
         for unknown in self.unknowns.by_name.values():
             if key_of(unknown.name) == key and not unknown.is_argument:
                 return unknown.value
-        return self.unknown(path, line, is_argument=False)
-
-    def unknown(self, name: str, line: int, is_argument: bool) -> Node:
-        """The value of an argument that is given none, or of a name that is never set."""
-        if name in self.unknowns.by_name:
-            raise FormulaError(f"{name} is never set outside the function that takes it.", line)
-        return self.unknowns.add(name, self.items.get(name, [name]), line, is_argument)
+        return self.unknowns.add(path, line, is_argument=False)
 
     # Operators
 
@@ -251,35 +220,6 @@ class Expressions(ABC):
 
     # Vectors
 
-    def _of_open_length(self, node: Node) -> list[Unknown]:
-        """The unknowns that would make the node longer if they had more items."""
-        parts = set(map(id, self.vectors.whole_parts(node)))
-        return [
-            unknown
-            for unknown in self.unknowns.by_name.values()
-            if id(unknown.value) in parts and key_of(unknown.name) not in self.settled
-        ]
-
-    def _note_doubt(self, node: Node, line: int) -> None:
-        if self.doubt is None and (unknowns := self._of_open_length(node)):
-            self.doubt = unknown_length([unknown.name for unknown in unknowns], line)
-
-    def require_length(self, node: Node, needed: int, line: int) -> None:
-        """Make sure that the node has this many values, by lengthening an unknown if need be."""
-        length, unknowns = self.vectors.length(node) or 1, self._of_open_length(node)
-        if len(unknowns) == 1 and needed <= MAX_ITEMS:
-            (unknown,) = unknowns
-            is_new = node is unknown.value and unknown.name not in self.items
-            if needed > length or is_new:
-                raise LongerVectorError(unknown.name, needed)
-            if len(unknown.items) < length <= SHORT:
-                # In (x - c(1, 2))[1], x could be one number or two.
-                self._note_doubt(node, line)
-        if needed > length and unknowns:
-            raise unknown_length([unknown.name for unknown in unknowns], line)
-        if needed > length:
-            raise FormulaError(f"this needs {needed:,} values, and has {length:,}.", line)
-
     def _subscript(self, value: Any, index: ast.expr, scope: Scope) -> Any:
         node, line = as_node(value, index.lineno), index.lineno
         if isinstance(index, ast.Tuple):
@@ -287,39 +227,13 @@ class Expressions(ABC):
         if isinstance(index, ast.Slice):
             ends = index.lower, index.upper, index.step
             cut = slice(*(end and self._whole_numbers(end, scope)[0] for end in ends))
-            if cut.step == 0:
-                raise FormulaError("a slice's step cannot be 0.", line)
-            from_start = cut.stop is not None and min(cut.start or 0, cut.stop, cut.step or 1) >= 0
-            if from_start and self._of_open_length(node):
-                self.require_length(node, cut.stop, line)
-            places = list(range(cut.stop if from_start else self._full_length(node, line)))
-            places = places[: self.vectors.length(node) or 1][cut]
+            places = self.indexing.sliced(node, cut, line)
             if isinstance(value, list):
-                return value[cut]
+                return [value[place] for place in places]
         else:
-            places = self._places(node, self._whole_numbers(index, scope), line)
+            to_places = self.indexing.in_r if self.is_r else self.indexing.in_python
+            places = to_places(node, self._whole_numbers(index, scope), line)
         return self.vectors.take(node, places, line)
-
-    def _places(self, node: Node, indices: list[int], line: int) -> list[int]:
-        """Places from 0. A negative index counts from the end in Python, and is left out in R."""
-        if min(indices) >= self.is_r:
-            self.require_length(node, max(indices) + (not self.is_r), line)
-            return [index - self.is_r for index in indices]
-        if self.is_r and max(indices) >= 0:
-            raise FormulaError("R counts a vector's items from 1.", line)
-        length = self._full_length(node, line)
-        if self.is_r:
-            return sorted(set(range(length)) - {-index - 1 for index in indices})
-        self.require_length(node, max(-min(indices), max(indices) + 1), line)
-        return [index % length for index in indices]
-
-    def _full_length(self, node: Node, line: int) -> int:
-        """The length of a vector that is read up to its end, which its indices cannot show."""
-        length = self.vectors.length(node) or 1
-        unknowns = self._of_open_length(node)
-        if names := [each.name for each in unknowns if len(each.items) == length]:
-            raise unknown_length(names, line)
-        return length
 
     def _whole_numbers(self, source: ast.expr, scope: Scope) -> list[int]:
         node = self.node(source, scope)
@@ -396,8 +310,6 @@ class Expressions(ABC):
     def _method_of_law(self, law: Law | str, method: str, call: ast.Call, scope: Scope) -> Node:
         """A call such as norm(0, 2).pdf(x), or norm.pdf(x, 0, 2) if the law is just named."""
         line = call.lineno
-        if isinstance(law, str) and law not in LAWS:
-            frozen(law, [], [], line)
         args, keywords = self._arguments(call, scope)
         named_point = [pair for pair in keywords if pair[0].text in ("x", "k") and not args][:1]
         keywords = [pair for pair in keywords if pair not in named_point]
@@ -407,9 +319,6 @@ class Expressions(ABC):
         if isinstance(law, str):
             law = frozen(law, args[1:], keywords, line)
         return law_at(law, method, args[0], line)
-
-
-_FLOATS = ("float", "np.float64", "numpy.float64")
 
 
 def as_node(value: Any, line: int) -> Node:
@@ -426,7 +335,7 @@ def as_node(value: Any, line: int) -> Node:
 
 
 def _constant(number: float, line: int) -> Constant:
-    if not abs(number) < math.inf or abs(number) > 1e308:
+    if abs(number) > sys.float_info.max:
         raise FormulaError("this number is too large. Write it as a power of 10.", line)
     return Constant(float(number))
 

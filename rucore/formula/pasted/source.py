@@ -53,7 +53,8 @@ def starts_as_code(text: str) -> bool:
     >>> starts_as_code("x<-1"), starts_as_code("x <- 1\\n& x > -3")
     (False, False)
     """
-    if re.match(r"\s*return +[-\w]", text):
+    text = "".join(map(plain_character, text[:MAX_CODE_LENGTH]))
+    if re.match(r"\s*(return +[-\w]|(from +\S+ +)?import +\w)", text):
         return True
     if not (arrow := re.match(r"\s*([\w.]+)\s*<-", text)):
         return False
@@ -63,15 +64,15 @@ def starts_as_code(text: str) -> bool:
         if character in "\r\n" and not depth and _between_statements(text[:i], text[i:]):
             return True
     # On one line, only a name that is plainly not a variable is taken to be assigned to.
-    return bool(re.fullmatch(r"(log)?[._]?(f|p|pdf|dens\w*|post\w*|lik\w*)|l[pl]", arrow[1])) and (
-        text[arrow.end() :].startswith(" ")
-    )
+    return bool(
+        re.fullmatch(r"(log)?[._]?(f|pdf|dens\w*|post\w*|lik\w*)|l[pl]|logp", arrow[1])
+    ) and (text[arrow.end() :].startswith(" "))
 
 
 def _between_statements(before: str, after: str) -> bool:
     """Whether no operator joins the text on the two sides of a line break."""
     ends = re.search(r"[\w.)\]}]\Z", before.rstrip()) and not re.search(r"\b(and|or)\s*\Z", before)
-    return bool(ends and re.match(r"\s*(?!and\b|or\b)[-−\w.({!]", after))
+    return bool(ends and re.match(r"\s*(?!and\b|or\b)[-\w.({!]", after))
 
 
 def parse_code(text: str) -> Program:
@@ -100,12 +101,12 @@ def parse_code(text: str) -> Program:
 
 
 def at_line(error: FormulaError, text: str) -> FormulaError:
-    """An error whose position is a line number, as one that names and quotes that line."""
+    """An error whose position is a line number, as one that points to that line's start."""
     starts = [0, *(match.end() for match in _LINE_END.finditer(text))]
     line = min(max(error.position, 1), len(starts))
     source = _LINE_END.split(text)[line - 1]
     position = starts[line - 1] + len(source) - len(source.lstrip())
-    return type(error)(error.reason, position, line, source.strip())
+    return type(error)(error.reason, position, line)
 
 
 def _cleaned(text: str) -> str:

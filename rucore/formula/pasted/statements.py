@@ -92,7 +92,7 @@ class Reader(Expressions):
             if name not in unset:
                 if default is not None and _is_number(default):
                     values[name] = self._parameter(name, default, function.scope)
-            elif is_data and (len(unset) > 1 or self.settled):
+            elif is_data and (len(unset) > 1 or self.indexing.settled):
                 values[name] = Name(key_of(name), name, function.line)
             else:
                 above = function.scope.get(name) if i else None
@@ -106,7 +106,7 @@ class Reader(Expressions):
         """
         if isinstance(above, list) or (isinstance(above, Node) and self.vectors.length(above)):
             return above
-        value, defaults = self.unknown(name, line, is_argument=True), self.unknowns.defaults
+        value, defaults = self.unknowns.add(name, line, is_argument=True), self.unknowns.defaults
         if isinstance(value, Name) and isinstance(above, Name) and above.key in defaults:
             defaults[value.key] = defaults[above.key]
         elif isinstance(value, Name) and isinstance(above, Node) and above.is_literal:
@@ -268,7 +268,7 @@ class Reader(Expressions):
             self.unknowns.name_item(value, target.id)
         elif isinstance(target, ast.Tuple | ast.List):
             vector = as_node(value, line)
-            self.require_length(vector, len(target.elts), line)
+            self.indexing.require_length(vector, len(target.elts), line)
             items = self.vectors.items(vector, line)
             if len(items) != len(target.elts):
                 reason = f"this unpacks {len(items):,} values into {len(target.elts)} names."

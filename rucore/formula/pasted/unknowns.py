@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from rucore.formula.names import LETTERS, as_names
 from rucore.formula.pasted.vectors import joined
-from rucore.formula.tree import Name, Node
+from rucore.formula.tree import FormulaError, Name, Node
 
 
 @dataclass
@@ -35,6 +35,8 @@ class Unknowns:
 
     Attributes
     ----------
+    indexed
+        The names of the items of each unknown that an earlier reading found to be a vector.
     by_name
         The arguments with no value and the names that are never set, in order.
     defaults
@@ -43,6 +45,7 @@ class Unknowns:
         What each leaf is to be called, by its key.
     """
 
+    indexed: dict[str, list[str]]
     by_name: dict[str, Unknown] = field(default_factory=dict)
     defaults: dict[str, float] = field(default_factory=dict)
     spellings: dict[str, str] = field(default_factory=dict)
@@ -54,9 +57,11 @@ class Unknowns:
         self.defaults[leaf.key] = default
         return leaf
 
-    def add(self, name: str, items: list[str], line: int, is_argument: bool) -> Node:
-        """The value of a new unknown, whose items have these names."""
-        leaves = [self._leaf(item, line) for item in items]
+    def add(self, name: str, line: int, is_argument: bool) -> Node:
+        """The value of a new unknown."""
+        if name in self.by_name:
+            raise FormulaError(f"{name} is never set outside the function that takes it.", line)
+        leaves = [self._leaf(item, line) for item in self.indexed.get(name, [name])]
         self.by_name[name] = Unknown(name, line, is_argument, leaves, joined(leaves, line))
         return self.by_name[name].value
 

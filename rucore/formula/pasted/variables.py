@@ -6,11 +6,11 @@ from itertools import chain, count
 
 from rucore.arrays import Array
 from rucore.formula.names import key_of
-from rucore.formula.pasted.expressions import SHORT, LongerVectorError
+from rucore.formula.pasted.indexing import SHORT, LongerVectorError
 from rucore.formula.pasted.refusals import UnknownLengthError, too_rich
 from rucore.formula.pasted.source import Program, parse_code
 from rucore.formula.pasted.statements import Reader
-from rucore.formula.pasted.unknowns import Unknown
+from rucore.formula.pasted.unknowns import Unknown, Unknowns
 from rucore.formula.pasted.vectors import Vectors
 from rucore.formula.tree import Apply, FormulaError, Name, Node, names_in
 
@@ -68,7 +68,9 @@ def _read_code(program: Program, names: tuple[str, ...] | None, vectors: Vectors
     elif reader.main is None or given <= set(map(key_of, reader.unknowns.by_name)):
         raise tree
     assert names is not None
-    if not isinstance(tree, Node) and not any(each.name in reader.items for each in arguments):
+    if not isinstance(tree, Node) and not any(
+        each.name in reader.unknowns.indexed for each in arguments
+    ):
         arguments = [each for each in reader.unknowns.by_name.values() if each.is_argument][:1]
     if len(arguments) != 1:
         raise _mismatch(names, reader)
@@ -88,7 +90,7 @@ def _read(
 ) -> tuple[Reader, Node | FormulaError]:
     """Read the program until no unknown needs more items. Gives the error if a length is open."""
     while True:
-        reader = Reader(program.is_r, vectors, items, settled)
+        reader = Reader(program.is_r, vectors, Unknowns(items), settled)
         try:
             tree = reader.read(program.statements)
         except LongerVectorError as longer:
@@ -98,13 +100,13 @@ def _read(
         except UnknownLengthError as error:
             return reader, error
         else:
-            return reader, reader.doubt or tree
+            return reader, reader.indexing.doubt or tree
 
 
 def _variable_arguments(reader: Reader) -> list[Unknown]:
     """The first argument that is indexed; or those among x, y and z; or all with no value."""
     unset = [unknown for unknown in reader.unknowns.by_name.values() if unknown.is_argument]
-    indexed = [unknown for unknown in unset if unknown.name in reader.items]
+    indexed = [unknown for unknown in unset if unknown.name in reader.unknowns.indexed]
     return indexed[:1] or [unknown for unknown in unset if unknown.name in ("x", "y", "z")] or unset
 
 

@@ -55,6 +55,30 @@ def test_the_beta_binomial_example_matches_a_grid(settings_for):
         assert stats.kstest(np.interp(draws, edges[j], cdf), "uniform").pvalue > 1e-3
 
 
+def test_the_pasted_examples_are_the_laws_that_they_say(settings_for):
+    x, y = sample_of("python", settings_for).T
+    assert stats.kstest(y - x**2, "norm").pvalue > 1e-3
+    assert stats.kstest(sample_of("r", settings_for)[:, 0], stats.gamma(3).cdf).pvalue > 1e-3
+
+
+def test_a_slider_follows_its_number_in_the_code_only_when_that_changes(settings_for):
+    def edited(settings, text):
+        return url.read(url.query({"formula": text}), settings)[0]
+
+    moved = settings_for(url.query({"formula": "function(x, a = 300) -a*x^2", "p.a": 7}))
+    (knob,) = moved.density.knobs
+    assert (knob.default, knob.high, moved.knobs) == (300, 1000, {"p.a": 7})
+    assert edited(moved, "function(x, a = 300) -a*x^4").knobs == {"p.a": 7}
+    assert edited(moved, "function(x, a = 2) -a*x^2").knobs == {"p.a": 2}
+
+
+def test_a_pasted_function_uses_the_columns_that_it_names(settings_for):
+    code = "function(rate, beds) sum(dpois(Cases_n, rate*beds, log = TRUE))"
+    settings = settings_for(url.query({"formula": code, "log": True}), COUNTS)
+    draws = stages.sampled(settings).sample.theta.ravel()
+    assert stats.kstest(draws, stats.gamma(10, scale=1 / 38).cdf).pvalue > 1e-3
+
+
 def test_columns_are_used_by_name_without_their_gaps_and_codes(settings_for):
     settings = settings_for(url.query(POISSON), COUNTS)
     columns = settings.typed.columns

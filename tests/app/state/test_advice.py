@@ -50,6 +50,28 @@ def test_a_log_switch_that_looks_wrong_is_pointed_out(formula, log, warned, sett
     assert ("This looks like" in shown(sidebar, settings)) == warned
 
 
+@pytest.mark.parametrize("text", ["-x^2/2", "function(x) -x^2/2"])
+def test_variables_left_from_another_formula_are_named_and_cleared(text, settings_for):
+    left = {"variables": ("mu", "tau"), "lower": (None, 0), "log": True}
+    settings = settings_for(url.query({"formula": text} | left))
+    scene = advised(settings)
+    assert scene.message == "Variables lists mu and tau, which the formula does not use."
+    sample = stages.sampled(url.read(scene.fixes[0].query, settings)[0]).sample
+    assert stats.kstest(sample.theta[:, 0], "norm").pvalue > 0.001
+
+
+def test_a_pasted_log_that_passes_for_a_density_is_offered_as_a_log(settings_for):
+    settings = settings_for(url.query({"formula": "function(x) dnorm(x, 0, 0.1, log = TRUE)"}))
+    scene = advised(settings)
+    assert scene.verdict == "ok"
+    assert url.read(scene.fixes[0].query, settings)[0].log
+
+
+def test_a_fourth_variable_is_said_to_be_a_slider(settings_for, shown):
+    settings = settings_for(url.query({"formula": "-x^2 - y^2 - z^2 - w^2", "log": True}))
+    assert "w is a slider, not a variable" in shown(sidebar, settings)
+
+
 def test_a_correlation_starts_inside_its_range(settings_for):
     formula = "exp(-(x^2 - 2*rho*x*y + y^2) / (2*(1 - rho^2)))"
     assert advised(settings_for(url.query({"formula": formula}))).verdict == "ok"
