@@ -26,6 +26,6 @@ def unknown_length(names: list[str], line: int) -> UnknownLengthError:
     return UnknownLengthError(
         f"{which} is used as a vector, and its length is not known. If it holds data, set it to "
         "its values above the function. If it holds the variables, list a name for each as the "
-        "variables, such as x1, x2.",
+        "variables: x1, x2 for two, or just one name for one.",
         line,
     )

@@ -22,8 +22,8 @@ _PROMPTS = {
     r"In \[\d*\]:": r"(In \[\d*\]|\.\.\.+): ?",
     r">": r"[>+] ?",
 }
-_SURELY_PYTHON = r"^\s*(def|import|from|class) +\w|\blambda +(?!in\b|else\b)\w.*:|:\s*$"
-_SURELY_R = r"\bfunction\s*\(|\\\((?!.*\\\))|^\s*[\w.]+\s*<-"
+_SURELY_PYTHON = r"^[ \t]*(def|import|from|class) +\w|\blambda +(?!in\b|else\b)\w.*:|:[ \t]*$"
+_SURELY_R = r"\bfunction\s*\(|\\\((?!.*\\\))|^[ \t]*[\w.]+\s*<-"
 _LIKELY_PYTHON = r"\b(np|numpy|math|stats)\.|\[0\]"
 _OTHER_SIGNS_OF_CODE = (
     r"[#;]|```|\A\s*(>|if\b|return\b)|\A[\w\s.,]+=.*\n\s*\S|\b(stats\.|\w*\.(log)?(pdf|pmf|cdf|sf)\b)"

@@ -57,6 +57,8 @@ class Reader(Expressions):
         last, line = body[-1], body[-1].lineno
         if isinstance(last, ast.Expr | ast.If | ast.Return):
             value = self._run(returning_last(body), scope, line)
+            if not isinstance(value, Function) and (unused := _uncalled(body, scope)):
+                raise FormulaError(f"this line is outside {unused[0]}, and does not use it.", line)
         else:
             self._run([*body, ast.Return(None, lineno=line)], scope, line)
             value = self._last_definition(body, scope)
@@ -70,9 +72,7 @@ class Reader(Expressions):
     def _last_definition(self, body: list[ast.stmt], scope: Scope) -> Any:
         """The density in code that ends by setting a name: the function that nothing calls."""
         last = next((scope[name] for name in _assigned(body[-1:]) if name in scope), None)
-        calls = (node for node in _walk(body) if isinstance(node, ast.Call))
-        called = {call.func.id for call in calls if isinstance(call.func, ast.Name)}
-        uncalled = {n: v for n, v in scope.items() if isinstance(v, Function) and n not in called}
+        uncalled = _uncalled(body, scope)
         if not uncalled or (self.unknowns.by_name and isinstance(last, Node)):
             return last
         if len(uncalled) > 1:
@@ -81,7 +81,7 @@ class Reader(Expressions):
                 "Add a last line with just its name.",
                 body[-1].lineno,
             )
-        return next(iter(uncalled.values()))
+        return scope[uncalled[0]]
 
     def _main_arguments(self, function: Function) -> dict[str, Any]:
         """Values for the density's arguments, except the defaults that are not plain numbers."""
@@ -166,7 +166,7 @@ class Reader(Expressions):
 
     def _run(self, body: list[ast.stmt], scope: Scope, line: int) -> Any:
         """The value that the statements return. `line` is blamed if they return none."""
-        for i, statement in enumerate(body):
+        for i, statement in enumerate(map(_as_guard, body)):
             line = statement.lineno
             if _stops(statement):
                 return _UNDEFINED
@@ -283,6 +283,13 @@ def _walk(nodes: list[Any]) -> Iterator[ast.AST]:
     return (node for root in nodes for node in ast.walk(root))
 
 
+def _uncalled(body: list[ast.stmt], scope: Scope) -> list[str]:
+    """The names of the functions that the statements define and never call."""
+    callees = (node.func for node in _walk(body) if isinstance(node, ast.Call))
+    called = {callee.id for callee in callees if isinstance(callee, ast.Name)}
+    return [name for name in scope if isinstance(scope[name], Function) and name not in called]
+
+
 def _assigned(body: list[ast.stmt]) -> Iterator[str]:
     """The names that the statements set, outside the functions that they define."""
     for statement in body:
@@ -325,7 +332,27 @@ def _stops(statement: ast.stmt) -> bool:
     return isinstance(statement, ast.Raise)
 
 
+def _as_guard(statement: ast.stmt) -> ast.stmt:
+    """An `assert` or a `stopifnot` as an `if` that raises. Any other statement is left as it is."""
+    line = statement.lineno
+    match statement:
+        case ast.Assert(test=test):
+            tests = [test]
+        case ast.Expr(
+            value=ast.Call(func=ast.Name(id="stopifnot"), args=[_, *_] as tests, keywords=[])
+        ):
+            pass
+        case _:
+            return statement
+    every = [ast.Call(ast.Name("all", lineno=line), [test], [], lineno=line) for test in tests]
+    return ast.If(
+        ast.BoolOp(ast.And(), every, lineno=line), [], [ast.Raise(lineno=line)], lineno=line
+    )
+
+
 def _may_end(statement: ast.stmt) -> bool:
+    """Whether the statement returns or raises, under some condition."""
+    statement = _as_guard(statement)
     if isinstance(statement, ast.If):
         return any(map(_may_end, statement.body + statement.orelse))
     return isinstance(statement, ast.Return) or _stops(statement)
