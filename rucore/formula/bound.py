@@ -63,10 +63,10 @@ class BoundFormula:
         return bool(cover and cover.exhaustive and np.isfinite(cover.log_integral).all())
 
     def bounds(self, low: ArrayLike, high: ArrayLike) -> Array:
-        """The floor and the ceiling of log f in each cell from `low` to `high`, as two rows.
+        """A lower and an upper bound on log f in each cell from `low` to `high`, as two rows.
 
-        They hold for the exact value, and are −inf where the formula is undefined. A cell may
-        reach to infinity.
+        They hold for the exact value, and are −inf where the formula is undefined. A cell may reach
+        to infinity.
         """
         cells = np.array([low, high], dtype=np.float64).reshape(2, self.d, -1)
         return self._bounds(cells)
@@ -95,7 +95,7 @@ class BoundFormula:
 
     @lazy
     def starts(self) -> Array:
-        """A point in the bulk of each term of a sum, as far as the formula's form shows one."""
+        """Starting points for the search, read from the formula: one near each term's centre."""
         return landmarks.starts(self._steps, self.d)
 
     @lazy

@@ -17,8 +17,8 @@ CATALOGUE: dict[str, Function | Definition] = {**FUNCTIONS, **PRIMITIVES, **DEFI
 CALLABLE = tuple(
     name for name in (*FUNCTIONS, *DEFINITIONS, *ALIASES, *_SHORTHANDS) if UPPER not in name
 )
-# Functions that people also name their parameters after. Formulas in old links may use any of the
-# last two lines' names so, and a name that is added to the whitelist must join them.
+# Function names that may also name a parameter when they are not called. Add every new function
+# here: a formula in an old link may already use its name for a parameter.
 _ALSO_NAMES = {
     *("gamma", "Gamma", "Γ", "beta", "Phi", "Φ", "min", "max", "power", "sign", "I"),
     *("c", "sum", "prod", "length", "len", "inv_logit", "invlogit", "ilogit", "sigmoid"),
@@ -30,7 +30,10 @@ Keywords = list[tuple[Token, Node]]
 
 
 def resolve_name(token: Token, variables: frozenset[str]) -> Node:
-    """A name that is not called. One of the `variables` may hide a constant or a function."""
+    """The node for a name that is not called: a constant, or else a Name.
+
+    A name among the `variables` is a Name even if a constant or a function is spelt the same.
+    """
     bare = _without_module(token)
     key = key_of(bare)
     if bare == token.text and key in variables:
@@ -84,7 +87,11 @@ def build_call(name: str, at: int, args: list[Node], keywords: Keywords) -> Node
 
 
 def _probability(name: str, at: int, args: list[Node], keywords: Keywords) -> Node:
-    """A density or a distribution function, with R's flags and its other ways to give a law."""
+    """A call of a density or a distribution function, in its standard form.
+
+    R's `log`, `log.p` and `lower.tail` are taken out of the keywords and applied. The gamma's
+    `scale` is converted to a rate, and the negative binomial's `mu` to a probability.
+    """
     has_tails = name + UPPER in CATALOGUE
     log = _find(keywords, "log", *(("log.p", "log_p") if has_tails else ()))
     lower = _find(keywords, "lower.tail", "lower_tail") if has_tails else None
@@ -98,7 +105,8 @@ def _probability(name: str, at: int, args: list[Node], keywords: Keywords) -> No
     keywords = [pair for pair in keywords if pair not in (log, lower, scale, mu)] + renamed
     *first, last = match_arguments(name, CATALOGUE[name].signature, at, args, keywords)
     if mu:
-        # As a power, it keeps its distance from 1 however large the size is.
+        # prob = size/(size + mu). Written as (1 + mu/size)^−1, it is worked out through log1p, so 1
+        # − prob stays accurate when the size is huge.
         base = Apply("+", (Constant(1.0), Apply("/", (last, first[1]), at)), at)
         last = Apply("^", (base, Constant(-1.0)), at)
     if scale:
@@ -146,6 +154,7 @@ def match_arguments(
 
 
 def _is_set(keyword: Token, node: Node) -> bool:
+    """Whether a flag such as `log=` is TRUE. It must be written as a constant."""
     flag = _FLAGS.get(node.key) if isinstance(node, Name) else node
     if flag not in _FLAGS.values():
         raise FormulaError(f"{keyword.text} must be TRUE or FALSE.", keyword.position)

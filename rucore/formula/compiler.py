@@ -13,14 +13,18 @@ from rucore.progress import pulse
 
 T = TypeVar("T")
 
-# Points times data values in one array. It bounds the memory, and stays in the processor's cache.
+# The most values (points × data values) in one array. This bounds the memory, and keeps arrays
+# within the processor's cache.
 CHUNK = 2**15
 
 
 def compile_steps(
     code: Code, constant: Callable[[Number], T], operation: Callable[[Step], Callable[..., T]]
 ) -> Callable[[list[T]], T]:
-    """A function of the variables, in the arithmetic that has these constants and operations."""
+    """Turn steps into a function that takes a list with a value for each variable.
+
+    `constant` and `operation` supply the arithmetic: ordinary numbers, or intervals.
+    """
     if isinstance(code, Variable):
         return operator.itemgetter(code.index)
     if isinstance(code, Number):
@@ -38,7 +42,10 @@ def compile_steps(
 
 
 def compile_values(code: Code) -> Callable[[Any], Any]:
-    """The value as a function of a row for each variable. A constant's is not repeated."""
+    """Turn steps into a function from points, with a row for each variable, to values.
+
+    If the code is a constant, the function gives one value however many points there are.
+    """
     run = trapped(compile_steps(code, lambda number: number, lambda step: step.operation))
 
     def values(rows: Any) -> Any:
@@ -49,7 +56,10 @@ def compile_values(code: Code) -> Callable[[Any], Any]:
 
 
 def in_chunks(function: Callable[[Any], Any], code: Code) -> Callable[[Any], Any]:
-    """The function of a batch along a last axis, taking only so much at once as the data allow."""
+    """Wrap a function of many points so that, with data, it is called on a few at a time.
+
+    The points lie along the last axis. Each call holds about `CHUNK` values.
+    """
     if not (isinstance(code, Step) and code.work and code.length is None):
         return function
     size = max(CHUNK // code.widest, 1)
@@ -66,4 +76,5 @@ def in_chunks(function: Callable[[Any], Any], code: Code) -> Callable[[Any], Any
 
 @quiet
 def _saturated(number: Number) -> Any:
+    """The number as floats, silently 0 or ±inf where it is out of range."""
     return number.value

@@ -10,11 +10,12 @@ from rucore.arrays import Array
 from rucore.formula.names import key_of
 from rucore.formula.tree import Apply, Constant, FormulaError, Name, Node, names_in
 
-# Data values times the operations on each. A sample needs f at about 10⁵ points, so at a few
-# nanoseconds an operation this is already minutes of work.
+# The limit on the number of data values times the operations on each. A sample needs f at about 10⁵
+# points, so at a few nanoseconds an operation this is already minutes of work.
 MAX_WORK = 2_000_000
 
-# These give one number from many.
+# The operations that reduce a vector to one number. "least" and "greatest" are min and max of one
+# argument.
 SUMMARIES = ("sum", "prod", "mean", "var", "sd", "length", "least", "greatest")
 
 
@@ -23,7 +24,7 @@ class NoDataError(FormulaError):
 
 
 def columns_by_key(data: Any) -> dict[str, Any]:
-    """The labels of a mapping or a table, by the key of the name that stands for each."""
+    """Map the key of each column's name (see `key_of`) to its label in `data`."""
     if data is None:
         return {}
     if not hasattr(data, "keys"):
@@ -62,7 +63,10 @@ def _has_text(values: Any) -> bool:
 
 
 def without_lists(node: Node, data: dict[str, Array]) -> Node:
-    """The tree with a name for each c(…) of plain numbers, whose values are added to `data`."""
+    """Replace each c(…) of plain numbers with a new name, and add its values to `data`.
+
+    Such a list is then one array, like any other data, and not a node for each number.
+    """
     if not isinstance(node, Apply):
         return node
     if node.op == "c" and None not in (values := list(map(_plain_number, node.args))):
@@ -84,7 +88,7 @@ def length_of(node: Node, data: Mapping[str, Array]) -> int | None:
 
 
 def check_lengths(tree: Node, data: Mapping[str, Array], log: bool) -> None:
-    """Refuse a formula that does not give one number, or would take too long to."""
+    """Refuse a formula that gives a vector and not one number, or that exceeds `MAX_WORK`."""
     length, work = _measure(tree, data)
     at = 0 if not isinstance(tree, Apply | Name) else tree.position
     if length is not None:
@@ -104,7 +108,7 @@ def check_lengths(tree: Node, data: Mapping[str, Array], log: bool) -> None:
 
 
 def _measure(node: Node, data: Mapping[str, Array]) -> tuple[int | None, int]:
-    """The node's length, and its operations on single values of the data."""
+    """The node's length (None for one number), and how many values it computes at one point."""
     if not isinstance(node, Apply):
         values = data.get(node.key) if isinstance(node, Name) else None
         return (values.size if values is not None and values.ndim else None), 0

@@ -5,13 +5,13 @@ Their values, their bounds and the folding of their constant parts all follow fr
 
 from dataclasses import dataclass
 
-# The end of the name of a distribution function's twin, for `lower.tail=FALSE`.
+# A distribution function's name with this suffix is its upper tail, for `lower.tail=FALSE`.
 UPPER = ".upper"
 
 
 @dataclass(frozen=True)
 class Definition:
-    """A function's arguments, its formula, and the other attributes of a `Function`."""
+    """A function that is defined by the formula `text`. The other fields are as in `Function`."""
 
     signature: str
     text: str
@@ -27,6 +27,7 @@ def _density(signature: str, text: str, symbol: str, given: str) -> Definition:
 def _tails(
     name: str, signature: str, law: tuple[str, str], lower: str, upper: str
 ) -> dict[str, Definition]:
+    """Definitions of a distribution function and its upper tail. `law` is for typesetting."""
     symbol, given = law
     variable = rf"\operatorname{{{symbol}}}\left({given}\right)"
     return {

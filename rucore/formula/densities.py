@@ -103,7 +103,7 @@ def beta_kernel(x: Number, p: Number, q: Number) -> Number:
 
 
 def positive(x: Number) -> Number:
-    """x, for a parameter that must be above 0."""
+    """x where it is above 0, and NaN elsewhere. It guards a parameter such as a scale."""
     return select(sign(x) > 0, x, Number(np.float64(np.nan)))
 
 

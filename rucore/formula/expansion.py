@@ -11,20 +11,27 @@ from rucore.formula.names import key_of
 from rucore.formula.parser import MAX_DEPTH, parse
 from rucore.formula.tree import Apply, FormulaError, Name, Node, names_in
 
-# A definition may use an argument several times, so nested calls grow exponentially. No formula
-# of the longest length comes near this in any other way.
+# The limit on the expanded tree's size. A definition may use an argument several times, so nested
+# calls of defined functions grow exponentially. Nothing else in a formula comes near it.
 MAX_OPERATIONS = 10_000
-# The operator that chooses between a formula's short and full forms, once the data have values.
+# An internal operator with arguments (test, short form, full form). `to_steps` evaluates the test
+# on the data, and compiles the sufficient-statistics form if it holds, or else the full sum.
 CHOICE = "choice"
 
 
 def expand(tree: Node, variables: Collection[str], data: Mapping[str, Array]) -> Node:
-    """The tree in terms of the functions that have code of their own."""
+    """Replace each call of a function in `DEFINITIONS` with its defining formula.
+
+    Sums of log-densities are first rewritten through their sufficient statistics, where possible.
+    """
     return _expand(_with_statistics(tree, variables, data), {})
 
 
 def _expand(node: Node, given: Mapping[str, Node], at: int | None = None) -> Node:
-    """Expand a node, which is part of a definition if `at` gives the position of its call."""
+    """Expand a node, putting the `given` nodes in place of their names.
+
+    Inside a definition, `at` is the position of the user's call, so that errors point there.
+    """
     if not isinstance(node, Apply):
         return given.get(node.key, node) if isinstance(node, Name) else node
     position = node.position if at is None else at
@@ -53,6 +60,11 @@ def _with_statistics(node: Node, variables: Collection[str], data: Mapping[str, 
 def _log_likelihood(
     call: Apply, at: int, variables: Collection[str], data: Mapping[str, Array]
 ) -> Node:
+    """The sum of the log-density `call` over its data, by sufficient statistics if they apply.
+
+    They apply when the observations are a vector that involves no variable, and each of the law's
+    parameters is one number.
+    """
     in_full = Apply("sum", (Apply("log", (call,), at),), at)
     count, condition, text = SUFFICIENT[call.op]
     observed, parameters = call.args[:count], call.args[count:]

@@ -8,23 +8,26 @@ import numpy as np
 from rucore.formula import logspace
 from rucore.formula.logspace import Number
 
-# A formula runs with these traps set, so that staying in range costs no test of its own.
+# Formulas are evaluated under `trapped`, which makes NumPy raise on overflow and underflow. The
+# usual case then needs no check of its own that its results are in range.
 trapped = np.errstate(over="raise", under="raise", divide="ignore", invalid="ignore")
 quiet = np.errstate(all="ignore")
 
-# Below this, floats lose digits.
+# The smallest normal float. Smaller ones have fewer significant digits.
 TINY = np.finfo(np.float64).tiny
 
 Operation = Callable[..., Number]
 
 
 def in_range(value: Any) -> Any:
-    """Where floats have all their digits."""
+    """A mask of the values that are finite, and large enough to have full precision."""
     size = np.abs(value)
     return (size >= TINY) & (size < np.inf)
 
 
 def _rescued(in_floats: Callable[..., Any], in_logs: Operation) -> Operation:
+    """An operation in floats that falls back on logarithms where they overflow or underflow."""
+
     @quiet
     def rescue(*args: Number) -> Number:
         values = [arg.value for arg in args]
@@ -48,7 +51,7 @@ def _power(base: Any, exponent: Any) -> Any:
     return base ** (float(exponent) if np.ndim(exponent) == 0 else exponent)
 
 
-# Each operator in floats and in logarithms.
+# Each operator's two implementations: [False] works in floats, and [True] in logarithms.
 OPERATORS: dict[str, tuple[Operation, Operation]] = {
     symbol: (_rescued(in_floats, in_logs), quiet(in_logs))
     for symbol, in_floats, in_logs in (

@@ -25,7 +25,7 @@ from rucore.formula.readings import looks_switched
 from rucore.formula.steps import to_steps
 from rucore.formula.tree import Apply, FormulaError, Name, Node, names_in
 
-# Each becomes a slider, and a link must not be able to fill the page with them.
+# Each parameter becomes a slider, and a link must not be able to fill the page with them.
 MAX_PARAMETERS = 30
 # More than `any` or `max` would write out one value at a time, so that they stay summaries.
 _STAND_IN_ROWS = 20
@@ -131,7 +131,8 @@ class Formula:
         self.latex = to_latex(indexed(code.tree, [k for k, x in self._data.items() if x.ndim]))
         self.looks_switched = looks_switched(code.tree, self._log, code.function or "")
         self._tree = without_lists(code.tree, self._data)
-        # Folding the constants now finds those that are no numbers, such as 9^9^9^9.
+        # Compile once now, so that a constant part that cannot be worked out, such as 9^9^9^9, is
+        # refused here and not later by `bind`.
         to_steps(self._tree, list(unknowns), self._data, log=True)
         _check_counts(self._tree, self._data)
 
@@ -240,12 +241,17 @@ def _check_products(parameters: list[Name], variables: list[str]) -> None:
 
 
 def _check_counts(node: Node, data: Mapping[str, Array]) -> None:
-    """Refuse fractions as counts. These laws are continued between them only for unknowns."""
+    """Refuse data that are not whole numbers as the counts of a discrete law.
+
+    A count that depends on a variable or a parameter is allowed: the law is then extended between
+    whole numbers by the gamma function.
+    """
     if not isinstance(node, Apply):
         return
     if node.op in _DISCRETE and all(name.key in data for name in names_in(node.args[0])):
         counts = np.ravel(compile_values(to_steps(node.args[0], [], data, log=True))([]))
-        # R allows the same for counts that were worked out from proportions.
+        # The tolerance is R's. It allows for rounding in counts that were computed from
+        # proportions.
         fractions = counts[~np.isclose(counts, np.round(counts), rtol=0, atol=1e-7)]
         if fractions.size:
             raise FormulaError(

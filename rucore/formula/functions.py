@@ -41,11 +41,16 @@ class Function:
 def _plain(
     function: Callable[..., Any], latex: str | None = None, signature: str = "x"
 ) -> Function:
+    """An entry for a function that is worked out in ordinary floats."""
     return Function(lambda *args: Number(function(*(arg.value for arg in args))), signature, latex)
 
 
 def _odd(function: Callable[..., Any], slope: float = 1.0) -> Function:
-    """A function that is slope × x near 0, where it must keep an x too small for a float."""
+    """An entry for a function such as sin, which is about slope × x near 0.
+
+    Where x is held as a logarithm and is too small for a float, that linear form is used, so that
+    the result does not underflow to 0.
+    """
 
     def evaluate(x: Number) -> Number:
         result = Number(function(x.value))
@@ -63,6 +68,7 @@ def _log_to_base(base: int) -> Function:
 
 
 def _exponential(evaluate: Operation, latex: str | None = None, signature: str = "x") -> Function:
+    """An entry for a function that works out the logarithm of its result."""
     return Function(evaluate, signature, latex, gives_logs=True)
 
 
@@ -72,6 +78,8 @@ def _probability(evaluate: Operation, signature: str, symbol: str, given: str) -
 
 
 def _extreme(beats: Callable[..., Any], latex: str) -> Function:
+    """An entry for min or max of two numbers. NaN in either gives NaN."""
+
     def evaluate(a: Number, b: Number) -> Number:
         first, second = logspace.comparable(a, b)
         return logspace.select(beats(first, second) | np.isnan(first), a, b)
@@ -117,7 +125,7 @@ def _gamma(x: Number) -> Number:
 
 
 def _lbeta(a: Any, b: Any) -> Any:
-    # SciPy gives inf for 0 and NaN.
+    # SciPy's betaln(0, NaN) is inf, where it should be NaN.
     return np.where(np.isnan(a + b), np.nan, special.betaln(a, b))[()]
 
 
@@ -196,7 +204,7 @@ FUNCTIONS: dict[str, Function] = {
     "dunif": _probability(densities.dunif, "x min=0 max=1", "U", "#2, #3"),
 }
 
-# What the definitions and the steps are made of, besides. A typed formula cannot call these.
+# Internal functions, used by `definitions.py` and `steps.py`. A typed formula cannot call these.
 PRIMITIVES: dict[str, Function] = {
     "column": Function(vectors.column),
     "least": _plain(np.min, r"\min_i\left(#1\right)"),

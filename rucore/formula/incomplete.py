@@ -14,7 +14,7 @@ from rucore.formula.logspace import LOG_2, Number, real_log
 
 # Below this SciPy's result is close to underflow, and a continued fraction takes over.
 FAR_TAIL = 1e-280
-# That far out, each fraction has all its digits after this many terms.
+# Terms of each continued fraction. In tails below `FAR_TAIL`, this many give full precision.
 TERMS = 24
 
 
@@ -39,6 +39,11 @@ def beta_lower(a: Number, b: Number, x: Number) -> Number:
 def _log_tail(
     tail: Callable[..., Any], other: Callable[..., Any], far: Callable[..., Any], args: Any
 ) -> Any:
+    """The logarithm of a tail probability, accurate over its whole range.
+
+    It comes from `tail` in general, from the `other` tail where it is above ½, and from `far`,
+    which gives a logarithm, where it is about to underflow.
+    """
     args = np.broadcast_arrays(*args)
     # At the ends of the support, SciPy 1.15 overlooks a shape that is NaN.
     probability = np.where(np.isnan(args[0]), np.nan, tail(*args))
@@ -52,7 +57,8 @@ def _log_tail(
 
 
 def _gamma_below(a: Any, x: Any, log_x: Any) -> Any:
-    # Where x underflows the series has only its first term, which is far from 0 if a is small.
+    # If x has underflowed to 0, use the series' first term, x^a/Γ(a + 1), through log x. For a
+    # small shape a, it is far from 0.
     first_term = np.exp(a * log_x - special.gammaln(a + 1))
     return np.where((x == 0) & (a > 0), first_term, special.gammainc(a, x))
 
@@ -63,7 +69,7 @@ def _gamma_above(a: Any, x: Any, log_x: Any) -> Any:
 
 
 def _far_gamma_below(a: Any, x: Any, log_x: Any) -> Any:
-    """DLMF 8.9.1."""
+    """The log of the gamma's lower tail, by the continued fraction DLMF 8.9.1."""
     fraction = a + 2 * TERMS
     for k in range(TERMS, 0, -1):
         fraction = a + 2 * k - 2 - (a + k - 1) / (a + 2 * k - 1 + k * x / fraction) * x
@@ -71,7 +77,7 @@ def _far_gamma_below(a: Any, x: Any, log_x: Any) -> Any:
 
 
 def _far_gamma_above(a: Any, x: Any, log_x: Any) -> Any:
-    """DLMF 8.9.2."""
+    """The log of the gamma's upper tail, by the continued fraction DLMF 8.9.2."""
     fraction = x
     for k in range(TERMS, 0, -1):
         fraction = x + (k - a) / (1 + k / fraction)
@@ -79,7 +85,7 @@ def _far_gamma_above(a: Any, x: Any, log_x: Any) -> Any:
 
 
 def _beta_tail(a: Any, b: Any, log_x: Any, upper: bool = False) -> Any:
-    # Near 1 it is 1 − x that has the digits, so the law is mirrored there.
+    # For x above ½, use I_x(a, b) = 1 − I_(1−x)(b, a), since 1 − x is known more precisely than x.
     mirrored = log_x > -LOG_2
     a, b = np.where(mirrored, b, a), np.where(mirrored, a, b)
     x, above = np.where(mirrored, -np.expm1(log_x), np.exp(log_x)), mirrored ^ upper
@@ -92,7 +98,7 @@ def _beta_tail(a: Any, b: Any, log_x: Any, upper: bool = False) -> Any:
 
 
 def _far_beta(a: Any, b: Any, log_x: Any) -> Any:
-    """DLMF 8.17.22."""
+    """The log of the beta's lower tail, by the continued fraction DLMF 8.17.22."""
     x, fraction = np.exp(log_x), 1.0
     for k in range(TERMS, -1, -1):
         even = (k + 1) / (a + 2 * k + 1) * (b - k - 1) / (a + 2 * k + 2) * x

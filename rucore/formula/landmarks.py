@@ -15,9 +15,11 @@ from rucore.formula.steps import Code, Step, constant
 from rucore.formula.tree import RELATIONS
 from rucore.progress import pulse
 
-# A product of sums has as many terms as their product. The search by cells finds the rest.
+# The most terms that get a starting point. Multiplying out a product of sums can give very many,
+# and the search by cells finds any that are left out.
 MAX_TERMS = 64
-# Newton's method solves linear equations in one step, and triangular ones in a step a variable.
+# Enough for the usual cases: Newton's method solves linear equations in one step, and a triangular
+# system, such as x = 0 and y = x², in one step for each variable.
 NEWTON_STEPS = 6
 
 # A typical x for each density, from its parameters.
@@ -44,13 +46,17 @@ _EDGES = {
     "log1p": (-1.0,),
 }
 
-# A function of the variables that is zero in the bulk of a factor, laid out as by `_table`.
+# A function of the variables that is zero at the centre of one factor of the density: x − 3 for
+# dnorm(x, 3). It gives a row for each point, and a column for each of the data.
 Residual = Callable[[Array], Any]
 
 
 @quiet
 def starts(code: Code, d: int) -> Array:
-    """For each term of the density, the point at which its factors are nearest their centres."""
+    """Starting points as (d, m) columns: one for each term of a mixture.
+
+    Each is the point that puts all of that term's factors nearest their centres, by least squares.
+    """
     points = [_solve(term, d) for term in _terms(code, logged=True) if term]
     found = np.reshape(points, (-1, d))
     return np.unique(found[np.isfinite(found).all(axis=1)], axis=0).T
@@ -58,7 +64,10 @@ def starts(code: Code, d: int) -> Array:
 
 @quiet
 def breaks(code: Code, d: int) -> tuple[Array, ...]:
-    """The edges that depend on a single variable, through a linear function of it."""
+    """For each variable, the values at which a condition or a support changes.
+
+    Only boundaries that are linear in that one variable are found, such as 2x > 1.
+    """
     found: list[list[float]] = [[] for _ in range(d)]
     for left, right in _edges(code):
         line = combination(left) + combination(right) * -1
@@ -69,7 +78,10 @@ def breaks(code: Code, d: int) -> tuple[Array, ...]:
 
 
 def _terms(code: Code, logged: bool) -> list[list[Residual]]:
-    """The factors' residuals in each term. If `logged`, the code is the density's logarithm."""
+    """Split the density into a sum of terms, and list the residuals of each term's factors.
+
+    `logged` says that the code is on the log scale, where + joins factors and not terms.
+    """
     if not isinstance(code, Step):
         return [[]]
     op, args = code.op, code.args
@@ -103,15 +115,18 @@ def _table(code: Code) -> Residual:
 
 
 def _one(residual: Residual, i: int) -> Residual:
+    """The residual for the i-th of the data alone."""
     return lambda at: residual(at).take([i], axis=1, mode="clip")
 
 
 def _all_of(parts: list[list[list[Residual]]]) -> list[list[Residual]]:
+    """The terms of a product of sums: one for each way to pick a term from every part."""
     choices = islice(product(*parts), MAX_TERMS)
     return [[residual for term in choice for residual in term] for choice in choices]
 
 
 def _inside(relations: list[str], sides: list[Residual]) -> Residual:
+    """A residual that is zero inside a condition: mid-way in a < x < b, or ½ past one limit."""
     if len(sides) == 3:
         return lambda at: sides[1](at) - (sides[0](at) + sides[2](at)) / 2
     margin = {"<": -1.0, ">": 1.0}.get(relations[0][0], 0.0) / 2
@@ -119,7 +134,10 @@ def _inside(relations: list[str], sides: list[Residual]) -> Residual:
 
 
 def _solve(residuals: list[Residual], d: int) -> Array:
-    """Gauss-Newton steps from 1, where logarithms and scales are defined."""
+    """The point that makes the residuals smallest, by Gauss-Newton steps.
+
+    It starts with every variable at 1, since logarithms and scale parameters are defined there.
+    """
     point = np.ones(d)
     for _ in range(NEWTON_STEPS):
         pulse()
@@ -138,7 +156,7 @@ def _solve(residuals: list[Residual], d: int) -> Array:
 
 
 def _edges(code: Code) -> Iterator[tuple[Code, Code]]:
-    """Pairs that are equal on an edge."""
+    """Pairs of expressions that are equal where the formula has a jump, a corner or a pole."""
     if not isinstance(code, Step):
         return
     op, args = code.op, code.args

@@ -13,7 +13,7 @@ from rucore.formula.tree import Apply, Constant, Name, Node, is_condition
 LISTED = 4
 
 _ATOM = POWER + 1
-# Spelt out, so that the result holds none of HTML's special characters.
+# Comparisons are written as \lt and \gt, so that the LaTeX holds none of HTML's special characters.
 _SYMBOLS = {
     **{"<": r"\lt", "<=": r"\le", ">": r"\gt", ">=": r"\ge", "==": "=", "!=": r"\ne"},
     **{"and": r"\text{ and }", "or": r"\text{ or }"},
@@ -47,6 +47,7 @@ def _bracketed(text: str) -> str:
 
 
 def _typeset(node: Node) -> tuple[str, int]:
+    """LaTeX for the node, and the precedence of its outermost operation."""
     if isinstance(node, Constant):
         return (node.symbol, _ATOM) if node.symbol else _number(node.value)
     if isinstance(node, Name):
@@ -81,11 +82,13 @@ def _typeset(node: Node) -> tuple[str, int]:
 
 
 def _unsigned(node: Node, lowest: int) -> str:
+    """LaTeX for a right-hand operand, bracketed if it starts with a minus sign."""
     text = to_latex(node, lowest)
     return _bracketed(text) if text.startswith("-") else text
 
 
 def _condition(node: Node, lowest: int = OR) -> str:
+    """LaTeX for the node as a statement that is true or false, and not as the number 1 or 0."""
     if not (isinstance(node, Apply) and is_condition(node)):
         return rf"{to_latex(node)} \ne 0"
     if node.op == "not":

@@ -40,7 +40,7 @@ class Combination:
 
 
 def combination(code: Code) -> Combination:
-    """The code as a combination, of itself alone if it is not linear."""
+    """Write the code as a constant plus multiples of terms. A non-linear step is one term."""
     if isinstance(code, Number) and code.is_float and not code.shape:
         return Combination(code.value)
     if isinstance(code, Step) and code.op in ("+", "-", "1+", "negate", "*", "/"):
@@ -59,6 +59,7 @@ def combination(code: Code) -> Combination:
 
 
 def _form(code: Code) -> Hashable:
+    """A key that is equal for steps with the same operations and operands."""
     if isinstance(code, Step):
         return (code.op, *map(_form, code.args))
     return code.value if isinstance(code, Number) and code.is_float and not code.shape else code

@@ -34,7 +34,7 @@ class Number:
 
     @property
     def has_value(self) -> bool:
-        """Whether `value` is held, and so may have digits that `log` lacks."""
+        """Whether floats are stored. If so, they can be more precise than exp(`log`)."""
         return self._value is not None
 
     @property
@@ -51,7 +51,11 @@ class Number:
         return Number(move(self._value) if self.has_value else None, move(self._log), negative)
 
     def floats(self) -> Any:
-        """`value`, for a caller that has NumPy raise FloatingPointError on a loss of range."""
+        """The value as floats, raising FloatingPointError if they may have lost range.
+
+        It is meant to be called under `floats.trapped`, where an overflow in exp raises the same
+        error.
+        """
         if self.is_float:
             return self._value
         if self._value is not None:
@@ -82,7 +86,7 @@ ONE = Number(np.float64(1.0))
 
 
 def if_any(mask: Any) -> Any:
-    """The mask, or the object False if it is nowhere true."""
+    """The mask, or plain False if it is nowhere true, so that callers can skip work on it."""
     return mask if np.count_nonzero(mask) else False
 
 
@@ -179,7 +183,7 @@ def sign(a: Number) -> Any:
 
 
 def comparable(a: Number, b: Number) -> tuple[Any, Any]:
-    """Floats that compare with each other as a and b do."""
+    """Two arrays of floats that are ordered as a and b are, even if those are out of range."""
     if a.is_float and b.is_float:
         return a.value, b.value
     sign_a, sign_b = sign(a), sign(b)

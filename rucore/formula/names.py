@@ -24,7 +24,8 @@ CONSTANTS = {
     **dict.fromkeys(("FALSE", "False", "false"), Constant(0.0)),
 }
 
-# A column of this name would change the meaning of the rest of a formula.
+# A column may not be given one of these names, because the parser reads them as operators or
+# constants.
 _RESERVED = ("and", "or", "not", "TRUE", "FALSE")
 
 # With no names given, the variables are those that match the first pattern that any name does.
@@ -64,7 +65,7 @@ def as_names(labels: Sequence[str]) -> list[str]:
 
 
 def usual_variables(used: Mapping[str, Name]) -> tuple[str, ...]:
-    """Choose the variables among the names that a formula uses."""
+    """Choose the variables among a formula's names, when the caller has not listed them."""
     for pattern in _USUAL_VARIABLES:
         if keys := [key for key in used if re.fullmatch(pattern, key)]:
             return tuple(used[key].spelling for key in sorted(keys, key=lambda k: (len(k), k)))

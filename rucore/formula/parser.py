@@ -9,7 +9,8 @@ from rucore.formula.names import key_of
 from rucore.formula.tokens import Token, tokenize
 from rucore.formula.tree import RELATIONS, Apply, Constant, FormulaError, Node
 
-# Far beyond what people write, and together far inside Python's limit on recursion.
+# Limits on nested brackets and on the tree's depth. They are far more than people write, and keep
+# our recursive functions well within Python's limit on recursion.
 MAX_NESTING = 40
 MAX_DEPTH = 100
 
@@ -18,16 +19,18 @@ PRECEDENCE = {
     **{"or": OR, "|": OR, "and": AND, "+": SUM, "-": SUM, "*": PRODUCT, "/": PRODUCT, "^": POWER},
     **dict.fromkeys(RELATIONS, RELATION),
 }
-# Words with which people go on to give a range, and which would otherwise be read as factors.
+# Words that introduce a range, as in "exp(-x) for x > 0". Without this list they would be read as
+# parameters that multiply the formula.
 _PROSE = ("for", "when", "where", "with", "given", "on", "in", "over")
 _RANGES = "multiply f by (x > 0), or add log(x > 0) to log f"
 _CLOSERS = {"(": ")", "[": "]", "{": "}", "|": "|"}
 
 
 def parse(text: str, variables: frozenset[str] = frozenset(), primitives: bool = False) -> Node:
-    """The tree of `text`, in which the keys in `variables` are names whatever else they mean.
+    """Parse a formula to its tree.
 
-    Only our own definitions may call the `primitives`.
+    The keys in `variables` are read as names even if a constant or a function is spelt the same.
+    `primitives` allows the internal functions that `definitions.py` uses, which users may not call.
     """
     return _Parser(text, variables, primitives).formula()
 
@@ -53,7 +56,8 @@ class _Parser:
     def formula(self) -> Node:
         if self._next.kind == "end":
             raise FormulaError("the formula is empty.", 0)
-        # This comes first, or "f(x) = …" would be told that f is unknown.
+        # Look for an = outside brackets before parsing. Otherwise "f(x) = …" would fail at f, as an
+        # unknown function, which hides the real mistake.
         depth = 0
         for token in self._tokens:
             depth += (token.text == "(") - (token.text == ")")
@@ -96,7 +100,7 @@ class _Parser:
         return node
 
     def _check_implied_product(self, left: Node, last: str) -> None:
-        """Allow 2x and (1 − x)(1 + x), but nothing that two readers could read differently."""
+        """Refuse a product with no * if it is ambiguous, as 1/2x is. 2x and (1 − x)(1 + x) pass."""
         token, before = self._next, self._tokens[self._index - 1]
         touching = before.end == token.position
         if token.kind == "number":
@@ -182,6 +186,7 @@ def _number(token: Token) -> Constant:
 
 
 def _shallow(node: Node) -> Node:
+    """The node, which is refused if it is deeper than `MAX_DEPTH`."""
     if isinstance(node, Apply) and node.depth > MAX_DEPTH:
         raise FormulaError(
             f"the formula is too long: the limit is {MAX_DEPTH} operations in a row.", node.position

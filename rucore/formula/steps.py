@@ -22,9 +22,11 @@ from rucore.formula.logspace import Number
 from rucore.formula.tree import RELATIONS, Apply, Constant, FormulaError, Name, Node, is_condition
 from rucore.lazy import lazy
 
-# A constant with a larger logarithm would leave a log-density fewer than eight decimals.
+# The limit on the logarithm of a constant. Adding a larger one to a log-density would leave it
+# fewer than eight correct decimals.
 MAX_LOG_CONSTANT = 1e8
-# Farther from 1 than this, a float gives its distance from 1 to thirteen digits.
+# A constant within this distance of 1 is kept as a logarithm. Beyond it, a float still gives its
+# difference from 1 to thirteen digits.
 NEAR_ONE = 1e-3
 
 _RELATIONS = dict(
@@ -39,7 +41,8 @@ _LOGIC: dict[str, Callable[..., Any]] = {
     "or": operator.or_,
     "not": operator.invert,
 }
-# Functions whose result is one of their arguments, or nearly: they pass on what is asked of them.
+# Functions that select or combine their arguments without rescaling them much. When their result is
+# wanted as a logarithm, their arguments are computed as logarithms too.
 _TRANSPARENT = ("where", "min", "max", "abs", "sqrt", "positive", "c", "sum")
 _REDUCTIONS = ("sum", "prod")
 _FUNCTIONS = FUNCTIONS | PRIMITIVES
@@ -85,7 +88,7 @@ class Step:
 
     @lazy
     def widest(self) -> int:
-        """The greatest length of any of its parts."""
+        """The length of the longest vector in this step or below it, which sets its memory use."""
         return max([self.length or 1, *(arg.widest for arg in self.args if isinstance(arg, Step))])
 
     @lazy
@@ -118,7 +121,7 @@ def to_steps(tree: Node, variables: list[str], values: Mapping[str, Any], log: b
 
 
 def constant(value: Any) -> Number:
-    """A folded constant."""
+    """A number or an array as a constant of the compiled code."""
     return _folded(Number(np.asarray(value, dtype=np.float64)[()]))
 
 
@@ -135,7 +138,10 @@ def variables_in(code: Code) -> set[int]:
 
 
 def _rewrite(node: Node) -> Node:
-    """Make e^x an exponential, and lift conditions out of products so that 0 × NaN never arises."""
+    """Turn e^x into exp(x), and condition × y into where(condition, y, 0).
+
+    The second makes the product 0 where the condition is false, even if y is NaN there.
+    """
     if not isinstance(node, Apply):
         return node
     op, args, at = node.op, [_rewrite(arg) for arg in node.args], node.position
@@ -157,6 +163,10 @@ def _rewrite(node: Node) -> Node:
 
 
 def _compile(node: Node, scope: Mapping[str, Code], wants_log: bool) -> Code:
+    """The steps for a node, with constant parts evaluated now.
+
+    `wants_log` says that the caller will read the result's logarithm, and not its value.
+    """
     if isinstance(node, Constant):
         return constant(node.value)
     if isinstance(node, Name):
@@ -181,6 +191,10 @@ def _compile(node: Node, scope: Mapping[str, Code], wants_log: bool) -> Code:
 
 
 def _step(op: str, operation: Operation, codes: list[Code], in_logs: bool, at: int) -> Code:
+    """The step for an operation that depends on a variable.
+
+    Single numbers are given a data axis where they meet vectors, and products with 0 are guarded.
+    """
     if op == "length":
         return constant(_length(codes[0]))
     if op in ("least", "greatest"):
@@ -191,7 +205,7 @@ def _step(op: str, operation: Operation, codes: list[Code], in_logs: bool, at: i
         if isinstance(factor, Number) and np.any(factor.log == -np.inf):
             if not factor.shape:
                 return arithmetic("0*", *codes)
-            # A 0 among the data leaves out its row, as a false condition would.
+            # Where the data are 0, the product is 0 even if the other factor is infinite or NaN.
             codes[1 - j] = _call("where", factor, codes[1 - j], constant(0.0))
     return Step(op, operation, tuple(codes), in_logs)
 
@@ -207,7 +221,10 @@ def _length(code: Code) -> int | None:
 
 
 def _plan(node: Apply, wants_log: bool) -> tuple[str, Operation, tuple[Node, ...], bool]:
-    """The operation with its name, its operands, and whether it reads their logarithms."""
+    """Choose how to compute a node: in floats or in logarithms.
+
+    Returns the step's `op`, its operation, its operands, and whether it reads their logarithms.
+    """
     op, args = node.op, node.args
     if is_condition(node):
         return op, _condition(op), args, False
@@ -225,12 +242,15 @@ def _plan(node: Apply, wants_log: bool) -> tuple[str, Operation, tuple[Node, ...
 
 
 def _is_exponential(node: Node) -> bool:
-    """Whether the node's logarithm is known more surely than its value."""
+    """Whether the node is better computed as a logarithm, as exp(x) and densities are.
+
+    Their values overflow or underflow long before their logarithms do.
+    """
     if not isinstance(node, Apply):
         return False
     if node.op == "^":
         base, exponent = node.args
-        # Rounding 1 + x before raising it to a power would lose a small x.
+        # (1 + x)^p is computed as p × log1p(x), because rounding 1 + x first would lose a small x.
         near_one = isinstance(base, Apply) and base.op in ("+", "-") and _ONE in base.args
         return near_one or not exponent.is_literal or _is_exponential(base)
     if node.op in OPERATORS or node.op in _TRANSPARENT:
@@ -254,14 +274,21 @@ def _condition(op: str) -> Operation:
 
 @quiet
 def _times_zero(a: Number, b: Number) -> Number:
-    """(α − 1) log x at α = 1 is 0 even at x = 0, and still undefined below it."""
+    """A product with the constant 0: NaN if the other factor is NaN, and otherwise 0.
+
+    So (α − 1) log x at α = 1 is 0 at x = 0, where floats would give 0 × −∞ = NaN.
+    """
     return Number(np.where(np.isnan(a.value) | np.isnan(b.value), np.nan, 0.0))
 
 
 @quiet
 def _folded(number: Number) -> Number:
-    """The number as a float if it can be, with nothing left to cache, so threads can share it."""
-    # Near 1 the logarithm has digits that the float lacks, and 1 − pnorm(10) needs them.
+    """A constant in its final form: a float if that loses nothing, and otherwise a logarithm.
+
+    Its lazy fields are filled in now, so that threads can share it without changing it.
+    """
+    # Near 1 the logarithm is more precise than the float: pnorm(10) rounds to 1, but 1 − pnorm(10)
+    # must not be 0.
     near_one = (np.abs(number.log) > 0) & (np.abs(number.log) < NEAR_ONE)
     if number.is_float or np.all((number.log == -np.inf) | (in_range(number.value) & ~near_one)):
         return Number(np.asarray(number.value, dtype=np.float64)[()]).with_log()
@@ -269,6 +296,7 @@ def _folded(number: Number) -> Number:
 
 
 def _check_constant(result: Number, operands: list[Number], position: int) -> None:
+    """Refuse a constant part that is NaN or enormous, unless an operand was already not finite."""
     if not all(operand.log < np.inf for operand in operands):
         return
     if np.isnan(result.log):

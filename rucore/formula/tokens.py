@@ -90,11 +90,15 @@ def tokenize(text: str) -> Iterator[Token]:
 
 
 def plain_character(character: str) -> str:
-    """One ordinary character for a pasted one, such as 𝑥 or ₁, so that positions are kept."""
+    """The ordinary character for a pasted one, such as x for 𝑥 or - for −.
+
+    It is always a single character, so positions in the text do not move.
+    """
     if character in _SUPERSCRIPTS:
         return character
     normal = unicodedata.normalize("NFKC", character)
-    # A raised letter is a power, and must not join the name before it.
+    # NFKC would turn the ˣ of eˣ into x, and so make the name "ex". A superscript letter is left as
+    # it is, to be refused.
     if len(normal) != 1 or unicodedata.decomposition(character).startswith("<super>"):
         normal = character
     return _LOOKALIKES.get(normal, normal)

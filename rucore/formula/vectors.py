@@ -10,7 +10,7 @@ from rucore.formula.logspace import Number, if_any
 
 
 def column(a: Number) -> Number:
-    """A single number, laid out to meet each of the data."""
+    """Give one number a data axis of length 1, so that it broadcasts against the data."""
     return a.rearranged(lambda values: values[..., None])
 
 
