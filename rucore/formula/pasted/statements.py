@@ -344,7 +344,9 @@ def _as_guard(statement: ast.stmt) -> ast.stmt:
             pass
         case _:
             return statement
-    every = [ast.Call(ast.Name("all", lineno=line), [test], [], lineno=line) for test in tests]
+    every: list[ast.expr] = [
+        ast.Call(ast.Name("all", lineno=line), [test], [], lineno=line) for test in tests
+    ]
     return ast.If(
         ast.BoolOp(ast.And(), every, lineno=line), [], [ast.Raise(lineno=line)], lineno=line
     )
