@@ -76,8 +76,8 @@ def jobs() -> Iterator[Timing]:
         first = [[_first_visit(browser, each) for each in urls] for _ in range(VISITS)]
         yield _beside("A first visit, to paint", first)
         for name, query, slider in SLID:
-            links = [f"{each}?{query}" for each in urls]
-            yield _beside(f"A change of {name}", _changes(browser, links, slider))
+            both = [f"{each}?{query}" for each in urls]
+            yield _beside(f"A change of {name}", _changes(browser, both, slider))
         for key in TUNED:
             time = _click(browser, f"{url}?target={key}", "button", "Best settings", plots=3)
             yield Timing(f"Best settings: {key}", time)

@@ -79,11 +79,14 @@ def draw_dots(part: Part, places: Array, u: float | None) -> tuple[Dots, ...]:
     made = part.proposals
     assert made is not None
     dots = Dots(places, "sample", "draws", facts=told(made)).only(made.accepted)
-    if u is None:
-        return (dots,)
-    high = dots.facts["u"] >= u
-    above = replace(dots.only(high), label="draws from above the slice")
-    return above, replace(dots.only(~high), role="lower", label="from below")
+    return (dots,) if u is None else by_height(dots, u)
+
+
+def by_height(draws: Dots, u: float) -> tuple[Dots, Dots]:
+    """A mark for draws, as one for those from above the height u and a pale one for the rest."""
+    high = draws.facts["u"] >= u
+    above = replace(draws.only(high), label="draws from above the slice")
+    return above, replace(draws.only(~high), role="lower", label="from below")
 
 
 def told(proposals: rucore.Proposals) -> dict[str, Array]:

@@ -35,10 +35,13 @@ def side_plot(part: Part, turn: float, slices: Sequence[Array], u: float, kept: 
     edges = [projected(box, turn, base, height) for height in (0, box.a)]
     edges += list(np.stack(edges, axis=1)[:4])
     stack = [projected(box, turn, v, height) for v, height in zip(slices, HEIGHTS, strict=True)]
+    dots = region.proposal_dots(part, lambda made: projected(box, turn, made.v, made.u))
     marks: list[Mark] = [
-        *region.proposal_dots(part, lambda made: projected(box, turn, made.v, made.u)),
-        Area(projected(box, turn, kept, u), "box", "slice at height u", alpha=0.45),
+        *((dots[0], *region.by_height(dots[1], u)) if dots else ()),
+        Area(projected(box, turn, base, u), "box", "slice at height u", alpha=0.2),
+        Area(projected(box, turn, kept, u), "box", alpha=0.45),
         Line(frames.joined(stack), "density", "slices of C(r)", width=1),
-        Line(frames.joined(edges), "box", "box"),
+        Line(frames.joined(edges), "box", "box", width=1),
+        Line(projected(box, turn, base, u), "box"),
     ]
     return Drawing(region.REGION_TITLE, ACROSS, UP, tuple(marks), CAPTION, subtitle=SUBTITLE)
