@@ -1,8 +1,10 @@
 """Remake the README's pictures: `make pictures`."""
 
 import io
+from collections.abc import Iterator
 from pathlib import Path
 
+import numpy as np
 from PIL import Image
 from playwright.sync_api import Page, sync_playwright
 
@@ -15,11 +17,16 @@ PICTURES = {
     "diagnosis": "target=gamma&alpha=0.1",
     "pieces": "target=islands&split=true",
 }
-# λ is dragged from 1, where it does nothing, to 0, where a log-normal variable is normal.
-DRAGGED, STEPS = "target=lognormal&lam=1", 16
-FRAME_MS, PAUSE_MS = 140, 1400
+# The pointer crosses the histogram. Then r is dragged, with the wedge of the last bar still lit.
+ANIMATED = "target=normal&r=1&mark_bar=0.9"
+POINTED, DRAGGED = np.linspace(-2, 0.9, 13), np.linspace(1, 0.2, 9)
+FRAME_MS, PAUSE_MS = 260, 1400
 # Pillow's default gives a small mark the colour of a large area.
 KEEP_HUES = Image.Quantize.FASTOCTREE
+_PIXEL = """(element, x) => {
+  const {frame} = [...Bokeh.index.all_views()].find((view) => view.el === element)
+  return {x: frame.x_scale.compute(x), y: frame.bbox.bottom - 5}
+}"""
 
 
 def main() -> None:
@@ -29,10 +36,12 @@ def main() -> None:
             with visit(browser, f"{server.url}?{query}") as page:
                 _rest(page)
                 page.screenshot(path=FOLDER / f"{name}.png")
-        with visit(browser, f"{server.url}?{DRAGGED}") as page:
-            first, *rest = _drag(page)
-    times = [PAUSE_MS, *[FRAME_MS] * (STEPS - 1), PAUSE_MS]
-    first.save(FOLDER / "drag.gif", save_all=True, append_images=rest, duration=times, loop=0)
+        with visit(browser, f"{server.url}?{ANIMATED}") as page:
+            _rest(page)
+            pointed, dragged = list(_point(page)), list(_drag(page))
+    first, *rest = *pointed, *dragged
+    times = [ms for part in (pointed, dragged) for ms in [FRAME_MS] * (len(part) - 1) + [PAUSE_MS]]
+    first.save(FOLDER / "wedge.gif", save_all=True, append_images=rest, duration=times, loop=0)
 
 
 def _rest(page: Page) -> None:
@@ -41,21 +50,28 @@ def _rest(page: Page) -> None:
     page.wait_for_timeout(1000)
 
 
-def _drag(page: Page) -> list[Image.Image]:
-    """The slider runs from −1 to 2, so this is its middle third."""
-    _rest(page)
-    track = page.locator(".lam1-row .MuiSlider-root").bounding_box()
+def _point(page: Page) -> Iterator[Image.Image]:
+    plot = page.locator(".figure-theta .bk-Figure")
+    for x in POINTED:
+        plot.hover(position=plot.evaluate(_PIXEL, x))
+        yield _frame(page)
+
+
+def _drag(page: Page) -> Iterator[Image.Image]:
+    track = page.locator(".r-row .MuiSlider-root").bounding_box()
     assert track is not None
-    frames = []
-    for step in range(STEPS + 1):
-        x = track["x"] + track["width"] * (2 - step / STEPS) / 3
-        page.mouse.move(x, track["y"] + track["height"] / 2)
-        if not step:
+    for r in DRAGGED:
+        # The slider runs from 0 to 3.
+        page.mouse.move(track["x"] + track["width"] * r / 3, track["y"] + track["height"] / 2)
+        if r == DRAGGED[0]:
             page.mouse.down()
-        settle(page)
-        frame = Image.open(io.BytesIO(page.screenshot())).convert("RGB")
-        frames.append(frame.resize((1024, 576), Image.Resampling.LANCZOS).quantize(256, KEEP_HUES))
-    return frames
+        yield _frame(page)
+
+
+def _frame(page: Page) -> Image.Image:
+    settle(page)
+    frame = Image.open(io.BytesIO(page.screenshot())).convert("RGB")
+    return frame.resize((1024, 576), Image.Resampling.LANCZOS).quantize(256, KEEP_HUES)
 
 
 if __name__ == "__main__":
