@@ -27,8 +27,9 @@ CAN_FORK = hasattr(os, "fork")
 # How often a forked process looks to see whether its parent has stopped.
 PARENT_MILLISECONDS = 250
 # A worker that has not answered for this long is passed over until it does. One that is only busy
-# answers between two pages, each of which takes under a second to build.
-STUCK_SECONDS = 2.0
+# answers between two pages. That can take seconds on a slow machine, and passing it over then would
+# leave the others with most of the room.
+STUCK_SECONDS = 5.0
 _PING, _CONNECTION = b"?", b"."
 _WEBSOCKET = b"GET /ws"
 
@@ -142,13 +143,14 @@ class _Worker:
 
     def _on_reply(self, *_: Any) -> None:
         reply, self.stuck = self._channel.recv(1), False
-        if reply == _PING and self._offered:
-            with suppress(BlockingIOError):
-                socket.send_fds(self._channel, [_CONNECTION], [self._offered[0].fileno()])
-                self._sent.append(self._offered.popleft())
-        elif reply == _CONNECTION and self._sent:
+        if reply == _CONNECTION and self._sent:
             # macOS can lose a descriptor that its sender closes before it has been received.
             self._sent.popleft().close()
+        # Any reply shows that the worker is running. If the channel fills, the next reply goes on.
+        with suppress(BlockingIOError):
+            while self._offered:
+                socket.send_fds(self._channel, [_CONNECTION], [self._offered[0].fileno()])
+                self._sent.append(self._offered.popleft())
 
 
 def _receive(http: HTTPServer, channel: socket.socket) -> None:
