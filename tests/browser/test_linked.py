@@ -133,3 +133,12 @@ def test_an_open_question_is_not_answered_by_the_banner(follow):
     assert visitor.verdict == "unbounded"
     assert "boxes" not in visitor.text(".readout")
     assert "boxes" in visitor.click("Close").text(".readout")
+
+
+def test_no_button_has_a_tooltip_to_cover_its_neighbours(follow):
+    visitor = follow("lesson=ratio&lesson_step=4")
+    for name in ("Next", "Step", "Best settings"):
+        visitor.control("button", name).hover()
+        # Panel would show it after half a second.
+        visitor.page.wait_for_timeout(600)
+        assert not visitor.page.locator(".bk-tooltip-content:visible").count(), name

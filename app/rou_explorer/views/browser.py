@@ -75,4 +75,4 @@ def _resend(document: Any, model_id: str, attribute: str) -> None:
 
 
 def browser(ui: Parts) -> Browser:
-    return ui.own("browser", lambda: Browser(ui))
+    return ui.state("browser", lambda: Browser(ui))

@@ -67,7 +67,7 @@ class Controls(Parts):
         apply = self._applies(lambda new: sets(float(f"{new:.12g}")), drag=True)
         # When the server moves a slider twice in quick succession, the browser can send the first
         # value back. A value between two steps that the server gave is no choice of the visitor's.
-        computed = self.own(f"{name}-computed", partial(deque, maxlen=RECENT_VALUES))
+        computed = self.state(f"{name}-computed", partial(deque, maxlen=RECENT_VALUES))
         if not np.isclose(value / span[2], np.round(value / span[2])):
             computed.append(value)
 
@@ -206,7 +206,7 @@ class Controls(Parts):
                 event.obj.value = None
                 take(file, content.encode() if isinstance(content, str) else content)
 
-        return self.keep(
+        return self.component(
             name,
             pmui.FileInput,
             lambda widget: widget.param.watch(arrived, "value"),
@@ -263,7 +263,7 @@ class Controls(Parts):
         elif not (self.store.moving and name in self.widgets.made):
             params[by] = self._values[name]
         self._actions[name] = act
-        widget = self.widgets.made[name] = self.keep(name, kind, setup, **params)
+        widget = self.widgets.made[name] = self.component(name, kind, setup, **params)
         return widget
 
     def _take(self, name: str, value: Any) -> None:

@@ -77,7 +77,7 @@ def figure(
     **more: Any,
 ) -> Any:
     """`caption` is the height kept for the legend and caption, or None to leave them out."""
-    kept: Figure = ui.own(f"figure-{name}", lambda: Figure(on_tap))
+    kept: Figure = ui.state(f"figure-{name}", lambda: Figure(on_tap))
     moving, look = thin and ui.store.moving, ui.store.settings.look
     kept.on_tap, drawn = on_tap, drawing is not None
     if drawing is not None:
@@ -117,7 +117,7 @@ def figure(
 
 def plot_of(ui: Parts, name: str) -> LivePlot:
     """The plot of a figure that is on the page."""
-    return ui.own(f"figure-{name}", lambda: Figure(None)).plot
+    return ui.state(f"figure-{name}", lambda: Figure(None)).plot
 
 
 def legend(ui: Parts, name: str, drawing: Drawing, css: str = "") -> Any:

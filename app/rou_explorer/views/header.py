@@ -34,15 +34,14 @@ _ITEM = ":host(div.solid) .bk-btn-group .bk-btn { border-color: transparent; tex
 def header(ui: Controls) -> Any:
     settings = ui.store.settings
     start = url.query({key: getattr(settings, key) for key in DISPLAY})
-    tip = "Go back to the first example, with every control at its default."
     menus = (
-        ui.menu("lessons", "Lessons", "Short guided lessons, with questions to predict.", _lessons),
+        ui.menu("lessons", "Lessons", _lessons),
         share.menu(ui),
-        ui.menu("export", "Export", "Save the sample, the plots or a script.", _export),
-        ui.button("restart", "Start over", tip, partial(ui.store.open, start)),
+        ui.menu("export", "Export", _export),
+        ui.button("restart", "Start over", partial(ui.store.open, start)),
     )
     # It is built when the menu is first opened, and must outlast the menu.
-    wanted = ui.own("snapshot-wanted", set)
+    wanted = ui.state("snapshot-wanted", set)
     wanted |= ui.opened & {"export-menu"}
     return ui.row(
         "header",
@@ -72,7 +71,7 @@ def _item(ui: Controls, name: str, label: str, action: Callable, **params: Any) 
         ui.close_menus()
         action()
 
-    return ui.button(name, label, "", chosen, sheet=_ITEM, **params)
+    return ui.button(name, label, chosen, sheet=_ITEM, **params)
 
 
 def _lessons(ui: Controls) -> Iterator[Any]:
@@ -112,7 +111,7 @@ def _page(ui: Controls, offered: Mapping[str, Sweep]) -> Iterator[Any]:
     """The button that saves a page with no server, and the choice of its slider."""
     options = {sweep.label: key for key, sweep in offered.items()}
     sheets = [style.BASE + style.FIELD]
-    slider = ui.keep(
+    slider = ui.component(
         "sweep", pn.widgets.Select, label="Its slider", options=options, stylesheets=sheets
     )
 
@@ -137,7 +136,7 @@ def _download(ui: Controls, file: str, label: str, write: Callable) -> Any:
             raise asyncio.CancelledError
         return io.StringIO(text)
 
-    button = ui.keep(
+    button = ui.component(
         file,
         pmui.FileDownload,
         lambda made: made.param.update(callback=content),

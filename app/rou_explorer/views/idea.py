@@ -34,7 +34,7 @@ def idea(ui: Parts) -> Any:
     offer = None
     if not (settings.lesson or settings.present):
         offer = ui.button(
-            "first-lesson", "New here? Take lesson 1", "", first, pressed=True, css="flex: none;"
+            "first-lesson", "New here? Take lesson 1", first, pressed=True, css="flex: none;"
         )
     return ui.row(
         "idea",

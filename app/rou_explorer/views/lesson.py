@@ -29,8 +29,7 @@ def lesson(ui: Controls) -> Any:
     if not settings.lesson:
         return None
     number, taken = settings.lesson_step, course.offered.get(settings.lesson)
-    tip = "Close the lesson, and keep the controls as they are."
-    close = ui.button("lesson-close", "Close", tip, {"lesson": ""}, css="flex: none;")
+    close = ui.button("lesson-close", "Close", {"lesson": ""}, css="flex: none;")
     if taken is None:
         missing = (
             f"This link is to step {number} of a lesson from a file, and a link does not carry "
@@ -45,18 +44,17 @@ def lesson(ui: Controls) -> Any:
 
     step, count, answered = taken.steps[number - 1], len(taken.steps), settings.answer
     if number < count:
-        forward = "Next", "Go to the next step.", place(number + 1)
+        forward = "Next", place(number + 1)
     elif following := course.after(settings.lesson):
-        forward = "Next lesson", "Begin the next lesson.", {"lesson": following}
+        forward = "Next lesson", {"lesson": following}
     else:
-        forward = "Finish", "End the lesson, and keep the controls as they are.", {"lesson": ""}
+        forward = "Finish", {"lesson": ""}
     restore = None
     if course.moved(settings):
-        tip = "The lesson’s words and figures are for its own settings. Go back to those."
         label = "Controls moved: put them back"
-        restore = ui.button("lesson-restore", label, tip, place(number, answered), pressed=True)
+        restore = ui.button("lesson-restore", label, place(number, answered), pressed=True)
     title = Markup('<h2>{} <small class="lesson-place">Step {} of {}</small></h2>')
-    back = "Back", "Go to the step before.", place(number - 1)
+    back = "Back", place(number - 1)
     head = ui.row(
         "lesson-head",
         ui.text(
@@ -69,7 +67,6 @@ def lesson(ui: Controls) -> Any:
         css="flex: none; flex-wrap: wrap;",
         phone="position: sticky; top: -0.4em; z-index: 1; background: var(--card); gap: 0.3em;",
     )
-    tip = "Set the controls, and show the answer."
     ask = ui.row(
         "lesson-ask",
         ui.text(
@@ -78,7 +75,6 @@ def lesson(ui: Controls) -> Any:
         ui.button(
             "lesson-try",
             step.button,
-            tip,
             place(number, True),
             primary=not answered,
             css="max-width: 45%;",

@@ -39,11 +39,8 @@ def controls(ui: Controls) -> Iterator[Any]:
         return
     shown = "prior-fold" in ui.opened
     title = f"{'Threshold and prior' if folded else 'Prior'}: {model.prior.family.label}"
-    tip = "Choose the prior, its hyperparameters and its limits on ξ."
     label = f"{'▾' if shown else '▸'} {title}"
-    yield ui.button(
-        "prior-fold", label, tip, partial(ui.toggle, "prior-fold"), sheet=_FOLD, side="right"
-    )
+    yield ui.button("prior-fold", label, partial(ui.toggle, "prior-fold"), sheet=_FOLD)
     if shown:
         yield from _threshold(ui, model) if folded else ()
         yield from _prior(ui, model)

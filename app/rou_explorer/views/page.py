@@ -103,22 +103,22 @@ class Page:
     def _show(self) -> Any:
         ui, settings = self.ui, self.ui.store.settings
         own_data = settings.target == uploaded.KEY
-        plots, tab = self._plots(own_data), ui.apart("tab", tabs.body(ui))
+        plots, tab = self._plots(own_data), ui.isolated_layout("tab", tabs.body(ui))
         main = ui.column(
             "main",
-            ui.group("course", ui.still(lesson.lesson)),
+            ui.group("course", ui.unless_dragging(lesson.lesson)),
             ui.group("top", readout.notices(ui)),
-            ui.apart("readout", readout.readout(ui)),
-            ui.group("given", ui.still(source.source)),
-            ui.group("way-in", None if own_data else ui.apart("idea", idea.idea(ui))),
+            ui.isolated_layout("readout", readout.readout(ui)),
+            ui.group("given", ui.unless_dragging(source.source)),
+            ui.group("way-in", None if own_data else ui.isolated_layout("idea", idea.idea(ui))),
             plots,
-            *() if settings.awaits_data else (ui.still(tabs.strip), tab),
+            *() if settings.awaits_data else (ui.unless_dragging(tabs.strip), tab),
             css=style.GROW,
             phone="display: contents;",
         )
         body = ui.row(
             "body",
-            ui.apart("controls", sidebar.sidebar(ui)),
+            ui.isolated_layout("controls", sidebar.sidebar(ui)),
             main,
             css="align-items: start; gap: var(--gap); padding: var(--gap);",
             phone="flex-direction: column; align-items: stretch; padding-bottom: 4em;",
@@ -129,11 +129,11 @@ class Page:
         ui.widgets.refresh()
         return ui.column(
             "explorer",
-            ui.apart("progress", readout.progress(ui)),
-            ui.still(header.header),
+            ui.isolated_layout("progress", readout.progress(ui)),
+            ui.unless_dragging(header.header),
             body,
             client,
-            ui.still(source.drop_target),
+            ui.unless_dragging(source.drop_target),
             css="gap: 0; width: 100%; background: var(--page);"
             + ("min-height: 100vh;" if ui.whole_window else "container-type: inline-size;"),
             sizing_mode="stretch_width",

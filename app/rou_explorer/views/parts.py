@@ -31,7 +31,11 @@ _UNSEEN = ":host(div), :host > div { display: contents; }"
 
 
 class Wrapper(JSComponent):
-    """Panel ends the spread of a new layout at a custom component that is inside another."""
+    """Shows its child, and nothing else.
+
+    When a component changes, Bokeh lays out all its ancestors again. Panel stops that at a custom
+    component whose parent is one too, so `Parts.isolated_layout` nests two of these.
+    """
 
     child = Child()
 
@@ -54,7 +58,7 @@ class Parts:
 
     @contextmanager
     def showing(self, whole: bool = True) -> Iterator[None]:
-        """One run of the views, or of some if not `whole`."""
+        """Wraps one run of the view functions: all of them if `whole`, and otherwise only some."""
         if whole:
             self.figures = {}
         with ExitStack() as self._run:
@@ -66,16 +70,22 @@ class Parts:
                 self._run = None
 
     @contextmanager
-    def suiting(self, settings: Settings) -> Iterator[None]:
-        """The controls made here suit only this density. A click can come after it has gone."""
+    def for_density(self, settings: Settings) -> Iterator[None]:
+        """Controls that are made in this block do nothing once another density has been chosen.
+
+        A click can reach the server after the change, and its λ or its fix would not suit.
+        """
         before, self.apply = self.apply, partial(self.store.apply, meant_for=settings.target)
         try:
             yield
         finally:
             self.apply = before
 
-    def keep(self, name: str, kind: Any, setup: Callable | None = None, **params: Any) -> Any:
-        """The component of this name and kind, with these parameters. `setup` sees a new one."""
+    def component(self, name: str, kind: Any, setup: Callable | None = None, **params: Any) -> Any:
+        """The Panel component of this name and class, which is made or else updated.
+
+        `setup` is called once, with the component when it is new, for instance to watch it.
+        """
         if self.whole_window and "stylesheets" in params:
             params["stylesheets"] = list(map(style.for_window, params["stylesheets"]))
         part = self._kept.get((name, kind))
@@ -92,17 +102,20 @@ class Parts:
             part.param.update(**changed)
         return part
 
-    def own(self, name: str, make: Callable[[], Any]) -> Any:
-        """Something other than a component that a view keeps, such as the player's place."""
+    def state(self, name: str, make: Callable[[], Any]) -> Any:
+        """An object that lasts from one run of a view to the next. `make` gives it at first."""
         if (name, None) not in self._kept:
             self._kept[name, None] = make()
         return self._kept[name, None]
 
-    def still(self, view: Callable[[Any], Any], *follows: object) -> Any:
-        """What a view gives. While a slider moves, it runs only if what it `follows` is new."""
-        key = "still", view
-        if key not in self._kept or not self.store.moving or self._kept[key][0] != follows:
-            self._kept[key] = follows, view(self)
+    def unless_dragging(self, view: Callable[[Any], Any], *inputs: object) -> Any:
+        """Run a view and return its result, or during a drag return its last result to save time.
+
+        It runs even during a drag if any of the `inputs` has changed.
+        """
+        key = "last result", view
+        if key not in self._kept or not self.store.moving or self._kept[key][0] != inputs:
+            self._kept[key] = inputs, view(self)
         return self._kept[key][1]
 
     def column(self, name: str, *children: Any, css: str = "", **more: Any) -> Any:
@@ -113,25 +126,30 @@ class Parts:
         return self._layout(name, pn.Row, children, style.ROW + css, **more)
 
     def group(self, name: str, *children: Any) -> Any:
-        """Children that come and go.
+        """An unseen layout for children that come and go.
 
-        In the layout around them, Bokeh would move all that follows, and drop the focus. Nor should
-        a layout gain a plot and a slider at once: Bokeh may measure the one while it waits for the
-        other, and fail.
+        If they were direct children of the layout around them, Bokeh would move every later child
+        at each change, and the keyboard's focus would be lost. It also keeps a layout from gaining
+        a plot and a slider at once: Bokeh can fail if it measures one before the other has loaded.
         """
         return self.row(name, *children, css="display: contents;")
 
-    def apart(self, name: str, child: Any) -> Any:
-        """A child whose changes Bokeh lays out alone. Its size must not decide a plot's."""
+    def isolated_layout(self, name: str, child: Any) -> Any:
+        """Wrap a child that changes often, so that Bokeh does not lay out the page again each time.
+
+        The plots are then not told of a change in its size, so theirs must not depend on it.
+        """
         for level in ("inner", "outer"):
-            child = self.keep(f"{name}-{level}", Wrapper, child=child, stylesheets=[_UNSEEN])
+            child = self.component(f"{name}-{level}", Wrapper, child=child, stylesheets=[_UNSEEN])
         return child
 
     def text(self, name: str, html: str, css: str = "", sheet: str = "") -> Any:
         """A pane of `Markup`. Any other string is shown as it is written."""
         sheets = [style.BASE + style.TEXT + style.host(css) + sheet]
         shown = str(escape(html))
-        return self.keep(name, pn.pane.HTML, object=shown, stylesheets=sheets, disable_math=True)
+        return self.component(
+            name, pn.pane.HTML, object=shown, stylesheets=sheets, disable_math=True
+        )
 
     def hint(self, name: str, html: str, warning: bool = False, css: str = "") -> Any:
         small = "font-size: calc(0.93 * var(--size));"
@@ -143,19 +161,17 @@ class Parts:
         self,
         name: str,
         label: str,
-        tip: str,
         action: Callable[[], Any] | dict[str, Any] | str,
         *,
         primary: bool = False,
         pressed: bool = False,
         css: str = "",
         sheet: str = "",
-        side: str = "left",
         **params: Any,
     ) -> Any:
         """`action` is a function, or changes to the settings as a dict or a query.
 
-        The tooltip goes on the `side` where there is room for it.
+        A button has no tooltip, which would cover its neighbours. Its label must say what it does.
         """
         if not callable(action):
             query = action if isinstance(action, str) else url.query(action)
@@ -165,7 +181,7 @@ class Parts:
         def setup(button: Any) -> None:
             button.on_click(lambda _: self._actions[name]())
 
-        return self.keep(
+        return self.component(
             name,
             pn.widgets.Button,
             setup,
@@ -175,7 +191,7 @@ class Parts:
             **params,
         )
 
-    def menu(self, name: str, label: str, tip: str, items: Callable, width: str = "24em") -> Any:
+    def menu(self, name: str, label: str, items: Callable, width: str = "24em") -> Any:
         """A button, and while it is open a card of what `items` yields."""
         name, card = f"{name}-menu", None
         if name in self.opened:
@@ -185,7 +201,7 @@ class Parts:
                 css=f"{_MENU} width: {width};",
                 phone="left: 0; width: auto;",
             )
-        button = self.button(f"{name}-button", f"{label} ▾", tip, partial(self.toggle, name))
+        button = self.button(f"{name}-button", f"{label} ▾", partial(self.toggle, name))
         classes = ["menu", name, *["open"] * (card is not None)]
         return self.column(
             name, button, card, css="gap: 0;", phone="position: static;", css_classes=classes
@@ -218,7 +234,7 @@ class Parts:
     ) -> Any:
         objects = [child for child in children if child is not None]
         sheets = [style.BASE + style.host(css, narrow, phone)]
-        return self.keep(name, kind, objects=objects, stylesheets=sheets, **params)
+        return self.component(name, kind, objects=objects, stylesheets=sheets, **params)
 
 
 def unchecked() -> Any:

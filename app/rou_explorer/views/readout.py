@@ -62,15 +62,14 @@ def readout(ui: Parts) -> Any:
         # While a lesson's question is open, the way to mend the density is its answer.
         asking = bool(settings.lesson) and not settings.answer
         words = verdict(scene, settings, cost, stale, advise=not asking)
-        with ui.suiting(settings):
+        with ui.for_density(settings):
             offers = [
-                ui.button(f"fix{i}", label, tip, query, primary=not i)
-                for i, (label, tip, query) in enumerate(_offers(scene, settings))
+                ui.button(f"fix{i}", label, query, primary=not i)
+                for i, (label, query) in enumerate(_offers(scene, settings))
                 if not asking
             ]
             if cost and not offers:
-                tip = "Apply this change, which has been checked to raise pa."
-                offers = [ui.button("mend", cost.fix.label, tip, cost.fix.query, pressed=True)]
+                offers = [ui.button("mend", cost.fix.label, cost.fix.query, pressed=True)]
         if scene.rates:
             gauge = ui.text("rates", rates(scene), sheet=RATES)
     fixes = f"{style.WRAP} justify-content: end; max-width: 45%;"
@@ -108,25 +107,19 @@ def rates(scene: Scene) -> Markup:
     return render("readout", "rates", rates=scene.rates, d=len(scene.variables))
 
 
-def _offers(scene: Scene, settings: Settings) -> Iterator[tuple[str, str, str]]:
-    """The label, tooltip and query of each button beside the verdict."""
+def _offers(scene: Scene, settings: Settings) -> Iterator[tuple[str, str]]:
+    """The label and query of each button beside the verdict."""
     for fix in scene.fixes:
-        yield fix.label, "Apply this fix, which has been checked to give a box.", fix.query
+        yield fix.label, fix.query
     if scene.verdict == "wrong":
-        tip = "Search from many starts, and check the box while sampling."
-        yield "Use global search", tip, "search=global"
+        yield "Use global search", "search=global"
     elif scene.verdict == "stopped" and not scene.rates:
-        yield "Try again", "Start the same work again.", ""
+        yield "Try again", ""
     elif scene.verdict == "error" and _any_set(settings, *_PLAIN.keys() - {"gm", "init"}):
-        yield (
-            "Use plain settings",
-            "Switch off the transformations and local search.",
-            url.query(_PLAIN),
-        )
+        yield "Use plain settings", url.query(_PLAIN)
     prior = ("prior", "min_xi", "max_xi")
     if scene.verdict in ("error", "improper") and settings.fitted and _any_set(settings, *prior):
-        tip = "Go back to the prior that these data started with."
-        yield "Use the first prior", tip, url.query(dict.fromkeys(prior))
+        yield "Use the first prior", url.query(dict.fromkeys(prior))
 
 
 def _any_set(settings: Settings, *keys: str) -> bool:
@@ -139,7 +132,7 @@ def notices(ui: Parts) -> Any:
     return ui.row(
         "notices",
         ui.text("messages", render("readout", "notices", messages=ui.store.notices), style.GROW),
-        ui.button("dismiss", "Dismiss", "Hide this message.", partial(ui.store.notify, [])),
+        ui.button("dismiss", "Dismiss", partial(ui.store.notify, [])),
         css=f"{style.ALERT} flex: none;",
     )
 
@@ -152,10 +145,8 @@ def progress(ui: Parts) -> Any:
         bar = ui.row(
             "progress",
             ui.text("stage", render("readout", "progress", progress=work)),
-            ui.keep("bar", pn.indicators.Progress, value=done, width=140, height=14),
-            ui.button(
-                "cancel", "Cancel", "Stop this work, and keep the settings.", ui.store.cancel
-            ),
+            ui.component("bar", pn.indicators.Progress, value=done, width=140, height=14),
+            ui.button("cancel", "Cancel", ui.store.cancel),
             css=f"{style.CARD} border-color: var(--sample); margin: 0.3em; padding: 0.2em 0.8em;",
         )
     floating = "position: sticky; top: 0; z-index: 20; height: 0; align-items: start;"

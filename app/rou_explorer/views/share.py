@@ -28,10 +28,9 @@ _CODE_STYLE = "img { display: block; width: 100%; aspect-ratio: 1; image-renderi
 
 
 def menu(ui: Controls) -> Any:
-    tip = "Copy a link that restores this view." if ui.whole_window else "Restore this view later."
     # `browser.js` copies it, since a browser allows that only during the click itself.
     width = _CODE_WIDTH if _has_code(ui) else "24em"
-    return ui.menu("share", "Share", tip, _items, width)
+    return ui.menu("share", "Share", _items, width)
 
 
 def _items(ui: Controls) -> Iterator[Any]:
@@ -74,7 +73,7 @@ def _items(ui: Controls) -> Iterator[Any]:
 
 def _box(ui: Controls, name: str, label: str, text: str) -> Any:
     """A line of text to copy."""
-    return ui.keep(
+    return ui.component(
         name,
         pn.widgets.TextInput,
         label=label,

@@ -93,14 +93,13 @@ def _transform(ui: Controls) -> Iterator[Any]:
     if variables and scene.split:
         yield ui.group("powers", ui.hint("chosen", "Each piece chooses its own transformations."))
     else:
-        with ui.suiting(ui.store.settings):
+        with ui.for_density(ui.store.settings):
             powers = *_box_cox(ui, variables), *_asinh(ui, variables)
         yield ui.group("powers", *powers)
     # In someone else's page it must stay inside the explorer.
     pinned = _PINNED + "position: sticky; padding-inline: 0;" * (not ui.whole_window)
     yield ui.slider("r", "r", ui.store.settings.r, (0, 3, 0.01), phone=pinned)
-    tip = "Search for the transformations and r with the highest pa."
-    yield ui.button("tune", "Best settings", tip, ui.store.tune, primary=True, side="right")
+    yield ui.button("tune", "Best settings", ui.store.tune, primary=True)
 
 
 def _turning(ui: Controls) -> Iterator[Any]:
@@ -122,8 +121,7 @@ def _turning(ui: Controls) -> Iterator[Any]:
         yield ui.hint("straightened", maps)
     if settings.angle is not None:
         turned = f"Turned by hand to {number(settings.angle)}°, in place of rotation."
-        tip = "Go back to what the Rotation switch says."
-        undo = ui.button("unturn", "Undo", tip, {"angle": None}, css="flex: none;", side="right")
+        undo = ui.button("unturn", "Undo", {"angle": None}, css="flex: none;")
         yield ui.row("by-hand", ui.hint("turned", turned), undo)
     if settings.fitted and settings.fitted.blocks:
         again = "auto" if settings.lam else None
@@ -141,7 +139,10 @@ def _box_cox(ui: Controls, variables: Sequence[Variable]) -> Iterator[Any]:
     if on or any(variable.positive for variable in variables):
         # A variable takes Box-Cox or asinh, and "auto" leaves Box-Cox those that it can take.
         spared = {"asinh": "auto"} if settings.asinh else {}
-        tip = "Raise each positive variable to a power λ, to take away its skewness."
+        tip = (
+            "Raise each positive variable to a power λ, to take away its skewness. "
+            "Find λ chooses the one that brings the density closest to normal."
+        )
         switch = ui.switch(
             "lam",
             "Box-Cox",
@@ -151,12 +152,9 @@ def _box_cox(ui: Controls, variables: Sequence[Variable]) -> Iterator[Any]:
             also=("gm", "transform"),
             css=style.GROW,
         )
-        tip = "Use the λ that brings the density closest to normal."
         find = {"lam": "auto", "gm": None} | spared
         pressed = settings.lam == "auto"
-        yield ui.row(
-            "box-cox", switch, ui.button("find", "Find λ", tip, find, pressed=pressed, side="right")
-        )
+        yield ui.row("box-cox", switch, ui.button("find", "Find λ", find, pressed=pressed))
     lam = _each(settings.lam, [variable.lam for variable in variables])
     gm = {"gm": [variable.gm for variable in variables]}
     for j, variable in enumerate(variables):
@@ -207,7 +205,7 @@ def _sample(ui: Controls) -> Iterator[Any]:
         local,
         sets=lambda on: {"search": "local" if on else "global"},
     )
-    with ui.suiting(settings):
+    with ui.for_density(settings):
         starts = [*_starts(ui, variables if local else ())]
     yield from starts
 
@@ -234,10 +232,10 @@ def _view(ui: Controls) -> Iterator[Any]:
         if side:
             yield ui.slider("turn", "Turn", settings.turn, (-180, 180, 1))
         # The height that is chosen to suit depends on r. Its slider waits for the end of a drag.
-        chosen = ui.still(_chosen_height)
+        chosen = ui.unless_dragging(_chosen_height)
         yield ui.slider("u", "Height u", settings.u or chosen, (0.01, 1, 0.01))
         if settings.u is not None:
-            yield ui.button("suit", "Choose the height to suit", "", {"u": None})
+            yield ui.button("suit", "Choose the height to suit", {"u": None})
     elif len(variables) > 2:
         choices = {
             f"{i + 1},{j + 1}": f"{variables[i].name} and {variables[j].name}"

@@ -36,4 +36,4 @@ class Snapshot(JSComponent):
 
 
 def snapshot(ui: Parts) -> Snapshot:
-    return ui.own("snapshot", lambda: Snapshot(ui))
+    return ui.state("snapshot", lambda: Snapshot(ui))

@@ -48,7 +48,7 @@ def source(ui: Controls) -> Any:
             "other-data",
             *_offers(ui, "reread", upload.source, upload.alternatives),
             picker(ui, "another-file", "Another file…"),
-            ui.menu("paste", "Paste", "Paste other numbers in place of these.", _paste),
+            ui.menu("paste", "Paste", _paste),
             css=f"{style.WRAP} justify-content: end;",
         )
         css = "flex: 1 1 24em; max-height: 9em; overflow-y: auto;"
@@ -98,7 +98,7 @@ def picker(ui: Controls, name: str, label: str) -> Any:
 
 
 def _paste(ui: Controls) -> Iterator[Any]:
-    box = ui.keep(
+    box = ui.component(
         "pasted",
         pn.widgets.TextAreaInput,
         label="Numbers to read",
@@ -114,8 +114,7 @@ def _paste(ui: Controls) -> Iterator[Any]:
         ui.store.upload(Source((box.value_input or box.value).encode()))
 
     yield box
-    tip = "Read a column or a table copied from a spreadsheet, or a list of numbers."
-    yield ui.button("use-pasted", "Use these numbers", tip, use)
+    yield ui.button("use-pasted", "Use these numbers", use)
 
 
 def _offers(
@@ -124,9 +123,8 @@ def _offers(
     """A button for each other way to read a source, which is a keyword of `read_table`."""
     for i, (option, choice) in enumerate(choices[:MOST_OFFERS] if given else ()):
         assert given is not None
-        tip = f"Read the data again with {option}={choice!r}."
         again = partial(ui.store.upload, given.given(option, choice))
-        yield ui.button(f"{name}{i}", _label(option, choice), tip, again)
+        yield ui.button(f"{name}{i}", _label(option, choice), again)
 
 
 def _label(option: str, choice: Any) -> str:

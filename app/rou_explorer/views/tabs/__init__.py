@@ -29,7 +29,7 @@ def body(ui: Controls) -> Any:
     store = ui.store
     live = TABS[store.settings.tab].live
     # A curve's marker does not wait for a result.
-    rows = ui.still(_rows, store.tab, store.settings.tab == "curves" and store.settings)
+    rows = ui.unless_dragging(_rows, store.tab, store.settings.tab == "curves" and store.settings)
     stale = store.tab is not None and store.tab.settings is not store.settings
     return ui.column(
         "open-tab",
@@ -50,6 +50,6 @@ def _rows(ui: Controls) -> list[Any]:
     if isinstance(result.value, Exception):
         why = render("readout", "notices", messages=[explain(result.value)])
         return [ui.text("tab-refused", why, style.ALERT)]
-    with ui.suiting(result.settings):
+    with ui.for_density(result.settings):
         # See `Parts.group` for why these go in one layout of their own.
         return [ui.column(f"tab-{key}", *VIEWS[key](ui, result.settings, result.value))]

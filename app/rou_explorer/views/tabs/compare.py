@@ -61,7 +61,7 @@ def _panel(ui: Controls, panel: Panel) -> Any:
         css = f"{style.CARD} background: none; border-style: dashed; padding: 0.5em 0.8em;"
         why = render("teaching", "absent", panel=panel)
         return ui.text(f"absent-{panel.key}", why, f"{css} color: var(--muted);")
-    label, tip = "In use" if panel.current else "Use", f"Set the controls as in “{panel.title}”."
+    label = "In use" if panel.current else "Use"
     use = partial(ui.apply, panel.query)
     foot = ui.row(
         f"{name}-foot",
@@ -69,7 +69,6 @@ def _panel(ui: Controls, panel: Panel) -> Any:
         ui.button(
             f"{name}-use",
             label,
-            tip,
             use,
             pressed=panel.current,
             css="flex: none;",

@@ -43,7 +43,7 @@ def show(ui: Controls, settings: Settings, result: Curves) -> Iterator[Any]:
     # The layout is that of the finished tab, so that curves do not move as more arrive.
     wide, tall = result.expected in (0, 1, 3), result.expected < 3
     height = "clamp(30em, var(--screen) - var(--lesson) - 14em, 42em)" if tall else "26em"
-    shown = ui.own("curves-shown", _Shown).take(settings, result)
+    shown = ui.state("curves-shown", _Shown).take(settings, result)
     curves = [_curve(ui, curve, result, height) for curve in shown]
     # The first plot comes alone, and so comes sooner.
     sketching = any(curve.sweep.rough for curve in shown)
@@ -115,13 +115,11 @@ def _controls(ui: Controls, curve: Curve, value: float) -> Iterator[Any]:
         at, top = curve.sweep.best
         place = number(round(at, decimals))
         best = f"Best: {f'{place}°' if angle else f'{curve.symbol} = {place}'}, {_pa(top)}"
-        tip = "Go to the highest point of this curve."
-        choices.append(ui.button(f"{name}-best", best, tip, curve.sets(at)))
+        choices.append(ui.button(f"{name}-best", best, curve.sets(at)))
     if angle:
-        tip = "Drop the angle, and rotate by the Cholesky factor of the Hessian."
         label, pressed = f"Cholesky: {_pa(curve.cholesky)}", now.rotate and now.angle is None
         changes = {"angle": None, "rotate": True}
-        choices.append(ui.button("cholesky", label, tip, changes, pressed=pressed))
+        choices.append(ui.button("cholesky", label, changes, pressed=pressed))
     facts = render("teaching", "curve_facts", curve=curve)
     words = ui.text(f"{name}-facts", facts, "flex: 1 1 auto;")
     yield ui.row(f"{name}-choices", words, *choices, css=style.WRAP)

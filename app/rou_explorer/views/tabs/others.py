@@ -33,11 +33,8 @@ def show(ui: Controls, settings: Settings, result: Others) -> Iterator[Any]:
     if isinstance(result.adaptive, Refusal):
         watch, costs = None, ui.column("no-adaptive", *refusal(ui, result.adaptive, "17em"))
     else:
-        tip, changes = (
-            "Open the player on adaptive rejection.",
-            {"tab": "step", "sampler": "adaptive"},
-        )
-        watch = ui.button("watch", "Watch the hull tighten", tip, changes, css="align-self: start;")
+        changes = {"tab": "step", "sampler": "adaptive"}
+        watch = ui.button("watch", "Watch the hull tighten", changes, css="align-self: start;")
         costs = words("adaptive_costs")
     about = ui.column("about-adaptive", words("adaptive"), watch)
     yield ui.row("against-adaptive", about, costs, css=_SHEET)
@@ -49,11 +46,9 @@ def show(ui: Controls, settings: Settings, result: Others) -> Iterator[Any]:
             f"The chain has not found the whole density: {off}. Do not trust its effective draws."
         )
         astray = ui.hint("astray", text, warning=True)
-    tip = "Use 2.38/√d, the best size for normals."
     usual = ui.button(
         "usual-step",
         "Default step",
-        tip,
         {"step": None},
         pressed=now.step is None,
         css="align-self: start;",

@@ -11,7 +11,6 @@ from rou_explorer.compute.adaptive import Refusal
 from rou_explorer.compute.player import Film
 from rou_explorer.settings import Settings
 from rou_explorer.state.store import Store
-from rou_explorer.url import PARAMETERS
 from rou_explorer.views import style
 from rou_explorer.views.controls import Controls
 from rou_explorer.views.figure import figure
@@ -78,13 +77,13 @@ class Player:
 
 
 def show(ui: Controls, settings: Settings, result: Film | Refusal) -> Iterator[Any]:
-    chosen, tip = ui.store.settings.player, PARAMETERS["sampler"].doc
+    chosen = ui.store.settings.player
     samplers = [
-        ui.button(f"play-{key}", label, tip, {"sampler": key}, pressed=key == chosen)
+        ui.button(f"play-{key}", label, {"sampler": key}, pressed=key == chosen)
         for key, label in SAMPLERS.items()
     ]
     bar = f"{style.CARD} {style.WRAP} padding: 0.5em 0.8em;"
-    player: Player = ui.own("player", lambda: Player(ui.store))
+    player: Player = ui.state("player", lambda: Player(ui.store))
     if isinstance(result, Refusal):
         player.load(None, 0)
         yield ui.row("transport", *samplers, css=bar)
@@ -152,16 +151,14 @@ def _buttons(ui: Controls, player: Player) -> Iterator[Any]:
     yield ui.button(
         "step-one",
         "Step",
-        "Make one proposal.",
         step,
         css="margin-left: 1em;",
         sheet=style.host("", phone="margin: 0;"),
     )
     label = "Pause" if player.playing else "Replay" if player.count == player.length else "Play"
-    tip = "Make proposals one after another, or stop."
-    yield ui.button("play", label, tip, player.play, primary=True, css="min-width: 5.5em;")
-    yield ui.button("reset", "Reset", "Go back to before the first proposal.", lambda: player.go(0))
-    yield ui.keep(
+    yield ui.button("play", label, player.play, primary=True, css="min-width: 5.5em;")
+    yield ui.button("reset", "Reset", lambda: player.go(0))
+    yield ui.component(
         "speed",
         pn.widgets.Select,
         lambda select: select.link(player, value="speed"),
