@@ -14,6 +14,7 @@ from tornado.httpclient import AsyncHTTPClient, HTTPRequest
 from tornado.websocket import WebSocketClientConnection, websocket_connect
 
 from rou_explorer.limits import MAX_SECONDS
+from rou_explorer.views.text import number
 
 # The first screen and the tab may each take the longest that a job can.
 PATIENCE = 2 * MAX_SECONDS
@@ -64,21 +65,22 @@ class Client:
         change = {"kind": "ModelChanged", "model": {"id": widget}, "attr": "value", "new": value}
         await self._send("PATCH-DOC", {"events": [change]})
 
-    async def slide(self, label: str, value: float) -> None:
-        """Move a slider, and wait until the region plot has followed."""
-        box = self._models[self._find("title", f"Typed value of {label}")]
+    async def slide_r(self, r: float) -> None:
+        """Move the r slider, and wait until the region plot has followed."""
+        # The full picture for the last value may be on its way. The controls can show the new r
+        # before the plots do, but the definition of C(r) gives the r that is drawn.
+        definition = self._models[self._find("css_classes", ["idea-words"])]
         self._drawn.clear()
-        await self.fill(label, value)
+        await self.fill("r", r)
         await self._until(self._drawn.wait())
-        # The full picture for the last value may have been on its way.
-        while box["value"] != f"{value:.4g}":
+        while f"r = {number(r)}<" not in html.unescape(definition["text"]):
             self._drawn.clear()
             await self._until(self._drawn.wait())
 
     async def settle(self) -> None:
         """Wait for all work to end, the open tab's included."""
-        idle = self._waits[number := next(self._numbers)] = asyncio.Future()
-        await self._tell({"wait": number})
+        idle = self._waits[ticket := next(self._numbers)] = asyncio.Future()
+        await self._tell({"wait": ticket})
         await self._until(asyncio.shield(idle))
 
     async def _until(self, awaitable: Awaitable) -> Any:

@@ -192,7 +192,7 @@ async def _slide(client: Client, seed: int, steps: range) -> list[Update]:
     updates = []
     async for step, due in _on_the_beat(seed, steps):
         r = round(np.random.default_rng([seed, step]).uniform(0.55, 1.5), 6)
-        await client.slide("r", r)
+        await client.slide_r(r)
         seconds = time.monotonic() - due
         rates, address, settled = client.rates, None, math.inf
         # A visitor moves on after the pause, whether or not all the rest has come.
@@ -267,7 +267,7 @@ async def _short_visits(server: Server) -> list[int]:
         async with door, connected(server.url, _link(seed)) as client:
             for r in np.random.default_rng(seed).uniform(0.55, 1.5, 3):
                 await client.settle()
-                await client.slide("r", r)
+                await client.slide_r(r)
             await client.settle()
 
     readings = []

@@ -105,14 +105,16 @@ export function render({model, el}) {
 }
 
 // The visitor's new value for a control and the server's can cross on the way. Each side then ends
-// with the other's. So when the server overwrites a visitor's value, it is asked to send its own again.
+// with the other's. So when the server overwrites a visitor's value, it is told which value that was,
+// and sends it back if that is the one it has.
 function resolveCrossedEdits(model, signal) {
-  const edited = new Set(), {document} = model
-  const check = ({model: control, attr, sync}) => {
+  const edited = new Map(), {document} = model
+  const check = ({model: control, attr, value, sync}) => {
     if (attr !== "value" && attr !== "active") return
     // `sync` is false for a change that came from the server.
-    if (sync) edited.add(control.id)
-    else if (edited.delete(control.id)) queueMicrotask(() => model.send_msg({resend: attr, id: control.id}))
+    if (sync) return void edited.set(control.id, value)
+    const request = {resend: attr, id: control.id, value: edited.get(control.id)}
+    if (edited.delete(control.id)) queueMicrotask(() => model.send_msg(request))
   }
   document.on_change(check)
   signal.addEventListener("abort", () => document.remove_on_change(check))

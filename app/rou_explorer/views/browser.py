@@ -60,17 +60,21 @@ class Browser(JSComponent):
         elif "open" in data:
             store.open(str(data["open"]))
         elif data.get("resend") in VALUES:
-            store.loop.post(partial(_resend, store.loop.document, data["id"], data["resend"]))
+            edit = data["id"], data["resend"], data.get("value")
+            store.loop.post(partial(_resend, store.loop.document, *edit))
         elif "close" in data:
             self._ui.close_menus()
         elif "refuse" in data:
             store.notify([f"Could not read {shorten(data['refuse'])}: {too_large(data['size'])}"])
 
 
-def _resend(document: Any, model_id: str, attribute: str) -> None:
-    """Send the browser a control's value, although it has not changed on the server."""
-    if (model := document.get_model_by_id(model_id)) is not None:
-        value = getattr(model, attribute)
+def _resend(document: Any, model_id: str, attribute: str, value: Any) -> None:
+    """Send back a value that the browser gave a control and then lost, if it still holds here.
+
+    Otherwise the browser already has a newer one, and a repeat could undo the next change.
+    """
+    model = document.get_model_by_id(model_id)
+    if model is not None and getattr(model, attribute) == value:
         model.trigger(attribute, value, value)
 
 
