@@ -5,6 +5,8 @@ takes, and the change is lost if a view sets the widget in the meantime. Bokeh's
 the change at once.
 """
 
+from collections import deque
+from time import monotonic
 from typing import Any
 from uuid import uuid4
 from weakref import WeakKeyDictionary, WeakValueDictionary
@@ -15,13 +17,19 @@ from bokeh.document.events import ModelChangedEvent
 from bokeh.model import Model
 
 from rou_explorer.state.loop import Loop
+from rou_explorer.views.material import pmui
 
 # The properties in which the controls keep their values. `browser.js` has the same list.
 VALUES = ("value", "active")
+# When the server gives a slider two values in quick succession, Panel's React code can send the
+# first back as if the visitor had chosen it. A value counts as such an echo for this long.
+ECHO_SECONDS = 2.0
 
 # These are weak, since a document can outlive an explorer that was in it.
 _WIDGET_BY_TAG: WeakValueDictionary[str, Any] = WeakValueDictionary()
 _TAG_BY_MODEL: WeakKeyDictionary[Model, str] = WeakKeyDictionary()
+# The latest values, with their times, that a slider has had since the visitor last moved it.
+_WRITTEN: WeakKeyDictionary[Any, deque[tuple[float, float]]] = WeakKeyDictionary()
 
 
 def take_at_once(widget: Any, loop: Loop) -> None:
@@ -31,6 +39,9 @@ def take_at_once(widget: Any, loop: Loop) -> None:
     tag = uuid4().hex
     widget.tags = [tag]
     _WIDGET_BY_TAG[tag] = widget
+    if isinstance(widget, pmui.FloatSlider):
+        written = _WRITTEN[widget] = deque(maxlen=64)
+        widget.param.watch(lambda event: written.append((event.new, monotonic())), "value")
     # A document keeps only one of each callback.
     loop.document.on_change(_on_change)
 
@@ -46,8 +57,14 @@ def _on_change(event: Any) -> None:
         # The browser names an option by its value as text, or else by its label.
         names = *widget.labels, *map(str, widget.values)
         value = dict(zip(names, 2 * widget.values, strict=True)).get(value, widget.value)
-    if widget is not None:
+    if widget is None:
+        return
+    written, now = _WRITTEN.get(widget, deque()), monotonic()
+    if any(value == earlier and now - time < ECHO_SECONDS for earlier, time in written):
+        event.model.update(value=widget.value)
+    else:
         setattr(widget, event.attr, value)
+        written.clear()
 
 
 def _find_tag(changed: Model, document: Document) -> str:

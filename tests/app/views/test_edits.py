@@ -23,3 +23,19 @@ def test_a_browsers_value_reaches_its_own_widget_at_once():
     ]
     document.apply_json_patch({"events": changes}, setter="a browser")
     assert [widget.value for widget in widgets] == [0, 0.7, 2]
+
+
+def test_a_sliders_echo_of_a_value_from_the_server_is_undone_and_a_visitors_return_is_not():
+    document, slider = Document(), pmui.FloatSlider()
+    take_at_once(slider, SimpleNamespace(served=True, document=document))
+    document.add_root(model := slider.clone().get_root(document))
+
+    def send(new):
+        change = {"kind": "ModelChanged", "model": model.data.ref, "attr": "value", "new": new}
+        document.apply_json_patch({"events": [change]}, setter="a browser")
+        return slider.value, model.data.value
+
+    slider.value = 0.2
+    slider.value = 0.3
+    assert send(0.2) == (0.3, 0.3)
+    assert [send(0.4), send(0.3), send(0.4)] == [(0.4, 0.4), (0.3, 0.3), (0.4, 0.4)]
