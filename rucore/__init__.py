@@ -11,7 +11,8 @@ from rucore.density.transform import Transform
 from rucore.diagnosis.fixes import Cost, Fix
 from rucore.diagnosis.report import Cloud, ImproperError, NoBoxError, Report, diagnose
 from rucore.diagnosis.trouble import Trouble
-from rucore.progress import Cancelled, Progress, watch
+from rucore.diagnosis.unfinished import SearchWarning, Unfinished
+from rucore.progress import Cancelled, Progress, show_progress, watch
 from rucore.remedies.boxcox import find_lambda, positive_variables
 from rucore.remedies.curves import pa_curve
 from rucore.sampling.audit import AuditError
@@ -49,9 +50,11 @@ __all__ = [
     "RatioOfUniforms",
     "Report",
     "Sample",
+    "SearchWarning",
     "Target",
     "Transform",
     "Trouble",
+    "Unfinished",
     "ZeroDensityError",
     "diagnose",
     "find_lambda",
@@ -61,6 +64,7 @@ __all__ = [
     "posteriors",
     "priors",
     "read_table",
+    "show_progress",
     "tune",
     "watch",
 ]

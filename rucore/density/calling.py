@@ -1,8 +1,7 @@
 """Call a user's log-density on a batch of points, however it was written."""
 
-import warnings
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Iterable
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -16,8 +15,16 @@ CHECKED_POINTS = 6
 AGREEMENT = 1e-9
 # Single calls between two chances to cancel.
 PULSE_EVERY = 256
+# A pool is given up to this many points at once, shared among up to this many tasks.
+POOL_POINTS, POOL_TASKS = 1024, 32
 # How `math` and `scipy.linalg` begin a ValueError that stands for NaN.
 OUT_OF_DOMAIN = ("math domain error", "expected a positive", "expected a nonneg", "array must not")
+
+
+class Pool(Protocol):
+    """An executor or a pool of workers, whose `map` gives the results in order."""
+
+    def map(self, function: Callable[[Any], Any], items: Iterable[Any], /) -> Iterable[Any]: ...
 
 
 class LogDensity:
@@ -27,11 +34,21 @@ class LogDensity:
     of single points, since a function that is not vectorised can broadcast without raising.
     """
 
-    def __init__(self, logf: Callable[..., Any], d: int, vectorized: bool | None) -> None:
-        self._logf, self._d = logf, d
+    def __init__(
+        self, logf: Callable[..., Any], d: int, vectorized: bool | None, pool: Pool | None = None
+    ) -> None:
+        if pool is not None and (isinstance(pool, type) or not hasattr(pool, "map")):
+            raise ValueError(
+                f"pool must have a map method, as ProcessPoolExecutor(2) has. It is {pool!r}"
+            )
+        self._logf, self._d, self._pool = logf, d, pool
         self.vectorized = vectorized
         self.arithmetic_error: str | None = None
         self._boxed = False
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A pool cannot be pickled, and the copy that is sent to its workers has no use for one."""
+        return vars(self) | {"_pool": None}
 
     def __call__(self, points: Array) -> Array:
         if self.vectorized is None:
@@ -55,19 +72,20 @@ class LogDensity:
         values = _real(self._logf((points[0] if self._d == 1 else points).copy()))
         if values.size != points.shape[1]:
             raise ValueError(f"it gave {values.size} values for {points.shape[1]} points")
+        pulse(values.size)
         return values.reshape(-1)
 
     def _learn(self, points: Array) -> Array:
         """Evaluate the points, and if possible decide from them whether `logf` takes batches."""
+        if points.shape[1] == 1:
+            return self._one_by_one(points)
         try:
-            with warnings.catch_warnings(action="ignore"):
-                values = self._batch(points)
+            values = self._batch(points)
         except Cancelled:
             raise
         except Exception:
             singly = self._one_by_one(points)
-            if points.shape[1] > 1:
-                self.vectorized = False
+            self.vectorized = False
             return singly
         finite = np.flatnonzero(np.isfinite(values))
         if finite.size >= 2:
@@ -85,30 +103,55 @@ class LogDensity:
         return np.concatenate([singly, self._one_by_one(points[:, PULSE_EVERY:])])
 
     def _one_by_one(self, points: Array) -> Array:
-        values = np.empty(points.shape[1])
-        for i, point in enumerate(points.T.copy()):
-            if i % PULSE_EVERY == 0:
-                pulse()
+        values = [np.empty(0)]
+        step = PULSE_EVERY if self._pool is None else POOL_POINTS
+        for start in range(0, points.shape[1], step):
+            rows = points.T[start : start + step].copy()
+            for part, error in self._spread(rows):
+                values.append(part)
+                self.arithmetic_error = error or self.arithmetic_error
+            pulse(len(rows))
+        return np.concatenate(values)
+
+    def _spread(self, rows: Array) -> list[tuple[Array, str | None]]:
+        """`_each` of these points, in order, on the pool if there is one."""
+        if self._pool is None:
+            return [self._each(rows)]
+        results = list(self._pool.map(self._each, np.array_split(rows, min(len(rows), POOL_TASKS))))
+        if not isinstance(results[0], tuple):
+            raise ValueError(
+                f"pool.map must give results, not a {type(results[0]).__name__}. "
+                "For a Dask client, use pool=client.get_executor()"
+            )
+        return results
+
+    # NumPy's error state is not passed on to a pool's threads or processes.
+    @np.errstate(all="ignore")
+    def _each(self, rows: Array) -> tuple[Array, str | None]:
+        """log f at each row, and the last arithmetic error that stood for a zero density."""
+        values, cause = np.empty(len(rows)), None
+        for i, point in enumerate(rows):
             try:
                 values[i] = self._single(point)
             except Exception as error:
                 where = f" (at {', '.join(f'{x:.6g}' for x in point)})"
-                values[i], self.arithmetic_error = np.nan, _arithmetic_cause(error, where)
-        return values
+                values[i], cause = np.nan, _arithmetic_cause(error, where)
+        return values, cause
 
     def _single(self, point: Array) -> float:
         """Call `logf` on one point, given bare or as a batch of one, whichever form it accepts."""
         forms = (point[0], point) if self._d == 1 else (point, point[:, None])
+        boxed = self._boxed  # Read once, since another thread may change it.
         try:
-            value = _real(self._logf(forms[self._boxed]))
+            value = _real(self._logf(forms[boxed]))
         except (TypeError, IndexError, AttributeError, ValueError) as error:
             if _is_arithmetic(error):
                 raise
             try:
-                value = _real(self._logf(forms[not self._boxed]))
+                value = _real(self._logf(forms[not boxed]))
             except Exception:
                 raise error from None
-            self._boxed = not self._boxed
+            self._boxed = not boxed
         if value.size != 1:
             raise ValueError(f"it gave {value.size} values for one point")
         return float(value.item())

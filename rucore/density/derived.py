@@ -33,7 +33,9 @@ class Derived(Target):
         middle, width = known_points.bulk()
         distance = np.abs(known_points.points.T - middle) / np.fmax(width, np.finfo(float).tiny)
         init = np.clip(known_points.points[:, distance.max(axis=1).argmin()], lower, upper)
-        super().__init__(self.logf, parent.d, lower, upper, init, names, vectorized=True)
+        # Extra effort has gone into the parent's search already, and need not be spent again.
+        effort = min(parent.effort, 1.0)
+        super().__init__(self.logf, parent.d, lower, upper, init, names, True, effort=effort)
 
     def to_parent(self, points: Array) -> Array:
         return points

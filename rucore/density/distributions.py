@@ -1,7 +1,7 @@
 """Read a SciPy distribution as the arguments of a `Target`."""
 
-import warnings
 from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,7 +12,7 @@ from rucore.arrays import Array
 
 def arguments(distribution: Any) -> dict[str, Any]:
     """Keyword arguments of `Target`, or a ValueError that says what kind of thing this is."""
-    with warnings.catch_warnings(action="ignore"), np.errstate(all="ignore"):
+    with np.errstate(all="ignore"):
         if _is_discrete(distribution):
             raise ValueError(
                 "the distribution is discrete, and the ratio of uniforms needs a density. "
@@ -22,6 +22,8 @@ def arguments(distribution: Any) -> dict[str, Any]:
             raise ValueError("from_scipy needs a continuous SciPy distribution, with a logpdf")
         if hasattr(distribution, "support"):
             return _univariate(distribution)
+        if hasattr(distribution, "dataset"):
+            return _kernel_estimate(distribution)
         if callable(distribution):
             raise _not_frozen()
         return _multivariate(distribution)
@@ -44,7 +46,23 @@ def _univariate(distribution: Any) -> dict[str, Any]:
     if np.ndim(lower) or np.isnan(lower):
         raise ValueError("the distribution's parameters must be single numbers, and in range")
     inside = (x for x in _central_values(distribution) if lower < x < upper)
-    return {"logf": distribution.logpdf, "lower": lower, "upper": upper, "init": next(inside, None)}
+    logf = partial(_in_parts, distribution.logpdf)
+    return {"logf": logf, "lower": lower, "upper": upper, "init": next(inside, None)}
+
+
+def _in_parts(logpdf: Callable[[Any], Any], x: Array) -> Array:
+    """`logpdf` at each x. Some of SciPy's fail on an array that they can take point by point."""
+    try:
+        return logpdf(x)
+    except (IndexError, TypeError, ValueError):
+        if x.size == 1:
+            return logpdf(x.item())
+    return np.hstack([_in_parts(logpdf, half) for half in np.array_split(x, 2)])
+
+
+def _kernel_estimate(kde: Any) -> dict[str, Any]:
+    """A `gaussian_kde`, started from its data point of greatest weight."""
+    return {"logf": kde.logpdf, "d": int(kde.d), "init": kde.dataset[:, kde.weights.argmax()]}
 
 
 def _central_values(distribution: Any) -> Iterator[float]:

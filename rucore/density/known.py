@@ -41,15 +41,15 @@ class KnownPoints:
         weight = np.pad(self.weight, (0, points.shape[1]))
         return KnownPoints(np.hstack([self.points, points]), weight)
 
-    def sweep(self) -> Array:
+    def sweep(self, count: int = SWEEP_POINTS) -> Array:
         """New points, spread uniformly over the bulk and the space between its parts.
 
         One box around all the modes proposes between them, and so would meet a small mode that the
         search had missed. A box for each mode does not, so that space is searched before splitting.
         """
         low, high = np.transpose([quantiles(row, self.weight, SWEPT) for row in self.points])
-        shares = np.random.default_rng(0).random((len(low), SWEEP_POINTS))
-        shares[0] = np.linspace(0, 1, SWEEP_POINTS)
+        shares = np.random.default_rng(0).random((len(low), count))
+        shares[0] = np.linspace(0, 1, count)
         return low[:, None] + (high - low)[:, None] * shares
 
     def typical(self, count: int) -> Array:

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from copy import copy
-from numbers import Integral
+from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
@@ -10,14 +10,15 @@ from numpy.typing import ArrayLike
 
 from rucore.arrays import Array
 from rucore.density import distributions
-from rucore.density.calling import LogDensity
+from rucore.density.calling import LogDensity, Pool
 from rucore.density.transform import Transform
 from rucore.formula import BoundFormula, Formula
 from rucore.lazy import Cache
-from rucore.progress import pulse
 
 # Even for independent normals, pa is under 2% beyond this.
 MAX_DIMENSION = 6
+# A set of points is held in memory whole, so it grows by no more than this, whatever the effort.
+MOST_SCALING = 10.0
 
 PerVariable = float | Sequence[float | None] | Array | None
 
@@ -44,6 +45,12 @@ class Target:
         Whether `logf` takes batches. By default this is found out by comparing values.
     transform
         The model's own map to positive variables, used when Box-Cox is asked for.
+    effort
+        Scales the evaluations spent on the heuristic search and on the integral: 0.1 for a costly
+        function of simple shape, 10 for a rugged one. With less, a second mode is missed more easily.
+    pool
+        Any object with a `map` method, such as a `concurrent.futures` executor. The points of a
+        `logf` that takes one at a time are spread over it. The draws are the same without it.
 
     Examples
     --------
@@ -63,12 +70,17 @@ class Target:
         vectorized: bool | None = None,
         *,
         transform: Transform | None = None,
+        effort: float = 1.0,
+        pool: Pool | None = None,
     ) -> None:
         if not callable(logf):
             raise ValueError(f"logf must be a function, not {type(logf).__name__}")
         if not isinstance(d, Integral) or not 1 <= d <= MAX_DIMENSION:
             raise ValueError(f"d must be a whole number from 1 to {MAX_DIMENSION}, not {d!r}")
+        if not isinstance(effort, Real) or not 0 < float(effort) < np.inf:
+            raise ValueError(f"effort must be a positive number, such as 0.1 or 10, not {effort!r}")
         self.d: int = int(d)
+        self.effort: float = float(effort)
         self.names: tuple[str, ...] = _names(names, self.d)
         self.lower: Array = per_variable("lower", lower, self.d, missing=-np.inf)
         self.upper: Array = per_variable("upper", upper, self.d, missing=np.inf)
@@ -77,7 +89,7 @@ class Target:
         )
         self.transform: Transform | None = transform
         self._check_bounds()
-        self.function: LogDensity = LogDensity(logf, self.d, vectorized)
+        self.function: LogDensity = LogDensity(logf, self.d, vectorized, pool)
         # A typed density, which can be bounded over cells as well as evaluated.
         self.formula: BoundFormula | None = logf if isinstance(logf, BoundFormula) else None
         # Rows of lower and upper limits, beyond which log f is rounding error and f counts as zero.
@@ -87,13 +99,13 @@ class Target:
         self.cache: Cache = Cache()
 
     @staticmethod
-    def from_scipy(distribution: Any) -> "Target":
+    def from_scipy(distribution: Any, *, effort: float = 1.0) -> "Target":
         """Wrap a continuous SciPy distribution, such as `scipy.stats.gamma(0.1)`.
 
-        A frozen `multivariate_normal`, `multivariate_t` or `dirichlet` works too. The variables of
-        a Dirichlet are all its shares but the last.
+        A frozen `multivariate_normal`, `multivariate_t` or `dirichlet` works too, and so does a
+        `gaussian_kde`. The variables of a Dirichlet are all its shares but the last.
         """
-        return Target(**distributions.arguments(distribution), vectorized=True)
+        return Target(**distributions.arguments(distribution), vectorized=True, effort=effort)
 
     @staticmethod
     def from_formula(
@@ -106,6 +118,7 @@ class Target:
         log: bool = True,
         parameters: Mapping[str, float] | None = None,
         data: Any = None,
+        effort: float = 1.0,
     ) -> "Target":
         """Read a density from text, which is parsed and never executed.
 
@@ -123,7 +136,8 @@ class Target:
         """
         parsed = Formula(formula, names, log=log, data=data)
         logf = parsed.bind(parameters or {})
-        return Target(logf, len(parsed.names), lower, upper, init, parsed.names, vectorized=True)
+        d = len(parsed.names)
+        return Target(logf, d, lower, upper, init, parsed.names, vectorized=True, effort=effort)
 
     def logf(self, x: ArrayLike) -> Array:
         """The log-density at one point or many, laid out as for the function given.
@@ -154,9 +168,11 @@ class Target:
 
     def _within_bounds(self, points: Array) -> Array:
         """log f at points (d, m) that are finite and inside the bounds. It may give NaN."""
-        values = self.function(points)
-        pulse(points.shape[1])
-        return values
+        return self.function(points)
+
+    def scaled(self, count: int, least: int = 1) -> int:
+        """A number of points, directions or climbs, times the `effort`, but at least `least`."""
+        return max(round(count * min(self.effort, MOST_SCALING)), least)
 
     @property
     def is_cut_off(self) -> bool:

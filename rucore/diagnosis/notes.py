@@ -6,6 +6,7 @@ import numpy as np
 
 from rucore.arrays import Array
 from rucore.box import LOW_PA, Boxes, Fit, normal_pa
+from rucore.diagnosis.unfinished import unfinished
 from rucore.diagnosis.wording import MISREAD
 from rucore.survey import Survey, integrate
 from rucore.survey.basins import Mode
@@ -18,6 +19,8 @@ STRONG_CORRELATION = 0.8
 # One uncorrelated mode with under this share of the normals' pa is bent, or has a long tail.
 POOR_SHAPE = 0.4
 LISTED_MODES = 5
+# If the modes found leave over this share of the probability, there are others.
+UNLISTED = 1e-3
 # The estimate of the integral's error is cautious, so only one this large gets a note.
 ROUGH_INTEGRAL = 0.0125
 
@@ -25,6 +28,8 @@ ROUGH_INTEGRAL = 0.0125
 def notes(found: Boxes, modes: tuple[Mode, ...]) -> Iterator[str]:
     """A sentence or two on each: the support, the modes, the straightening and the boxes."""
     whole, lead, count = found.survey, found.lead, len(found.fits)
+    if (search := unfinished(found)) is not None:
+        yield search.message
     yield from _on_support(whole)
     if found.verdict == "improper":
         return
@@ -68,12 +73,14 @@ def _on_modes(survey: Survey, modes: tuple[Mode, ...], peak: Array | None) -> It
     names = coordinates.target.names
     if any(mode.level for mode in survey.modes):
         yield "f is highest all along a ridge, so the choice of one mode on it is arbitrary."
+    unlisted = 1 - sum(mode.share for mode in modes) > UNLISTED
     if len(modes) > 1:
+        least = "at least " if unlisted or (survey.hills and not survey.hills.finished) else ""
         listed = (
             f"{number(100 * m.share, 3)}% near {place(names, m.theta)}"
             for m in modes[:LISTED_MODES]
         )
-        yield f"f has {len(modes)} modes, with {'; '.join(listed)}."
+        yield f"f has {least}{len(modes)} modes, with {'; '.join(listed)}."
     if peak is not None:
         theta = coordinates.to_theta(peak[:, None])[:, 0]
         for bound in coordinates.bounds:
@@ -105,7 +112,8 @@ def _on_box(fit: Fit, modes: tuple[Mode, ...]) -> Iterator[str]:
             f"{number(max(cut.share, 1e-12), 1)} of the probability, or less."
         )
     if integrate(fit.survey).error > ROUGH_INTEGRAL:
-        yield "f is too intricate to integrate well, so trust the estimated pa over the computed."
+        why = "f is too intricate" if fit.survey.target.effort >= 1 else "The effort is too low"
+        yield f"{why} to integrate well, so trust the estimated pa over the computed."
 
 
 def _on_dependence(fit: Fit, modes: int) -> Iterator[str]:

@@ -14,7 +14,9 @@ from rucore.density import Target, to_original
 from rucore.diagnosis import fixes, notes, trouble, wording
 from rucore.diagnosis.fixes import Cost, Fix
 from rucore.diagnosis.trouble import Trouble
+from rucore.diagnosis.unfinished import Unfinished, unfinished
 from rucore.lazy import lazy
+from rucore.progress import progress_bar
 from rucore.remedies.apply import find_boxes, piece_alone, resolve
 from rucore.survey import Survey, basins, integrate
 from rucore.survey.basins import Mode
@@ -65,6 +67,11 @@ class Report:
         return "heuristic" if local else self._boxes.survey.searched
 
     @property
+    def unfinished(self) -> Unfinished | None:
+        """What the search had seen, if its budget ran out while new hills were still appearing."""
+        return unfinished(self._boxes)
+
+    @property
     def verdict(self) -> Verdict:
         """`"ok"`, `"unbounded"`, `"heavy_tail"` or `"improper"`."""
         return self._fit.verdict
@@ -75,7 +82,8 @@ class Report:
         finding, advice = self._message
         if advice is None:
             advice = f"{self.fixes[0].label}." if self.fixes else "No setting that was tried helps."
-        return f"{finding} {advice}".rstrip()
+        doubt = self.unfinished.message if self.unfinished and self.verdict == "ok" else ""
+        return " ".join(filter(None, (finding, advice, doubt)))
 
     @property
     def finding(self) -> str:
@@ -98,7 +106,10 @@ class Report:
 
     @property
     def modes(self) -> tuple[Mode, ...]:
-        """The modes of f on the θ scale, largest share first. An improper target has none."""
+        """The modes of f on the θ scale, largest share first. An improper target has none.
+
+        If the shares sum to less than 1, the rest is on hills that are not listed.
+        """
         return () if self.verdict == "improper" else basins.modes(self._boxes.survey)
 
     @lazy
@@ -164,7 +175,7 @@ class Report:
             modes[LISTED_MODES:] = [f"and {len(modes) - LISTED_MODES} more"]
         rows: dict[str, list[str]] = {
             "Verdict": [self.verdict, self.message],
-            "Search": [self.searched],
+            "Search": [f"{self.searched}, and unfinished" if self.unfinished else self.searched],
             "Modes": modes,
             "Fixes": [f"{fix.label}: pa = {number(fix.pa, 3)}" for fix in self.fixes],
             "Notes": list(self.notes),
@@ -189,6 +200,7 @@ class ImproperError(NoBoxError):
     """∫f is infinite, so no setting gives a box."""
 
 
+@progress_bar()
 def diagnose(target: Target, **settings: Any) -> Report:
     """Find out whether a target can be sampled with these settings, and if not, why.
 

@@ -89,7 +89,7 @@ def _judge_cost(found: Boxes, n: int, done: int, proposed: int, budget: int, tun
         f"pa is only {number(pa, 2)}, so a sample of {n:,} takes about {number(n / pa, 2)} "
         f"proposals. {advice}",
         LowAcceptanceWarning,
-        stacklevel=6,
+        stacklevel=7,
     )
 
 

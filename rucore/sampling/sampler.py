@@ -1,5 +1,6 @@
 """The generalized ratio-of-uniforms sampler."""
 
+import warnings
 from copy import copy
 from dataclasses import replace
 from typing import Any, Literal
@@ -12,8 +13,9 @@ from rucore.box.options import MapChoice
 from rucore.density import Target
 from rucore.density.target import PerVariable
 from rucore.diagnosis.report import ImproperError, NoBoxError, Report
+from rucore.diagnosis.unfinished import SearchWarning
 from rucore.lazy import Cache, lazy
-from rucore.progress import watch
+from rucore.progress import progress_bar, watch
 from rucore.remedies.apply import find_boxes, resolve, try_boxes, widened
 from rucore.remedies.tuning import best_boxes
 from rucore.sampling.audit import audit
@@ -116,7 +118,8 @@ class RatioOfUniforms:
         settings |= {"search": search, "angle": angle, "asinh": asinh}
         self._given = settings | {"straighten": straighten, "split": split}
         self.tuned = False
-        self._adopt(find_boxes(*resolve(target, **self._given)))
+        with progress_bar():
+            self._adopt(find_boxes(*resolve(target, **self._given)))
 
     def _adopt(self, found: Boxes) -> None:
         """Make these the sampler's boxes, or raise `NoBoxError` if there are none."""
@@ -178,6 +181,8 @@ class RatioOfUniforms:
         -----
         LowAcceptanceWarning
             If pa is under 0.5%.
+        SearchWarning
+            If the search was still finding new hills when its budget ran out.
 
         Raises
         ------
@@ -190,6 +195,12 @@ class RatioOfUniforms:
         require_room("n", n, 2 * self.target.d + 1)
         default = max(BUDGET, BUDGET_PER_DRAW * n)
         budget = default if max_proposals is None else count("max_proposals", max_proposals)
+        if (search := self.report.unfinished) is not None:
+            warnings.warn(search.message, SearchWarning, stacklevel=2)
+        with progress_bar():
+            return self._draw_or_fall_back(stream, n, budget)
+
+    def _draw_or_fall_back(self, stream: np.random.Generator, n: int, budget: int) -> Sample:
         try:
             return self._draw(stream, n, budget)
         except ValueError:
@@ -234,6 +245,7 @@ class RatioOfUniforms:
         return sampler_html(self.target, self.settings, self.pa, self.pieces)
 
 
+@progress_bar()
 def tune(target: Target, *, split: bool = False) -> RatioOfUniforms:
     """The sampler with the largest pa that can be found, and never a smaller than the defaults'.
 

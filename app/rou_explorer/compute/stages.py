@@ -196,5 +196,6 @@ def _started(settings: Settings) -> rucore.Target:
             plain.names,
             vectorized=True,
             transform=plain.transform,
+            effort=plain.effort,
         ),
     )

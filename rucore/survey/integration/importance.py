@@ -14,6 +14,8 @@ from rucore.survey.search.survey import Survey
 # Numbers of points, as powers of two: for a first run (plus d), for each pilot run that refits the
 # mixture if the first was poor, and for the last.
 FIRST_POWER, PILOT_POWER, LAST_POWER = 11, 12, 17
+# A low effort halves all of those, up to this many times.
+MOST_HALVINGS = 4
 PILOTS, COMPONENTS = 5, 16
 # The first run is accepted if its effective sample size is this share of its points, to the power
 # d. For a normal the figure is 0.85.
@@ -50,15 +52,16 @@ def importance(survey: Survey) -> Nodes:
         Component(share, mode.z, mode.frame)
         for share, mode in zip(shares / shares.sum(), survey.modes, strict=True)
     ]
-    nodes = _run(survey, mixture, d + FIRST_POWER)
-    if 1 / nodes.error**2 > GOOD_EFFICIENCY**d * 2 ** (d + FIRST_POWER):
+    fewer = int(np.clip(np.ceil(-np.log2(survey.target.effort)), 0, MOST_HALVINGS))
+    nodes = _run(survey, mixture, d + FIRST_POWER - fewer)
+    if 1 / nodes.error**2 > GOOD_EFFICIENCY**d * 2 ** (d + FIRST_POWER - fewer):
         return nodes
     # Fitted components spread out to cover a heavy tail, so the first ones stay to cover the peaks.
     kept = [replace(part, share=part.share / 4) for part in mixture]
     for _ in range(PILOTS):
         mixture = _refit(mixture, nodes)
-        nodes = _run(survey, mixture + kept, PILOT_POWER + d // 2)
-    return _run(survey, _refit(mixture, nodes) + kept, LAST_POWER + d // 5)
+        nodes = _run(survey, mixture + kept, PILOT_POWER + d // 2 - fewer)
+    return _run(survey, _refit(mixture, nodes) + kept, LAST_POWER + d // 5 - fewer)
 
 
 def _run(survey: Survey, mixture: list[Component], power: int) -> Nodes:

@@ -65,7 +65,7 @@ def all_modes(
     """
     first = modes[0]
     rays_of: dict[FreeMode, Paths] = {}
-    starts = _far_starts(first)
+    starts, climbs = _far_starts(coordinates, first), coordinates.target.scaled(CLIMBS_A_ROUND, 4)
     for rounds_left in range(ROUNDS, -1, -1):
         explored = max(len(rays_of), 1)
         for mode in [mode for mode in _significant(modes) if mode not in rays_of]:
@@ -80,7 +80,7 @@ def all_modes(
         starts = _unexplained(starts, modes)
         if not starts or not rounds_left:
             break
-        chosen, starts = starts[:CLIMBS_A_ROUND], starts[CLIMBS_A_ROUND:]
+        chosen, starts = starts[:climbs], starts[climbs:]
         _, z, frames = map(np.array, zip(*chosen, strict=True))
         tops = np.column_stack([mode.z for mode in modes]), np.array([m.height for m in modes])
         # With one variable, every start is right beside a maximum, so a local climb is enough.
@@ -144,11 +144,11 @@ def _long_tails(coordinates: Coordinates, rays: Paths) -> Array:
     return z[:, doubtful][:, np.argsort(-log_mass[doubtful])]
 
 
-def _far_starts(mode: FreeMode) -> list[Start]:
+def _far_starts(coordinates: Coordinates, mode: FreeMode) -> list[Start]:
     if mode.z.size == 1:
         return []
     steps = [r * column for r in FAR_RADII for column in (*mode.frame.T, *-mode.frame.T)]
-    return [(np.inf, mode.z + step, mode.frame) for step in steps]
+    return [(np.inf, mode.z + step, mode.frame) for step in steps[: coordinates.target.scaled(len(steps))]]
 
 
 def _between(coordinates: Coordinates, modes: list[FreeMode], seed: int) -> list[Start]:
@@ -161,7 +161,8 @@ def _between(coordinates: Coordinates, modes: list[FreeMode], seed: int) -> list
     z = np.column_stack([mode.z for mode in modes])
     unit = np.median([np.abs(mode.frame).max(axis=1) for mode in modes], axis=0)
     reach = unit * (np.ptp(z, axis=1) / unit).max() * 1.2
-    steps = np.random.default_rng(seed).uniform(-1, 1, (coordinates.d, SCATTER * coordinates.d))
+    count = coordinates.target.scaled(SCATTER * coordinates.d)
+    steps = np.random.default_rng(seed).uniform(-1, 1, (coordinates.d, count))
     z = z.mean(axis=1, keepdims=True) + reach[:, None] * steps
     heights = coordinates.log_f_z(z)
     explained = np.max([mode.height - mode.distance(z) ** 2 / 2 for mode in modes], axis=0)
@@ -189,6 +190,8 @@ def _in_net(coordinates: Coordinates, mode: FreeMode, noise: float) -> list[Star
     if coordinates.d == 1:
         return []
     count, ratio = NETS[min(coordinates.d, max(NETS))]
+    # The effort sets the number of directions, and a low one spaces the radii more widely too.
+    count, ratio = coordinates.target.scaled(count), ratio ** max(coordinates.target.effort**-0.5, 1)
     radii = NEAREST * ratio ** np.arange(np.log(FARTHEST / NEAREST) / np.log(ratio))
     z = mode.z[:, None, None] + (mode.frame @ sphere(coordinates.d, count))[:, :, None] * radii
     heights = coordinates.log_f_z(z)

@@ -17,6 +17,8 @@ FARTHEST = 1e100
 # A frame smaller than this may fit only the sharp tip of a wide hill, so its rays go farther.
 TINY_FRAME = 1e-50
 FAR_POINTS = 14
+# With fewer points than this leaves, the rays could no longer show the tails.
+MOST_THINNING = 10
 # A ray on which f becomes zero before its end still shows the tail if it got to this log distance.
 DEEP_ENOUGH = 60.0
 # It also does if its last log f is in this range, where a density computed outside logs underflows.
@@ -32,7 +34,7 @@ CLOSEST_ULPS = 1e3
 def rays_around(coordinates: Coordinates, mode: FreeMode, log_total: float, *, main: bool) -> Paths:
     """Rays from a mode in many directions, the first 2d along the axes. `main` asks for more."""
     axes = np.diag(mode.axis_widths)
-    spread = mode.frame @ directions(coordinates.d, main)
+    spread = mode.frame @ directions(coordinates.d, main, _thinning(coordinates))
     return rays(coordinates, mode, np.hstack([axes, -axes, spread]), log_total, main=main)
 
 
@@ -53,7 +55,7 @@ def rays(
     for j in coordinates.bounded:
         room = coordinates.room(j, mode.z[j], headings[j])
         reach = np.minimum(reach, room / np.abs(headings[j]))
-    near = _radii(d, main)
+    near = _radii(d, main, _thinning(coordinates))
     # The points are dense out to the `knee`, and sparse from there to the `reach`. If a bound cuts
     # the reach short, the knee moves in, so that the far points stay well apart.
     knee = np.minimum(near[-1], reach / 4)[:, None]
@@ -129,25 +131,31 @@ def approaches_to(coordinates: Coordinates, mode: FreeMode, z: Array, log_total:
     return approaches(coordinates, mode, starts, z[:, None], log_total)
 
 
+def _thinning(coordinates: Coordinates) -> int:
+    """By what factor a low effort thins the rays. A high one is spent on climbs, not on rays."""
+    return min(max(round(1 / coordinates.target.effort), 1), MOST_THINNING)
+
+
 @cache
-def _radii(d: int, main: bool) -> Array:
+def _radii(d: int, main: bool, thinning: int) -> Array:
     """Distances along a ray. One variable has only two rays, so they can be dense."""
     if d > 1:
         return np.concatenate([[0], np.geomspace(0.4, 3e3, 36)])
-    close, far = (1.01, 1.08) if main else (1.04, 1.3)
+    close, far = np.power((1.01, 1.08) if main else (1.04, 1.3), thinning)
     bulk = np.exp(np.arange(np.log(0.1), np.log(300), np.log(close)))
     return np.concatenate([[0], bulk, np.exp(np.arange(np.log(300), np.log(1e9), np.log(far)))])
 
 
 @cache
-def directions(d: int, main: bool) -> Array:
+def directions(d: int, main: bool, thinning: int = 1) -> Array:
     """Unit vectors spread over the sphere, with the axes and diagonals among them."""
     if d == 1:
         return np.empty((1, 0))
     if d == 2:
-        return sphere(d, 64 if main else 32)
+        return sphere(d, 8 * max((8 if main else 4) // thinning, 1))
     diagonals = np.array(list(product((-1.0, 1.0), repeat=d))).T / np.sqrt(d)
-    return np.hstack([np.eye(d), -np.eye(d), diagonals, sphere(d, (24 if main else 10) * d)])
+    others = sphere(d, (24 if main else 10) * d // thinning)
+    return np.hstack([np.eye(d), -np.eye(d), diagonals, others])
 
 
 @cache

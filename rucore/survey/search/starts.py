@@ -17,6 +17,8 @@ BEST_STARTS, MOST_HILLS = 2, 8
 LADDER = 10.0 ** np.concatenate(
     [np.arange(-120, -16, 8), np.arange(-16, 17), np.arange(24, 121, 8)]
 )
+# With a low effort, every decade is tried only in the commonest range.
+SHORT_LADDER = 10.0 ** np.array([-64, -32, -16, -12, -9, -6, *range(-4, 5), 6, 9, 12, 16, 32, 64])
 
 
 class ZeroDensityError(ValueError):
@@ -69,12 +71,13 @@ def _hills(z: Array, heights: Array) -> Index:
 def first_frames(coordinates: Coordinates, z: Array) -> Array:
     """For each point, the steps along the axes that change the log-density by about one half."""
     d = coordinates.d
-    offsets = np.eye(d)[:, None, :, None, None] * np.array([-1, 1])[:, None] * LADDER
+    ladder = LADDER if coordinates.target.effort >= 1 else SHORT_LADDER
+    offsets = np.eye(d)[:, None, :, None, None] * np.array([-1, 1])[:, None] * ladder
     here = coordinates.log_f_z(z)[:, None, None]
     there = coordinates.log_f_z(z[:, :, None, None, None] + offsets)
     change = np.abs(there - here[..., None]).min(axis=2)
     felt = change > 0.5 + 1e4 * EPS * np.abs(here)
-    steps = np.where(felt.any(axis=2), LADDER[felt.argmax(axis=2)] / 3, 1.0)
+    steps = np.where(felt.any(axis=2), ladder[felt.argmax(axis=2)] / 3, 1.0)
     return steps[:, None, :] * np.eye(d)
 
 

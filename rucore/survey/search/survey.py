@@ -8,14 +8,16 @@ import numpy as np
 
 from rucore.arrays import Array
 from rucore.density import Target
+from rucore.density.derived import Derived
 from rucore.density.known import cell_points, cells
 from rucore.formula.covering import NEGLIGIBLE
 from rucore.lazy import Cache, cached, lazy
 from rucore.progress import announce
 from rucore.survey.search import resolution
 from rucore.survey.search.coordinates import Axis, Coordinates
+from rucore.survey.search.hills import Hills, find_hills
 from rucore.survey.search.horizon import BeyondHorizon
-from rucore.survey.search.modes import FreeMode
+from rucore.survey.search.modes import SAME_MODE, FreeMode
 from rucore.survey.search.multistart import all_modes, central_point, first_modes, with_modes
 from rucore.survey.search.paths import Paths, join
 from rucore.survey.search.rays import approaches, approaches_to
@@ -50,6 +52,8 @@ class Survey:
         Whether the target is one smooth, roughly elliptical hill, which rays cover well.
     crests
         The `ridges`, if the search has followed them already.
+    hills
+        What climbs from all over the range found, if the search called for them.
     cache
         Results that later steps have derived from it, such as the integral.
     """
@@ -61,6 +65,7 @@ class Survey:
     noise: float
     elliptical: bool
     crests: Paths | None = None
+    hills: Hills | None = None
     cache: Cache = field(default_factory=Cache, init=False, repr=False)
 
     @property
@@ -108,6 +113,9 @@ class Survey:
 
     def including(self, theta: Array) -> "Survey":
         """A new survey that also explores from these points θ, which were found outside a box."""
+        return replace(self._including(theta), hills=self.hills)
+
+    def _including(self, theta: Array) -> "Survey":
         coordinates, known = self.coordinates, list(self.modes)
         z = coordinates.to_free(theta)
         # A point with no free coordinates lies beyond a bound that the search had inferred. That
@@ -151,7 +159,19 @@ def survey(target: Target) -> Survey:
     found = _begin(target, declared, starting_points(declared), given)
     found = _on_axes(found, hidden_bounds(found.coordinates, found.paths))
     found = _on_axes(found, resolution.without_distant_bounds(found.coordinates, found.main))
-    return _with_ridges(found)
+    return _with_hills(_with_ridges(found))
+
+
+def _with_hills(found: Survey) -> Survey:
+    """Apply the stopping rule, and explore from any high hill that it finds."""
+    # A derived target lies within its parent, to which the rule has been applied.
+    if found.searched == "exhaustive" or isinstance(found.target, Derived):
+        return found
+    if (hills := find_hills(found.coordinates, found.modes, found.paths)) is None:
+        return found
+    z = found.coordinates.to_free(hills.tops)
+    new = np.min([mode.distance(z) for mode in found.modes], axis=0) > SAME_MODE
+    return replace(found.including(hills.tops[:, new]) if new.any() else found, hills=hills)
 
 
 def _begin(target: Target, coordinates: Coordinates, starts: Array, given: Array) -> Survey:

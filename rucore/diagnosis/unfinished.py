@@ -1,0 +1,48 @@
+"""What to tell a user whose search ran out of budget while it was still finding new hills."""
+
+from dataclasses import dataclass
+
+from rucore.box import Boxes
+
+# The advice is to raise the effort by this factor.
+MORE_EFFORT = 4
+
+
+class SearchWarning(UserWarning):
+    """The search was still finding new hills when its budget ran out, so the sample may be wrong."""
+
+
+@dataclass(frozen=True)
+class Unfinished:
+    """A search that ended too soon.
+
+    Attributes
+    ----------
+    hills
+        The number of hills that it had seen, low ones included.
+    variables
+        The names of the variables along which they lie.
+    effort
+        The effort to try next.
+    """
+
+    hills: int
+    variables: tuple[str, ...]
+    effort: float
+
+    @property
+    def message(self) -> str:
+        return (
+            f"The search is unfinished: it saw {self.hills:,} hills and was still finding new "
+            "ones, so it may have missed the highest, and the sample may be wrong. Give "
+            f"{' and '.join(self.variables)} narrower bounds, give an init near the best fit, or "
+            f"search longer with Target(..., effort={self.effort:g})."
+        )
+
+
+def unfinished(found: Boxes) -> Unfinished | None:
+    """None if the search finished, or if the boxes come from a local search, which claims nothing."""
+    hills = found.survey.hills
+    if hills is None or hills.finished or found.options.search == "local":
+        return None
+    return Unfinished(hills.seen, hills.rugged, MORE_EFFORT * max(found.survey.target.effort, 1))

@@ -1,0 +1,232 @@
+"""The stopping rule: climb from all over the range, and go on while new hills keep appearing.
+
+If m of n climbs from independent starts end on a hill that no other reached, then m/n estimates the
+share of the range that drains to hills not yet seen (Good 1953). Low hills count too. They hold no
+probability, but they show that the density is rugged, so that a high one may still be hidden.
+"""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from rucore.arrays import Array, Index, Mask
+from rucore.lines import CLEAR_VALLEY, local_maxima, valley_between
+from rucore.progress import announce
+from rucore.survey.search.climb import Climbers
+from rucore.survey.search.climb.newton import newton
+from rucore.survey.search.coordinates import Coordinates
+from rucore.survey.search.modes import FreeMode
+from rucore.survey.search.multistart import MARGIN
+from rucore.survey.search.paths import Paths
+
+# The search is finished when the share of the range that drains to unseen hills is no more than
+# the first of these, or than the second times what the average hill drains.
+UNSEEN, UNSEEN_OF_A_HILL = 1e-3, 0.04
+# The starts of the first round. Each later round doubles the total.
+FIRST_STARTS = 48
+# The evaluations allowed at an effort of 1, for a function that takes batches and one that does not.
+BUDGET, BUDGET_ONE_BY_ONE = 2_000_000, 250_000
+# A climb that is still rising after this many steps has not ended on a hill, and is not counted.
+STEPS = 30
+# A valley under this depth, in log, is a ripple on one hill: proposals cross it, and test the box.
+RIPPLE = 4.0
+# A positive variable may act through its order of magnitude, as a period does. So half of its
+# starts are uniform in the log, over as much of its range as lies within this factor of the top.
+LOG_RANGE = 1e4
+# A variable with an open end gets starts only if the line along it crosses this many valleys within
+# this many frame units of the mode.
+RUGGED_LINE, REACH = 4, 3e3
+# Climbs are made, and compared, this many at a time, which limits the memory used.
+BATCH = 512
+PROBES = np.linspace(0, 1, 18)[1:-1]
+
+
+@dataclass(frozen=True, eq=False)
+class Hills:
+    """What the climbs from all over the range found.
+
+    Attributes
+    ----------
+    tops
+        The tops θ (d, m) of the hills that are high enough to matter, the highest first.
+    seen
+        The number of different hills, low ones included.
+    finished
+        Whether new hills had stopped appearing before the budget ran out.
+    rugged
+        If not, the names of the variables along which the hills lie.
+    """
+
+    tops: Array
+    seen: int
+    finished: bool
+    rugged: tuple[str, ...]
+
+
+def find_hills(coordinates: Coordinates, modes: tuple[FreeMode, ...], paths: Paths) -> Hills | None:
+    """Climb from more and more starts, until few reach a new hill or the budget is spent.
+
+    It gives None if a first look shows no sign of any hill but those of the known `modes`.
+    """
+    target, main, rng = coordinates.target, modes[0], np.random.default_rng(0)
+    if not (ranges := _ranges(coordinates, main, paths)):
+        return None
+    scatter = partial(_scatter, coordinates, main, ranges, rng)
+    count = target.scaled(FIRST_STARTS, least=8)
+    if not (starts := _unexplained(coordinates, scatter(count), modes)).size:
+        return None
+    announce("Counting hills")
+    budget = target.effort * (BUDGET if target.function.vectorized else BUDGET_ONE_BY_ONE)
+    z = np.column_stack([mode.z for mode in modes])
+    heights, spent = np.array([mode.height for mode in modes]), 0
+    while True:
+        for batch in np.array_split(starts, 1 + starts.shape[1] // BATCH, axis=1):
+            ends, levels, cost = _climb(coordinates, batch, main)
+            z, heights, spent = np.hstack([z, ends]), np.append(heights, levels), spent + cost
+        order = np.argsort(-heights, kind="stable")
+        hill = _hill_of_each(coordinates, z[:, order], heights[order], main)
+        tops, visits = np.unique(order[hill], return_counts=True)
+        # The modes that were known already are no discovery of these climbs.
+        lone = np.count_nonzero((visits == 1) & (tops >= len(modes)))
+        finished = bool(lone <= heights.size * max(UNSEEN, UNSEEN_OF_A_HILL / tops.size))
+        more = int(count * min(1, budget / max(spent, 1) - 1))
+        if finished or more < count / 4:
+            break
+        starts, count = scatter(more), count + more
+    tops = tops[np.argsort(-heights[tops], kind="stable")]
+    high = tops[heights[tops] > heights[tops[0]] - MARGIN]
+    rugged = () if finished else _most_rugged(coordinates, main, ranges)
+    return Hills(coordinates.to_theta(z[:, high]), tops.size, finished, rugged)
+
+
+def _ranges(coordinates: Coordinates, main: FreeMode, paths: Paths) -> dict[int, Array]:
+    """The lowest and highest θ for the starts, for each variable that is to get any."""
+    target, d, ranges = coordinates.target, coordinates.d, {}
+    for j, axis in enumerate(coordinates.axes):
+        bounds = np.array([max(axis.lower, target.lower[j]), min(axis.upper, target.upper[j])])
+        if np.isfinite(np.ptp(bounds)):
+            ranges[j] = bounds
+        # With one unbounded variable, the rays are themselves a fine search of the whole line.
+        elif (axis.sides or d > 1) and (z := _rugged_stretch(coordinates, main, paths, j)).size:
+            ranges[j] = np.sort(axis.to_theta(np.array([z.min(), z.max()])))
+    return ranges
+
+
+def _rugged_stretch(coordinates: Coordinates, main: FreeMode, paths: Paths, j: int) -> Array:
+    """The values of z on the two rays along variable j among which hills lie, if there are many."""
+    rows = [j, j + coordinates.d]
+    z = paths.z[:, rows]
+    heights = np.fmax(paths.log_f[rows] + coordinates.log_slope(z), -np.inf)
+    heights[paths.radius[rows] > REACH] = -np.inf
+    floors = local_maxima(-heights, CLEAR_VALLEY)[:, 1:-1] & np.isfinite(heights[:, 2:])
+    if np.count_nonzero(floors) < RUGGED_LINE:
+        return np.empty(0)
+    # A hill could rise from its surroundings by as much as the mode does from the nearest valleys.
+    nearest = floors & (np.cumsum(floors, axis=1) <= RUGGED_LINE // 2)
+    fall = main.height - heights[:, 1:-1][nearest].min()
+    return z[j][heights > main.height - 2 * fall - MARGIN]
+
+
+def _scatter(
+    coordinates: Coordinates,
+    main: FreeMode,
+    ranges: dict[int, Array],
+    rng: np.random.Generator,
+    count: int,
+) -> Array:
+    """Independent starts z all over the `ranges`. The other variables are as at the main mode."""
+    z = np.repeat(main.z[:, None], count, axis=1)
+    for j, (low, high) in ranges.items():
+        theta = rng.uniform(low, high, count)
+        if low >= 0 and high > 0:
+            logs = rng.uniform(np.log(max(low, high / LOG_RANGE)), np.log(high), count)
+            theta = np.where(rng.random(count) < 0.5, theta, np.exp(logs))
+        z[j] = coordinates.axes[j].to_free(theta)
+    return z
+
+
+def _unexplained(coordinates: Coordinates, z: Array, modes: tuple[FreeMode, ...]) -> Array:
+    """The starts from which no line leads uphill to a known mode. A plain hill leaves none."""
+    here = coordinates.log_f_z(z)
+    left = np.flatnonzero(np.isfinite(here))
+    for mode in modes:
+        ends, heights = (z[:, left], mode.z[:, None]), (here[left], np.full(left.size, np.inf))
+        left = left[_parted(coordinates, ends, heights, CLEAR_VALLEY) | (here[left] > mode.height)]
+    return z[:, left]
+
+
+def _parted(
+    coordinates: Coordinates, ends: tuple[Array, Array], heights: tuple[Array, Array], depth: float
+) -> Mask:
+    """Whether a valley lies between each pair of points z, on the straight lines in θ and in z."""
+
+    def log_f_z(theta: Array) -> Array:
+        flat = coordinates.to_free(theta.reshape(coordinates.d, -1))
+        return coordinates.log_f_z(flat).reshape(theta.shape[1:])
+
+    start, end = np.broadcast_arrays(*ends)
+    in_theta = coordinates.to_theta(start), coordinates.to_theta(end)
+    parted = valley_between(log_f_z, in_theta, heights, depth, PROBES)
+    if coordinates.d > 1 and coordinates.bounded and parted.any():
+        rest = (start[:, parted], end[:, parted]), (heights[0][parted], heights[1][parted])
+        parted[parted] = valley_between(coordinates.log_f_z, *rest, depth, PROBES)
+    return parted
+
+
+def _climb(coordinates: Coordinates, z: Array, main: FreeMode) -> tuple[Array, Array, int]:
+    """Where climbs from these starts end, their heights, and the evaluations that they took.
+
+    They need only show which hill each start is on, so nothing but Newton's method is spent on them.
+    """
+    cost = 0
+
+    def height(points: Array, goals: Index) -> Array:
+        nonlocal cost
+        cost += points[0].size
+        return coordinates.log_f_z(points)
+
+    count = z.shape[1]
+    frames = np.tile(np.diag(main.axis_widths), (count, 1, 1))
+    climbers = Climbers.at(z, frames, np.arange(count))
+    no_cutoff = np.full(count, -np.inf)
+    _, rising = newton(height, climbers, 0.0, lambda: no_cutoff, STEPS, local=True)
+    ended = np.isfinite(climbers.height) & ~climbers.dropped
+    ended[rising] = False
+    # Where f is smooth, a climb that stops short of a true maximum has only stalled on a flat.
+    if main.smooth:
+        ended &= climbers.smooth | (climbers.height > main.height)
+    return climbers.z[:, ended], climbers.height[ended], cost
+
+
+def _hill_of_each(coordinates: Coordinates, z: Array, heights: Array, main: FreeMode) -> Index:
+    """For points in order of falling height, the index of the highest one on the same hill.
+
+    A point is on the hill of the nearest higher point, unless a valley parts them. That also joins
+    the climbs that have stopped at different places on one ridge or plateau.
+    """
+    spread = np.ptp(np.quantile(z, [0.25, 0.75], axis=1), axis=0)
+    x = (z - main.z[:, None]) / np.maximum(spread, np.abs(main.frame).max(axis=1))[:, None]
+    own = np.arange(heights.size)
+    hill = own.copy()
+    for rows in np.array_split(own[1:], 1 + own.size // BATCH) if own.size > 1 else ():
+        squares = sum((row[rows, None] - row[: rows[-1]]) ** 2 for row in x)
+        hill[rows] = np.where(own[: rows[-1]] < rows[:, None], squares, np.inf).argmin(axis=1)
+    apart = np.flatnonzero(main.distance(main.z[:, None] + z - z[:, hill]) > 0.01)
+    ends = z[:, apart], z[:, hill[apart]]
+    tops = apart[_parted(coordinates, ends, (heights[apart], heights[hill[apart]]), RIPPLE)]
+    hill[tops] = tops
+    while (hill != hill[hill]).any():
+        hill = hill[hill]
+    return hill
+
+
+def _most_rugged(coordinates: Coordinates, main: FreeMode, ranges: dict[int, Array]) -> tuple[str, ...]:
+    """The variables with at least half as many hills along them as any other has."""
+    counts = {}
+    for j, bounds in ranges.items():
+        z = _scatter(coordinates, main, {j: bounds}, np.random.default_rng(0), BATCH)
+        line = coordinates.log_f_z(z[:, np.argsort(z[j])])
+        counts[j] = np.count_nonzero(local_maxima(line, CLEAR_VALLEY / 100))
+    most = max(counts.values())
+    return tuple(coordinates.target.names[j] for j in counts if 2 * counts[j] >= most)
