@@ -56,9 +56,12 @@ class LogDensity:
         if not self.vectorized:
             return self._one_by_one(points)
         try:
-            return self._batch(points)
+            values = self._batch(points)
         except Exception as error:
             cause = _arithmetic_cause(error)
+        else:
+            pulse(values.size)
+            return values
         # An arithmetic error at one extreme point has failed the whole batch. Halve the batch until
         # that point is alone, and give it zero density.
         if points.shape[1] == 1:
@@ -72,7 +75,6 @@ class LogDensity:
         values = _real(self._logf((points[0] if self._d == 1 else points).copy()))
         if values.size != points.shape[1]:
             raise ValueError(f"it gave {values.size} values for {points.shape[1]} points")
-        pulse(values.size)
         return values.reshape(-1)
 
     def _learn(self, points: Array) -> Array:
@@ -87,6 +89,7 @@ class LogDensity:
             singly = self._one_by_one(points)
             self.vectorized = False
             return singly
+        pulse(values.size)
         finite = np.flatnonzero(np.isfinite(values))
         if finite.size >= 2:
             ranked = finite[np.argsort(-values[finite])]

@@ -47,7 +47,7 @@ class Target:
         The model's own map to positive variables, used when Box-Cox is asked for.
     effort
         Scales the evaluations spent on the heuristic search and on the integral: 0.1 for a costly
-        function of simple shape, 10 for a rugged one. With less, a second mode is missed more easily.
+        function of simple shape, 10 for a rugged one. Less effort misses more modes.
     pool
         Any object with a `map` method, such as a `concurrent.futures` executor. The points of a
         `logf` that takes one at a time are spread over it. The draws are the same without it.

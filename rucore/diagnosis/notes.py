@@ -6,6 +6,7 @@ import numpy as np
 
 from rucore.arrays import Array
 from rucore.box import LOW_PA, Boxes, Fit, normal_pa
+from rucore.density import is_mapped
 from rucore.diagnosis.unfinished import unfinished
 from rucore.diagnosis.wording import MISREAD
 from rucore.survey import Survey, integrate
@@ -45,7 +46,7 @@ def notes(found: Boxes, modes: tuple[Mode, ...]) -> Iterator[str]:
                 "It holds under a millionth of the probability."
             )
     else:
-        if lead.survey is not whole:
+        if is_mapped(lead.survey.target):
             yield f"The straightened variables are {'; '.join(lead.survey.target.names)}."
         elif found.options.straighten:
             yield "No bend or slant was found that could be taken out."
@@ -73,14 +74,18 @@ def _on_modes(survey: Survey, modes: tuple[Mode, ...], peak: Array | None) -> It
     names = coordinates.target.names
     if any(mode.level for mode in survey.modes):
         yield "f is highest all along a ridge, so the choice of one mode on it is arbitrary."
-    unlisted = 1 - sum(mode.share for mode in modes) > UNLISTED
+    rest = 1 - sum(mode.share for mode in modes)
     if len(modes) > 1:
-        least = "at least " if unlisted or (survey.hills and not survey.hills.finished) else ""
+        least = (
+            "at least " if rest > UNLISTED or (survey.hills and not survey.hills.finished) else ""
+        )
         listed = (
             f"{number(100 * m.share, 3)}% near {place(names, m.theta)}"
             for m in modes[:LISTED_MODES]
         )
         yield f"f has {least}{len(modes)} modes, with {'; '.join(listed)}."
+    if rest > UNLISTED:
+        yield f"About {number(100 * rest, 2)}% of the probability is on hills that are not listed."
     if peak is not None:
         theta = coordinates.to_theta(peak[:, None])[:, 0]
         for bound in coordinates.bounds:

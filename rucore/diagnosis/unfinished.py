@@ -9,7 +9,7 @@ MORE_EFFORT = 4
 
 
 class SearchWarning(UserWarning):
-    """The search was still finding new hills when its budget ran out, so the sample may be wrong."""
+    """The search ran out of budget while still finding new hills, so the sample may be wrong."""
 
 
 @dataclass(frozen=True)
@@ -41,7 +41,7 @@ class Unfinished:
 
 
 def unfinished(found: Boxes) -> Unfinished | None:
-    """None if the search finished, or if the boxes come from a local search, which claims nothing."""
+    """None if the search finished, or if it was local and so claims nothing."""
     hills = found.survey.hills
     if hills is None or hills.finished or found.options.search == "local":
         return None

@@ -10,6 +10,7 @@ from rucore.arrays import Array
 from rucore.box import Fit, Options
 from rucore.box.options import LARGEST_R
 from rucore.diagnosis.trouble import Trouble
+from rucore.survey import Survey
 from rucore.text import number, place
 
 # A tail that falls faster than this power is light, and no power law describes it.
@@ -17,6 +18,10 @@ LIGHT_TAIL = 50.0
 # A generous r: enough for a tail as heavy as that of t with half a degree of freedom.
 AMPLE_R = 2.0
 MISREAD = "The formula is read as log f, but looks like f itself. If it is, set log=False."
+NOT_A_LOG = (
+    "Target expects log f, but this function looks like f itself. If it is, give its logarithm, "
+    "such as a logpdf in place of a pdf."
+)
 
 # Tries some settings, and says whether they give a usable box.
 Check = Callable[[Options], bool]
@@ -155,10 +160,21 @@ def _improper(fit: Fit, ends: list[Trouble]) -> Message:
         target.formula.looks_like_density
         or target.formula.is_proper_as_density(target.lower, target.upper)
     )
-    return Message(
-        f"The density is improper: {cause}, so its integral is infinite.",
-        MISREAD if misread else "No setting can mend that: the model must change.",
+    advice = MISREAD if misread else "No setting can mend that: the model must change."
+    if target.formula is None and _looks_like_density(fit.survey):
+        advice = NOT_A_LOG
+    return Message(f"The density is improper: {cause}, so its integral is infinite.", advice)
+
+
+def _looks_like_density(survey: Survey) -> bool:
+    """Whether a function's values are as a density's: never negative, and dying away far out."""
+    finite = np.isfinite(survey.paths.log_f)
+    values, theta = (
+        survey.paths.log_f[finite],
+        survey.coordinates.to_theta(survey.paths.z[:, finite]),
     )
+    far = values[(np.abs(theta) > 1e30).any(axis=0)]
+    return bool(far.size and values.min() >= 0 and far.max() < 1e-9 * min(values.max(), 1))
 
 
 def _towards(trouble: Trouble) -> str:

@@ -4,14 +4,23 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from rucore.arrays import Array
+from rucore.arrays import Array, Index
 from rucore.formula.covering import NEGLIGIBLE
 from rucore.lazy import cached
-from rucore.lines import SHALLOW_VALLEY, local_maxima, roundest, valley_between
+from rucore.lines import (
+    CLEAR_VALLEY,
+    SHALLOW_VALLEY,
+    beyond_valley,
+    local_maxima,
+    roundest,
+    valley_between,
+)
 from rucore.survey.integration import integrate
+from rucore.survey.integration.nodes import Nodes
 from rucore.survey.search.climb import climb
 from rucore.survey.search.coordinates import FARTHEST_LOG
 from rucore.survey.search.survey import Survey
+from rucore.survey.search.uphill import modes_from
 
 MOST_STARTS = 64
 # With several variables, each node of the integral is given to the mode whose t density is highest
@@ -19,6 +28,9 @@ MOST_STARTS = 64
 HILL_TAIL = 30.0
 # A mode this close to a bound, as a share of the bulk's distance from it, is on it.
 ON_BOUND = 1e-6
+# This many typical nodes are tested for lying on a hill that is not listed. Each line from a node
+# to its mode is probed at these shares of its length.
+TESTED_NODES, PROBES = 128, np.linspace(0, 1, 14)[1:-1]
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +44,10 @@ class Mode:
 @cached()
 @np.errstate(all="ignore")
 def modes(survey: Survey) -> tuple[Mode, ...]:
-    """The modes of f on the θ scale, largest share first. A ring or a plateau counts as one."""
+    """The modes of f on the θ scale, largest share first. A ring or a plateau counts as one.
+
+    The search keeps only so many modes. The probability on any other hill is given to none of them.
+    """
     z, heights = _maxima(survey)
     # Merge the maxima that are on one hill. `kept` has the highest of each, and `owner` says which
     # of those each maximum belongs to.
@@ -51,12 +66,9 @@ def modes(survey: Survey) -> tuple[Mode, ...]:
 
     nodes = integrate(survey)
     if survey.coordinates.d == 1:
-        shares = _between_valleys(z[0, kept], nodes.z[0], nodes.log_f, nodes.weight)
+        shares = _between_valleys(z[0, kept], nodes)
     else:
-        power = (HILL_TAIL + len(z)) / 2
-        squares = np.array([mode.distance(nodes.z) ** 2 for mode in survey.modes])
-        hills = [[mode.height] for mode in survey.modes] - power * np.log1p(squares / HILL_TAIL)
-        shares = np.bincount(owner[np.argmax(hills, axis=0)], nodes.weight, len(kept)).astype(float)
+        shares = np.bincount(owner[: len(survey.modes)], _around_modes(survey, nodes), len(kept))
     theta = _snapped(survey, survey.coordinates.to_theta(z[:, kept]))
     found = (Mode(theta[:, n], float(shares[n])) for n in np.argsort(-shares))
     return tuple(mode for mode in found if mode.share > np.exp(NEGLIGIBLE))
@@ -106,14 +118,44 @@ def _one_hill(survey: Survey, ends: Array, heights: Array) -> bool:
     return not any(valley_between(f, tuple(x.T), tuple(heights), depth) for f, x in lines)
 
 
-def _between_valleys(maxima: Array, z: Array, log_f: Array, weight: Array) -> Array:
-    """For one variable, each maximum's share of the probability, cut at the valleys."""
-    order = np.argsort(maxima)
+def _around_modes(survey: Survey, nodes: Nodes) -> Array:
+    """For several variables, the share of the probability on each survey mode's own hill."""
+    coordinates, known = survey.coordinates, list(survey.modes)
+
+    def nearest(z: Array) -> Index:
+        squares = np.array([mode.distance(z) ** 2 for mode in known])
+        falls = (HILL_TAIL + len(z)) / 2 * np.log1p(squares / HILL_TAIL)
+        return np.argmax([[mode.height] for mode in known] - falls, axis=0)
+
+    # A valley between a node and its mode may only mean that the hill is bent. So such nodes are
+    # left out only if climbs from some of them reach modes that are not listed.
+    if len(known) > 1 and not any(mode.level or mode.singular for mode in known):
+        typical = np.cumsum(nodes.weight).searchsorted(
+            (np.arange(TESTED_NODES) + 0.5) / TESTED_NODES
+        )
+        if modes_from(coordinates, nodes.z[:, typical], known, survey.noise):
+            z, own = nodes.thin.z, nearest(nodes.thin.z)
+            ends = z, np.column_stack([mode.z for mode in known])[:, own]
+            heights = coordinates.log_f_z(z), np.inf
+            apart = valley_between(coordinates.log_f_z, ends, heights, CLEAR_VALLEY, PROBES)
+            return np.bincount(own, nodes.thin.weight * ~apart, len(known))
+    return np.bincount(nearest(nodes.z), nodes.weight, len(known))
+
+
+def _between_valleys(maxima: Array, nodes: Nodes) -> Array:
+    """For one variable, each maximum's share of the probability, cut at the valleys beside it."""
+    order, along = np.argsort(maxima), np.argsort(nodes.z[0])
+    z, log_f, weight = nodes.z[0, along], nodes.log_f[along], nodes.weight[along]
     cuts = []
     for left, right in zip(maxima[order[:-1]], maxima[order[1:]], strict=True):
         between = np.flatnonzero((left < z) & (z < right))
         cuts.append(z[between[log_f[between].argmin()]] if between.size else (left + right) / 2)
-    return np.bincount(order[np.searchsorted(cuts, z)], weight, maxima.size).astype(float)
+    owner, shares = order[np.searchsorted(cuts, z)], np.zeros(maxima.size)
+    for n, top in enumerate(maxima):
+        below, above = (np.flatnonzero((owner == n) & side) for side in (z < top, z >= top))
+        for outward in (below[::-1], above):
+            shares[n] += weight[outward] @ ~beyond_valley(log_f[outward], CLEAR_VALLEY)
+    return shares
 
 
 def _snapped(survey: Survey, theta: Array) -> Array:

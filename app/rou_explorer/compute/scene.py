@@ -67,7 +67,7 @@ class Scene:
     "waiting" for data that are still to be given. An `error` is the engine's refusal.
     There are `pieces` only if it is `split` and has boxes, and `maps` only if it is straightened.
     With no box, the `finding` is the `message` without its advice. For two variables, `u` is the
-    height of the slice.
+    height of the slice. An "ok" is in doubt if the search is `unfinished`.
     """
 
     verdict: str
@@ -85,6 +85,7 @@ class Scene:
     maps: tuple[str, ...] = ()
     finding: str = ""
     u: float | None = None
+    unfinished: rucore.Unfinished | None = None
 
 
 # Curves are followed past the edge of the support, where NaN just means a gap.
@@ -121,6 +122,7 @@ def compute(settings: Settings) -> Scene:
         pieces=tuple(in_order(sampler.pieces)) if sampler and split else (),
         maps=chain.maps if settings.straighten and not split else (),
         finding=report.finding,
+        unfinished=report.unfinished,
     )
     if sampler is None:
         return replace(found, fixes=found.fixes or _limited_shape(settings))

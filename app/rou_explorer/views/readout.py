@@ -56,7 +56,9 @@ def readout(ui: Parts) -> Any:
     settings, scene = ui.store.scene.settings, ui.store.scene.value
     words: Any = "Finding the box…"
     offers, gauge, found = [], None, ui.store.cost
-    cost = found.value if found and scene and scene.verdict == "ok" else None
+    cost = (
+        found.value if found and scene and scene.verdict == "ok" and not scene.unfinished else None
+    )
     if scene is not None:
         stale = found is not None and found.settings is not settings
         # While a lesson's question is open, the way to mend the density is its answer.

@@ -65,7 +65,9 @@ def cubature(survey: Survey) -> Nodes:
             # half the tolerance.
             spared = max(error.sum() / 10, TOLERANCE[d] * total / 2)
             split[order[np.cumsum(error[order]) > spared]] = True
-        affordable = (survey.target.scaled(BUDGET[d], least=BUDGET[d] // 10) - spent) // (2 * grid.shape[1])
+        affordable = (survey.target.scaled(BUDGET[d], least=BUDGET[d] // 10) - spent) // (
+            2 * grid.shape[1]
+        )
         split[order[split[order]][: max(0, split.sum() - affordable)]] = False
         if not split.any():
             break

@@ -25,7 +25,7 @@ from rucore.survey.search.paths import Paths
 UNSEEN, UNSEEN_OF_A_HILL = 1e-3, 0.04
 # The starts of the first round. Each later round doubles the total.
 FIRST_STARTS = 48
-# The evaluations allowed at an effort of 1, for a function that takes batches and one that does not.
+# The evaluations allowed at an effort of 1, if logf takes batches and if it does not.
 BUDGET, BUDGET_ONE_BY_ONE = 2_000_000, 250_000
 # A climb that is still rising after this many steps has not ended on a hill, and is not counted.
 STEPS = 30
@@ -34,9 +34,10 @@ RIPPLE = 4.0
 # A positive variable may act through its order of magnitude, as a period does. So half of its
 # starts are uniform in the log, over as much of its range as lies within this factor of the top.
 LOG_RANGE = 1e4
-# A variable with an open end gets starts only if the line along it crosses this many valleys within
-# this many frame units of the mode.
-RUGGED_LINE, REACH = 4, 3e3
+# A variable with an open end gets starts only if the rays along it cross this many valleys within
+# this many frame units of the mode. They are then spread evenly in log distance, up to the last.
+RUGGED_LINE, REACH, FARTHEST = 4, 3e3, 1e7
+GRID = 256
 # Climbs are made, and compared, this many at a time, which limits the memory used.
 BATCH = 512
 PROBES = np.linspace(0, 1, 18)[1:-1]
@@ -70,9 +71,9 @@ def find_hills(coordinates: Coordinates, modes: tuple[FreeMode, ...], paths: Pat
     It gives None if a first look shows no sign of any hill but those of the known `modes`.
     """
     target, main, rng = coordinates.target, modes[0], np.random.default_rng(0)
-    if not (ranges := _ranges(coordinates, main, paths)):
+    if not (grids := _grids(coordinates, main, paths)):
         return None
-    scatter = partial(_scatter, coordinates, main, ranges, rng)
+    scatter = partial(_scatter, coordinates, main, grids, rng)
     count = target.scaled(FIRST_STARTS, least=8)
     if not (starts := _unexplained(coordinates, scatter(count), modes)).size:
         return None
@@ -96,52 +97,57 @@ def find_hills(coordinates: Coordinates, modes: tuple[FreeMode, ...], paths: Pat
         starts, count = scatter(more), count + more
     tops = tops[np.argsort(-heights[tops], kind="stable")]
     high = tops[heights[tops] > heights[tops[0]] - MARGIN]
-    rugged = () if finished else _most_rugged(coordinates, main, ranges)
+    rugged = () if finished else _most_rugged(coordinates, main, grids)
     return Hills(coordinates.to_theta(z[:, high]), tops.size, finished, rugged)
 
 
-def _ranges(coordinates: Coordinates, main: FreeMode, paths: Paths) -> dict[int, Array]:
-    """The lowest and highest θ for the starts, for each variable that is to get any."""
-    target, d, ranges = coordinates.target, coordinates.d, {}
+def _grids(coordinates: Coordinates, main: FreeMode, paths: Paths) -> dict[int, Array]:
+    """For each variable that has a range to search, rising values of θ that cover it."""
+    target, grids = coordinates.target, {}
     for j, axis in enumerate(coordinates.axes):
-        bounds = np.array([max(axis.lower, target.lower[j]), min(axis.upper, target.upper[j])])
-        if np.isfinite(np.ptp(bounds)):
-            ranges[j] = bounds
+        low, high = max(axis.lower, target.lower[j]), min(axis.upper, target.upper[j])
+        if np.isfinite(high - low):
+            logs = np.geomspace(max(low, high / LOG_RANGE), high, GRID) if low >= 0 else []
+            grids[j] = np.sort(np.append(np.linspace(low, high, GRID), logs))
         # With one unbounded variable, the rays are themselves a fine search of the whole line.
-        elif (axis.sides or d > 1) and (z := _rugged_stretch(coordinates, main, paths, j)).size:
-            ranges[j] = np.sort(axis.to_theta(np.array([z.min(), z.max()])))
-    return ranges
+        elif (axis.sides or target.d > 1) and (z := _among_hills(coordinates, main, paths, j)).size:
+            grids[j] = np.sort(axis.to_theta(z))
+    return grids
 
 
-def _rugged_stretch(coordinates: Coordinates, main: FreeMode, paths: Paths, j: int) -> Array:
-    """The values of z on the two rays along variable j among which hills lie, if there are many."""
+def _among_hills(coordinates: Coordinates, main: FreeMode, paths: Paths, j: int) -> Array:
+    """Values of z among the hills along variable j, if its two rays cross many. Otherwise none."""
     rows = [j, j + coordinates.d]
-    z = paths.z[:, rows]
-    heights = np.fmax(paths.log_f[rows] + coordinates.log_slope(z), -np.inf)
-    heights[paths.radius[rows] > REACH] = -np.inf
+    radius = paths.radius[rows]
+    heights = np.fmax(paths.log_f[rows] + coordinates.log_slope(paths.z[:, rows]), -np.inf)
     floors = local_maxima(-heights, CLEAR_VALLEY)[:, 1:-1] & np.isfinite(heights[:, 2:])
+    floors &= radius[:, 1:-1] < REACH
     if np.count_nonzero(floors) < RUGGED_LINE:
         return np.empty(0)
     # A hill could rise from its surroundings by as much as the mode does from the nearest valleys.
     nearest = floors & (np.cumsum(floors, axis=1) <= RUGGED_LINE // 2)
-    fall = main.height - heights[:, 1:-1][nearest].min()
-    return z[j][heights > main.height - 2 * fall - MARGIN]
+    least = main.height - 2 * (main.height - heights[:, 1:-1][nearest].min()) - MARGIN
+    steps = np.geomspace(1, FARTHEST, GRID) * main.axis_widths[j]
+    line = _along(main, j, main.z[j] + np.append(-steps, steps))
+    return line[j, coordinates.log_f_z(line) > least]
+
+
+def _along(main: FreeMode, j: int, values: Array) -> Array:
+    """The main mode's z, with each of these values for variable j."""
+    return np.where(np.arange(main.z.size)[:, None] == j, values, main.z[:, None])
 
 
 def _scatter(
     coordinates: Coordinates,
     main: FreeMode,
-    ranges: dict[int, Array],
+    grids: dict[int, Array],
     rng: np.random.Generator,
     count: int,
 ) -> Array:
-    """Independent starts z all over the `ranges`. The other variables are as at the main mode."""
+    """Independent starts z, spread as the `grids` are. Other variables are as at the main mode."""
     z = np.repeat(main.z[:, None], count, axis=1)
-    for j, (low, high) in ranges.items():
-        theta = rng.uniform(low, high, count)
-        if low >= 0 and high > 0:
-            logs = rng.uniform(np.log(max(low, high / LOG_RANGE)), np.log(high), count)
-            theta = np.where(rng.random(count) < 0.5, theta, np.exp(logs))
+    for j, grid in grids.items():
+        theta = np.interp(rng.uniform(0, grid.size - 1, count), np.arange(grid.size), grid)
         z[j] = coordinates.axes[j].to_free(theta)
     return z
 
@@ -177,7 +183,7 @@ def _parted(
 def _climb(coordinates: Coordinates, z: Array, main: FreeMode) -> tuple[Array, Array, int]:
     """Where climbs from these starts end, their heights, and the evaluations that they took.
 
-    They need only show which hill each start is on, so nothing but Newton's method is spent on them.
+    They need only show which hill each start is on, so they use Newton's method alone.
     """
     cost = 0
 
@@ -221,12 +227,12 @@ def _hill_of_each(coordinates: Coordinates, z: Array, heights: Array, main: Free
     return hill
 
 
-def _most_rugged(coordinates: Coordinates, main: FreeMode, ranges: dict[int, Array]) -> tuple[str, ...]:
+def _most_rugged(
+    coordinates: Coordinates, main: FreeMode, grids: dict[int, Array]
+) -> tuple[str, ...]:
     """The variables with at least half as many hills along them as any other has."""
     counts = {}
-    for j, bounds in ranges.items():
-        z = _scatter(coordinates, main, {j: bounds}, np.random.default_rng(0), BATCH)
-        line = coordinates.log_f_z(z[:, np.argsort(z[j])])
-        counts[j] = np.count_nonzero(local_maxima(line, CLEAR_VALLEY / 100))
-    most = max(counts.values())
-    return tuple(coordinates.target.names[j] for j in counts if 2 * counts[j] >= most)
+    for j, grid in grids.items():
+        line = coordinates.log_f_z(_along(main, j, coordinates.axes[j].to_free(np.unique(grid))))
+        counts[coordinates.target.names[j]] = np.count_nonzero(local_maxima(line, 1e-3))
+    return tuple(name for name in counts if 2 * counts[name] >= max(counts.values()))

@@ -148,7 +148,10 @@ def _far_starts(coordinates: Coordinates, mode: FreeMode) -> list[Start]:
     if mode.z.size == 1:
         return []
     steps = [r * column for r in FAR_RADII for column in (*mode.frame.T, *-mode.frame.T)]
-    return [(np.inf, mode.z + step, mode.frame) for step in steps[: coordinates.target.scaled(len(steps))]]
+    return [
+        (np.inf, mode.z + step, mode.frame)
+        for step in steps[: coordinates.target.scaled(len(steps))]
+    ]
 
 
 def _between(coordinates: Coordinates, modes: list[FreeMode], seed: int) -> list[Start]:
@@ -191,7 +194,10 @@ def _in_net(coordinates: Coordinates, mode: FreeMode, noise: float) -> list[Star
         return []
     count, ratio = NETS[min(coordinates.d, max(NETS))]
     # The effort sets the number of directions, and a low one spaces the radii more widely too.
-    count, ratio = coordinates.target.scaled(count), ratio ** max(coordinates.target.effort**-0.5, 1)
+    count, ratio = (
+        coordinates.target.scaled(count),
+        ratio ** max(coordinates.target.effort**-0.5, 1),
+    )
     radii = NEAREST * ratio ** np.arange(np.log(FARTHEST / NEAREST) / np.log(ratio))
     z = mode.z[:, None, None] + (mode.frame @ sphere(coordinates.d, count))[:, :, None] * radii
     heights = coordinates.log_f_z(z)
