@@ -106,7 +106,7 @@ class LogDensity:
         return np.concatenate([singly, self._one_by_one(points[:, PULSE_EVERY:])])
 
     def _one_by_one(self, points: Array) -> Array:
-        values = [np.empty(0)]
+        values: list[Array] = [np.empty(0)]
         step = PULSE_EVERY if self._pool is None else POOL_POINTS
         for start in range(0, points.shape[1], step):
             rows = points.T[start : start + step].copy()

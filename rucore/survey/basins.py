@@ -68,7 +68,8 @@ def modes(survey: Survey) -> tuple[Mode, ...]:
     if survey.coordinates.d == 1:
         shares = _between_valleys(z[0, kept], nodes)
     else:
-        shares = np.bincount(owner[: len(survey.modes)], _around_modes(survey, nodes), len(kept))
+        shares = np.zeros(len(kept))
+        np.add.at(shares, owner[: len(survey.modes)], _around_modes(survey, nodes))
     theta = _snapped(survey, survey.coordinates.to_theta(z[:, kept]))
     found = (Mode(theta[:, n], float(shares[n])) for n in np.argsort(-shares))
     return tuple(mode for mode in found if mode.share > np.exp(NEGLIGIBLE))
@@ -138,8 +139,8 @@ def _around_modes(survey: Survey, nodes: Nodes) -> Array:
             ends = z, np.column_stack([mode.z for mode in known])[:, own]
             heights = coordinates.log_f_z(z), np.inf
             apart = valley_between(coordinates.log_f_z, ends, heights, CLEAR_VALLEY, PROBES)
-            return np.bincount(own, nodes.thin.weight * ~apart, len(known))
-    return np.bincount(nearest(nodes.z), nodes.weight, len(known))
+            return np.bincount(own, nodes.thin.weight * ~apart, len(known)).astype(float)
+    return np.bincount(nearest(nodes.z), nodes.weight, len(known)).astype(float)
 
 
 def _between_valleys(maxima: Array, nodes: Nodes) -> Array:

@@ -34,10 +34,11 @@ RIPPLE = 4.0
 # A positive variable may act through its order of magnitude, as a period does. So half of its
 # starts are uniform in the log, over as much of its range as lies within this factor of the top.
 LOG_RANGE = 1e4
-# A variable with an open end gets starts only if the rays along it cross this many valleys within
-# this many frame units of the mode. They are then spread evenly in log distance, up to the last.
-RUGGED_LINE, REACH, FARTHEST = 4, 3e3, 1e7
-GRID = 256
+# The number of points on a line along one variable. With this many hills on it, f is rugged.
+GRID, RUGGED_LINE = 256, 4
+# A variable with an open end gets starts only if its rays are rugged within the first of these
+# distances, in frame units. They are then spread evenly in log distance, as far as the second.
+REACH, FARTHEST = 3e3, 1e7
 # Climbs are made, and compared, this many at a time, which limits the memory used.
 BATCH = 512
 PROBES = np.linspace(0, 1, 18)[1:-1]
@@ -56,7 +57,7 @@ class Hills:
     finished
         Whether new hills had stopped appearing before the budget ran out.
     rugged
-        If not, the names of the variables along which the hills lie.
+        The names of the variables along which the hills lie.
     """
 
     tops: Array
@@ -78,12 +79,14 @@ def find_hills(coordinates: Coordinates, modes: tuple[FreeMode, ...], paths: Pat
     if not (starts := _unexplained(coordinates, scatter(count), modes)).size:
         return None
     announce("Counting hills")
+    along = {target.names[j]: _hills_along(coordinates, main, j, grids[j]) for j in grids}
+    most = max(along.values())
     budget = target.effort * (BUDGET if target.function.vectorized else BUDGET_ONE_BY_ONE)
     z = np.column_stack([mode.z for mode in modes])
     heights, spent = np.array([mode.height for mode in modes]), 0
     while True:
         for batch in np.array_split(starts, 1 + starts.shape[1] // BATCH, axis=1):
-            ends, levels, cost = _climb(coordinates, batch, main)
+            ends, levels, cost = _climb(coordinates, batch, main, most >= RUGGED_LINE)
             z, heights, spent = np.hstack([z, ends]), np.append(heights, levels), spent + cost
         order = np.argsort(-heights, kind="stable")
         hill = _hill_of_each(coordinates, z[:, order], heights[order], main)
@@ -97,7 +100,7 @@ def find_hills(coordinates: Coordinates, modes: tuple[FreeMode, ...], paths: Pat
         starts, count = scatter(more), count + more
     tops = tops[np.argsort(-heights[tops], kind="stable")]
     high = tops[heights[tops] > heights[tops[0]] - MARGIN]
-    rugged = () if finished else _most_rugged(coordinates, main, grids)
+    rugged = tuple(name for name in along if 2 * along[name] >= most)
     return Hills(coordinates.to_theta(z[:, high]), tops.size, finished, rugged)
 
 
@@ -107,8 +110,10 @@ def _grids(coordinates: Coordinates, main: FreeMode, paths: Paths) -> dict[int, 
     for j, axis in enumerate(coordinates.axes):
         low, high = max(axis.lower, target.lower[j]), min(axis.upper, target.upper[j])
         if np.isfinite(high - low):
-            logs = np.geomspace(max(low, high / LOG_RANGE), high, GRID) if low >= 0 else []
-            grids[j] = np.sort(np.append(np.linspace(low, high, GRID), logs))
+            grids[j] = np.linspace(low, high, GRID)
+            if low >= 0:
+                logs = np.linspace(np.log(max(low, high / LOG_RANGE)), np.log(high), GRID)
+                grids[j] = np.sort(np.append(grids[j], np.exp(logs)))
         # With one unbounded variable, the rays are themselves a fine search of the whole line.
         elif (axis.sides or target.d > 1) and (z := _among_hills(coordinates, main, paths, j)).size:
             grids[j] = np.sort(axis.to_theta(z))
@@ -152,6 +157,13 @@ def _scatter(
     return z
 
 
+def _hills_along(coordinates: Coordinates, main: FreeMode, j: int, grid: Array) -> int:
+    """The number of hills on the line through the main mode along variable j."""
+    theta = np.unique(grid)[:: max(GRID // coordinates.target.scaled(GRID, least=32), 1)]
+    line = coordinates.log_f_z(_along(main, j, coordinates.axes[j].to_free(theta)))
+    return int(np.count_nonzero(local_maxima(line, CLEAR_VALLEY / 10)))
+
+
 def _unexplained(coordinates: Coordinates, z: Array, modes: tuple[FreeMode, ...]) -> Array:
     """The starts from which no line leads uphill to a known mode. A plain hill leaves none."""
     here = coordinates.log_f_z(z)
@@ -180,7 +192,9 @@ def _parted(
     return parted
 
 
-def _climb(coordinates: Coordinates, z: Array, main: FreeMode) -> tuple[Array, Array, int]:
+def _climb(
+    coordinates: Coordinates, z: Array, main: FreeMode, rugged: bool
+) -> tuple[Array, Array, int]:
     """Where climbs from these starts end, their heights, and the evaluations that they took.
 
     They need only show which hill each start is on, so they use Newton's method alone.
@@ -199,8 +213,9 @@ def _climb(coordinates: Coordinates, z: Array, main: FreeMode) -> tuple[Array, A
     _, rising = newton(height, climbers, 0.0, lambda: no_cutoff, STEPS, local=True)
     ended = np.isfinite(climbers.height) & ~climbers.dropped
     ended[rising] = False
-    # Where f is smooth, a climb that stops short of a true maximum has only stalled on a flat.
-    if main.smooth:
+    # Unless f is known to be rugged, a climb that stops short of a smooth maximum is taken to have
+    # stalled on a flat or a crease.
+    if not rugged:
         ended &= climbers.smooth | (climbers.height > main.height)
     return climbers.z[:, ended], climbers.height[ended], cost
 
@@ -225,14 +240,3 @@ def _hill_of_each(coordinates: Coordinates, z: Array, heights: Array, main: Free
     while (hill != hill[hill]).any():
         hill = hill[hill]
     return hill
-
-
-def _most_rugged(
-    coordinates: Coordinates, main: FreeMode, grids: dict[int, Array]
-) -> tuple[str, ...]:
-    """The variables with at least half as many hills along them as any other has."""
-    counts = {}
-    for j, grid in grids.items():
-        line = coordinates.log_f_z(_along(main, j, coordinates.axes[j].to_free(np.unique(grid))))
-        counts[coordinates.target.names[j]] = np.count_nonzero(local_maxima(line, 1e-3))
-    return tuple(name for name in counts if 2 * counts[name] >= max(counts.values()))
