@@ -39,7 +39,9 @@ GRID, RUGGED_LINE = 256, 4
 # A variable with an open end gets starts only if its rays are rugged within the first of these
 # distances, in frame units. They are then spread evenly in log distance, as far as the second.
 REACH, FARTHEST = 3e3, 1e7
-# Climbs are made, and compared, this many at a time, which limits the memory used.
+# Two climbs that end within this many frame units have reached the same point.
+SAME_PLACE = 0.01
+# Climbs are made this many at a time, which limits the memory used.
 BATCH = 512
 PROBES = np.linspace(0, 1, 18)[1:-1]
 
@@ -226,17 +228,17 @@ def _hill_of_each(coordinates: Coordinates, z: Array, heights: Array, main: Free
     A point is on the hill of the nearest higher point, unless a valley parts them. That also joins
     the climbs that have stopped at different places on one ridge or plateau.
     """
+    # Most climbs end at the same few places, so each place is tested only once.
+    rounded = np.round(main.whitener @ (z - main.z[:, None]) / SAME_PLACE)
+    _, first, place = np.unique(rounded, axis=1, return_index=True, return_inverse=True)
+    hill, kept = first[place.ravel()], np.sort(first)
     spread = np.ptp(np.quantile(z, [0.25, 0.75], axis=1), axis=0)
-    x = (z - main.z[:, None]) / np.maximum(spread, np.abs(main.frame).max(axis=1))[:, None]
-    own = np.arange(heights.size)
-    hill = own.copy()
-    for rows in np.array_split(own[1:], 1 + own.size // BATCH) if own.size > 1 else ():
-        squares = sum((row[rows, None] - row[: rows[-1]]) ** 2 for row in x)
-        hill[rows] = np.where(own[: rows[-1]] < rows[:, None], squares, np.inf).argmin(axis=1)
-    apart = np.flatnonzero(main.distance(main.z[:, None] + z - z[:, hill]) > 0.01)
-    ends = z[:, apart], z[:, hill[apart]]
-    tops = apart[_parted(coordinates, ends, (heights[apart], heights[hill[apart]]), RIPPLE)]
-    hill[tops] = tops
+    x = z[:, kept] / np.maximum(spread, np.abs(main.frame).max(axis=1))[:, None]
+    lower = kept[1:]
+    higher = kept[[((x[:, :i] - x[:, [i]]) ** 2).sum(axis=0).argmin() for i in range(1, kept.size)]]
+    ends = z[:, lower], z[:, higher]
+    parted = _parted(coordinates, ends, (heights[lower], heights[higher]), RIPPLE)
+    hill[lower] = np.where(parted, lower, higher)
     while (hill != hill[hill]).any():
         hill = hill[hill]
     return hill

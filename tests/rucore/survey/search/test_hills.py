@@ -33,7 +33,7 @@ def bounded_sine(seed, period, **more):
     )
 
 
-def test_an_unfinished_search_says_what_it_saw_and_the_effort_that_it_names_finds_the_period():
+def test_an_unfinished_search_says_what_it_saw_and_what_to_do():
     sampler = RatioOfUniforms(bounded_sine(5, 3.41, effort=0.02))
     search = sampler.report.unfinished
     assert search.hills > 10 and search.variables == ("P",)
@@ -42,6 +42,11 @@ def test_an_unfinished_search_says_what_it_saw_and_the_effort_that_it_names_find
         sampler.sample(10, rng=1)
     assert caught[0].filename == __file__
     assert search.message in sampler.report.notes and search.message in sampler.report.message
+
+
+@pytest.mark.long
+def test_the_effort_that_the_warning_names_finds_the_period():
+    search = diagnose(bounded_sine(5, 3.41, effort=0.02)).unfinished
     again = RatioOfUniforms(bounded_sine(5, 3.41, effort=search.effort))
     assert again.report.unfinished is None
     assert np.median(again.sample(200, rng=1).theta[:, 0]) == pytest.approx(3.41, abs=0.002)
