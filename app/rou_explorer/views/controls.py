@@ -1,13 +1,10 @@
 """Widgets that are tied to settings. Each shows its key's value, and sets it when it is changed."""
 
 import math
-from collections import deque
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from functools import partial
 from typing import Any
 
-import numpy as np
 import panel as pn
 import param
 
@@ -24,8 +21,6 @@ from rou_explorer.views.parts import Parts, tooltip
 Sets = Callable[[Any], Mapping[str, Any]]
 # A label longer than this goes above its slider.
 SHORT_LABEL = 9
-# More values than can be on their way to a slider at once.
-RECENT_VALUES = 16
 
 
 class Controls(Parts):
@@ -64,23 +59,10 @@ class Controls(Parts):
         # Ends that moved during a drag would take the thumb from under the pointer.
         fixed = self.store.moving and name in self.widgets.made
         stacked = len(label) > SHORT_LABEL
-        apply = self._applies(lambda new: sets(float(f"{new:.12g}")), drag=True)
-        # When the server moves a slider twice in quick succession, the browser can send the first
-        # value back. A value between two steps that the server gave is no choice of the visitor's.
-        computed = self.state(f"{name}-computed", partial(deque, maxlen=RECENT_VALUES))
-        if not np.isclose(value / span[2], np.round(value / span[2])):
-            computed.append(value)
-
-        def moved(new: float) -> None:
-            if new in computed:
-                return self.store.redraw()
-            computed.clear()
-            return apply(new)
-
         slider = self._tied(
             name,
             pmui.FloatSlider,
-            moved,
+            self._applies(lambda new: sets(float(f"{new:.12g}")), drag=True),
             float(value),
             label=label,
             description=tip or _doc(name),

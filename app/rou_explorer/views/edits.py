@@ -5,7 +5,9 @@ takes, and the change is lost if a view sets the widget in the meantime. Bokeh's
 the change at once.
 """
 
+import math
 from collections import deque
+from itertools import pairwise
 from time import monotonic
 from typing import Any
 from uuid import uuid4
@@ -22,8 +24,8 @@ from rou_explorer.views.material import pmui
 # The properties in which the controls keep their values. `browser.js` has the same list.
 VALUES = ("value", "active")
 # When the server gives a slider two values in quick succession, Panel's React code can send the
-# first back as if the visitor had chosen it. A value counts as such an echo for this long.
-ECHO_SECONDS = 2.0
+# first back as if the visitor had chosen it. An echo can be this late, and this is quick.
+ECHO_SECONDS, QUICK_SECONDS = 2.0, 0.25
 
 # These are weak, since a document can outlive an explorer that was in it.
 _WIDGET_BY_TAG: WeakValueDictionary[str, Any] = WeakValueDictionary()
@@ -59,12 +61,24 @@ def _on_change(event: Any) -> None:
         value = dict(zip(names, 2 * widget.values, strict=True)).get(value, widget.value)
     if widget is None:
         return
-    written, now = _WRITTEN.get(widget, deque()), monotonic()
-    if any(value == earlier and now - time < ECHO_SECONDS for earlier, time in written):
+    if _is_echo(widget, value):
         event.model.update(value=widget.value)
     else:
         setattr(widget, event.attr, value)
-        written.clear()
+        _WRITTEN.get(widget, deque()).clear()
+
+
+def _is_echo(widget: Any, value: Any) -> bool:
+    """Whether the server lately gave a slider this value, and it is unlikely to be the visitor's.
+
+    That is so if the value was replaced too quickly to be seen, or lies between the slider's steps.
+    """
+    for (earlier, given), (_, replaced) in pairwise(_WRITTEN.get(widget, ())):
+        if value == earlier and monotonic() - replaced < ECHO_SECONDS:
+            between_steps = abs(math.remainder(value, widget.step)) > 1e-6 * widget.step
+            if between_steps or replaced - given < QUICK_SECONDS:
+                return True
+    return False
 
 
 def _find_tag(changed: Model, document: Document) -> str:
