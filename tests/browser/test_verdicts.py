@@ -1,5 +1,7 @@
 """The page is never silently wrong."""
 
+from urllib.parse import quote
+
 import pytest
 
 
@@ -75,3 +77,12 @@ def test_a_typed_density_gets_sliders_and_its_typos_are_placed(follow):
 
     visitor.type("Formula for f", "exp(-(x - r)^2/2)")
     assert visitor.query["p.r"] == "3"
+
+
+def test_an_unfinished_search_is_no_plain_success_and_narrower_bounds_mend_it(follow):
+    formula = "9*cos(40*x*y) + 9*cos(37*y*z) + 9*cos(43*x*z)"
+    query = f"target=formula&log=1&n=100&formula={quote(formula)}&lower=1&upper="
+    visitor = follow(f"{query}9")
+    assert visitor.verdict == "unfinished" and visitor.number(".verdict .hills") > 100
+    assert "narrower bounds" in visitor.text(".verdict") and "✓" not in visitor.text(".verdict")
+    assert follow(f"{query}1.1").verdict == "ok"
