@@ -79,8 +79,10 @@ def test_a_typed_density_gets_sliders_and_its_typos_are_placed(follow):
     assert visitor.query["p.r"] == "3"
 
 
+@pytest.mark.long
 def test_an_unfinished_search_is_no_plain_success_and_narrower_bounds_mend_it(follow):
-    formula = "9*cos(40*x*y) + 9*cos(37*y*z) + 9*cos(43*x*z)"
+    terms = ("40*x*y", "37*y*z", "43*x*z", "29*x*y*z", "31*x*x", "23*y*y")
+    formula = " + ".join(f"9000*cos({term})" for term in terms)
     query = f"target=formula&log=1&n=100&formula={quote(formula)}&lower=1&upper="
     visitor = follow(f"{query}9")
     assert visitor.verdict == "unfinished" and visitor.number(".verdict .hills") > 100

@@ -49,11 +49,12 @@ def _over_cells(survey: Survey, cover: Cover, count: int) -> Nodes:
 
 
 def known_after_search(survey: Survey) -> KnownPoints:
-    """The integral's nodes with their weights, the smooth modes, and the points known before."""
+    """The integral's nodes with their weights, the modes and hills, and points known before."""
     nodes, coordinates = integrate(survey).thin, survey.coordinates
     z = np.column_stack([nodes.z, *(mode.z for mode in survey.modes if mode.smooth)])
     weight = np.pad(nodes.weight, (0, z.shape[1] - nodes.weight.size))
     before = known_before_search(coordinates.target)
+    before = before if survey.hills is None else before.including(survey.hills.tops)
     return KnownPoints(coordinates.to_theta(z), weight).including(before.points)
 
 

@@ -41,6 +41,8 @@ GRID, RUGGED_LINE = 256, 4
 REACH, FARTHEST = 3e3, 1e7
 # Two climbs that end within this many frame units have reached the same point.
 SAME_PLACE = 0.01
+# No more of the highest hills than this are passed on, for the boxes to hold.
+MOST_TOPS = 500
 # Climbs are made this many at a time, which limits the memory used.
 BATCH = 512
 PROBES = np.linspace(0, 1, 18)[1:-1]
@@ -101,7 +103,7 @@ def find_hills(coordinates: Coordinates, modes: tuple[FreeMode, ...], paths: Pat
             break
         starts, count = scatter(more), count + more
     tops = tops[np.argsort(-heights[tops], kind="stable")]
-    high = tops[heights[tops] > heights[tops[0]] - MARGIN]
+    high = tops[heights[tops] > heights[tops[0]] - MARGIN][:MOST_TOPS]
     rugged = tuple(name for name in along if 2 * along[name] >= most)
     return Hills(coordinates.to_theta(z[:, high]), tops.size, finished, rugged)
 

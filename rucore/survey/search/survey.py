@@ -18,7 +18,13 @@ from rucore.survey.search.coordinates import Axis, Coordinates
 from rucore.survey.search.hills import Hills, find_hills
 from rucore.survey.search.horizon import BeyondHorizon
 from rucore.survey.search.modes import SAME_MODE, FreeMode
-from rucore.survey.search.multistart import all_modes, central_point, first_modes, with_modes
+from rucore.survey.search.multistart import (
+    MOST_MODES,
+    all_modes,
+    central_point,
+    first_modes,
+    with_modes,
+)
 from rucore.survey.search.paths import Paths, join
 from rucore.survey.search.rays import approaches, approaches_to
 from rucore.survey.search.ridges import aligned, ridges
@@ -170,8 +176,13 @@ def _with_hills(found: Survey) -> Survey:
     if (hills := find_hills(found.coordinates, found.modes, found.paths)) is None:
         return found
     z = found.coordinates.to_free(hills.tops)
-    new = np.min([mode.distance(z) for mode in found.modes], axis=0) > SAME_MODE
-    return replace(found.including(hills.tops[:, new]) if new.any() else found, hills=hills)
+    new = np.flatnonzero(np.min([mode.distance(z) for mode in found.modes], axis=0) > SAME_MODE)
+    if new.size:
+        found = found.including(hills.tops[:, new[:MOST_MODES]])
+    # There is no room for more modes, but a path to each other hill lets the box take it in.
+    if (others := found.coordinates.to_free(hills.tops[:, new[MOST_MODES:]])).size:
+        found = replace(found, paths=join([found.paths, found.lines_to(others)]))
+    return replace(found, hills=hills)
 
 
 def _begin(target: Target, coordinates: Coordinates, starts: Array, given: Array) -> Survey:
