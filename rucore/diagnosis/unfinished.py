@@ -31,12 +31,25 @@ class Unfinished:
     effort: float
 
     @property
-    def message(self) -> str:
+    def where(self) -> str:
+        """The `variables` in words, such as "x, y and z"."""
+        *others, last = self.variables
+        return f"{', '.join(others)} and {last}" if others else last
+
+    @property
+    def finding(self) -> str:
+        """What the search found, without the advice."""
         return (
             f"The search is unfinished: it saw {self.hills:,} hills and was still finding new "
-            "ones, so it may have missed the highest, and the sample may be wrong. Give "
-            f"{' and '.join(self.variables)} narrower bounds, give an init near the best fit, or "
-            f"search longer with Target(..., effort={self.effort:g})."
+            "ones, so it may have missed the highest, and the sample may be wrong."
+        )
+
+    @property
+    def message(self) -> str:
+        """The `finding`, and what to do about it in Python."""
+        return (
+            f"{self.finding} Give {self.where} narrower bounds, give an init near the best fit, "
+            f"or search longer with Target(..., effort={self.effort:g})."
         )
 
 

@@ -85,6 +85,9 @@ def test_an_unfinished_search_is_no_plain_success_and_narrower_bounds_mend_it(fo
     formula = " + ".join(f"9000*cos({term})" for term in terms)
     query = f"target=formula&log=1&n=100&formula={quote(formula)}&lower=1&upper="
     visitor = follow(f"{query}9")
-    assert visitor.verdict == "unfinished" and visitor.number(".verdict .hills") > 100
-    assert "narrower bounds" in visitor.text(".verdict") and "✓" not in visitor.text(".verdict")
+    assert visitor.verdict == "unfinished"
+    assert int(visitor.text(".verdict .hills").replace(",", "")) > 100
+    assert "Give x, y and z narrower bounds" in visitor.text(".verdict")
+    assert "unfinished" in visitor.text("section.notes")
+    assert "effort" not in visitor.text("section.notes")
     assert follow(f"{query}1.1").verdict == "ok"

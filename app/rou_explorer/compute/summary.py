@@ -67,7 +67,11 @@ def compute(settings: Settings) -> Summary:
     lead = max(parts, key=lambda part: part.piece.share, default=None)
     cloud = (lead or run).report.cloud
     spreads = frames.spreads(cloud.theta, cloud.weight), frames.spreads(cloud.rho, cloud.weight)
-    summary = Summary(names, *spreads, scale.report.modes, run.report.notes, run.report.searched)
+    notes = run.report.notes
+    if (search := run.report.unfinished) is not None:
+        # The engine's advice is for Python. The banner says what a visitor can do.
+        notes = tuple(search.finding if note == search.message else note for note in notes)
+    summary = Summary(names, *spreads, scale.report.modes, notes, run.report.searched)
     if lead is not None:
         summary = replace(summary, edges=_edges(lead.piece), place=lead.place)
     if run.sampler is not None and len(run.sampler.pieces) > 1:
