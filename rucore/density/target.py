@@ -59,6 +59,9 @@ class Target:
     array([-inf,  -2.])
     """
 
+    # For a piece: the modes (d, m) that the search of the whole found. It then looks for no others.
+    inherited_modes: Array | None = None
+
     def __init__(
         self,
         logf: Callable[..., Any],

@@ -1,19 +1,25 @@
 """Apply the table of remedies to one density, for the largest pa with a single box."""
 
+from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
 
+import numpy as np
+
 from rucore.box import Fit, Options, checked_fit, normal_pa
+from rucore.density.derived import Derived
 from rucore.lazy import cached
-from rucore.progress import announce
+from rucore.progress import announce, watch
+from rucore.remedies.budget import Budget, OverBudget
 from rucore.remedies.estimate import estimate_pa
 from rucore.remedies.refining import refined
 from rucore.remedies.straightening import in_variables
-from rucore.remedies.table import REMEDIES, SLIGHT_GAIN, SPLIT, STRAIGHTENING, Remedy
+from rucore.remedies.table import BEST_R, REMEDIES, SLIGHT_GAIN, SPLIT, STRAIGHTENING, Remedy
 from rucore.survey import Survey, integrate
 from rucore.survey.integration import MASS_TOLERANCE
 
-# Once pa is this share of the normals', a remedy that must gain clearly is not worth trying.
+# Once pa is this share of the normals', a remedy that must gain clearly is not worth trying. For a
+# piece or a straightened density, none is but the choice of r.
 GOOD_SHARE = 0.9
 # A pa under this share of the normals' is poor, and is settled for only if nothing does better.
 POOR_SHARE = 0.15
@@ -24,49 +30,90 @@ LARGER_R = (1.0, 1.3, 2.0, 4.0)
 # r is tuned to this precision.
 R_STEP = 0.01
 
-Rows = list[Remedy]
+Rows = Sequence[Remedy]
 
 
-def best_fit(survey: Survey, *, straighten: bool = True, enough: float = 1.0) -> Fit | None:
+def best_fit(
+    survey: Survey, *, straighten: bool = True, draws: float = np.inf, rival: float = 0.0
+) -> Fit | None:
     """The fit with the best settings found, or the defaults with their verdict if none has a box.
 
-    It stops at the first remedy whose pa is `enough`. It gives None if every setting, the default
-    included, is refused with an error.
+    It gives None if every setting, the default included, is refused with an error.
+
+    Parameters
+    ----------
+    draws
+        The size of sample that sets the `Budget`.
+    rival
+        The pa of boxes found in another way. No effort goes to settings that cannot match it.
     """
-    left_out = (SPLIT,) if straighten else (SPLIT, STRAIGHTENING)
-    rows = [row for row in REMEDIES if row not in left_out]
-    default, floor = (
-        Options.default(survey.coordinates.d),
-        POOR_SHARE * normal_pa(survey.coordinates.d),
-    )
-    # Poor proposals are slow to refine, and a later row usually beats them, so skip them at first.
-    best = _apply(rows, survey, default, floor, enough)
-    return best if pa_of(best) >= min(floor, enough) else _apply(rows, survey, default, 0, enough)
+    d = survey.coordinates.d
+    if draws < np.inf:
+        survey = replace(survey)  # With an empty cache, so that earlier work cannot change a count.
+    best = try_fit(survey, Options.default(d))
+    return improved(survey, best, straighten=straighten, draws=draws, rival=rival)
 
 
-def _apply(rows: Rows, survey: Survey, options: Options, floor: float, enough: float) -> Fit | None:
-    """Try each row on `options`, and keep its fit if that beats the best so far by its gain.
-
-    A proposal is skipped if refining it could not bring its pa up to `floor`.
-    """
-    best = try_fit(survey, options)
+def improved(
+    survey: Survey, best: Fit | None, *, straighten: bool, draws: float, rival: float = 0.0
+) -> Fit | None:
+    """`best_fit`, given the fit for the default settings."""
     if best is not None and best.verdict == "improper":
         return best
     announce("Trying settings")
-    good = min(enough, GOOD_SHARE * normal_pa(survey.coordinates.d))
-    for i, row in enumerate(rows):
-        satisfied = i > 0 and pa_of(best) >= (good if row.gain > SLIGHT_GAIN else enough)
-        if satisfied or not row.applies(survey, options):
+    d = survey.coordinates.d
+    rows = [
+        row for row in REMEDIES if row is not SPLIT and (straighten or row is not STRAIGHTENING)
+    ]
+    default, poor = Options.default(d), POOR_SHARE * normal_pa(d)
+    # Choosing r gains the most for the least work, so it is not counted.
+    best = _apply(rows[:1], survey, default, best, rival, Budget(np.inf))
+    budget = Budget(draws, rival)
+    with watch(budget):
+        # Poor proposals are slow to refine, and a later row usually beats them, so skip them first.
+        best = _apply(rows[1:], survey, default, best, max(poor, rival), budget)
+        if max(pa_of(best), rival) < poor:
+            best = _apply(rows[1:], survey, default, best, rival, budget)
+    return best
+
+
+def straightened_if_better(plain: Fit, draws: float) -> Fit:
+    """Try the one row that `straighten=False` left out of the tuning that gave `plain`."""
+    budget, default = Budget(draws), Options.default(plain.survey.coordinates.d)
+    with watch(budget):
+        return _apply([STRAIGHTENING], replace(plain.survey), default, plain, 0.0, budget) or plain
+
+
+def _apply(
+    rows: Rows,
+    survey: Survey,
+    options: Options,
+    best: Fit | None,
+    floor: float,
+    budget: Budget,
+) -> Fit | None:
+    """Try each row on `options`, and keep its fit if that beats the `best` so far by its gain.
+
+    A proposal is skipped if refining it could not bring its pa up to `floor`.
+    """
+    good = GOOD_SHARE * normal_pa(survey.coordinates.d)
+    derived = isinstance(survey.target, Derived)
+    for row in rows:
+        optional = row.gain > SLIGHT_GAIN or (derived and row is not BEST_R)
+        if (optional and pa_of(best) >= good) or not row.applies(survey, options):
             continue
-        found = None
-        with suppress(ValueError):
-            if row.new_survey:
-                (changed,) = row.propose(survey, options)
-                new = in_variables(survey, changed)
-                found = None if new is survey else _apply(rows[:i], new, changed, floor, good)
-            else:
+        with suppress(ValueError, OverBudget):
+            budget.start_row(pa_of(best))
+            if not row.new_survey:
                 found = _tuned_proposal(survey, row, options, max(pa_of(best), floor))
-        best = found if pa_of(found) > row.gain * pa_of(best) else best
+            else:
+                (changed,) = row.propose(survey, options)
+                if (new := in_variables(survey, changed)) is survey:
+                    continue
+                above = REMEDIES[: REMEDIES.index(row)]
+                found = _apply(above, new, changed, try_fit(new, changed), floor, budget)
+            if pa_of(found) > row.gain * pa_of(best):
+                best = found
     return best
 
 
@@ -96,9 +143,10 @@ def confirmed(survey: Survey, options: Options) -> Fit | None:
         found = try_fit(survey, replace(options, r=r))
         if found is None or found.verdict != "heavy_tail":
             break
-    if pa_of(found) < 0.01 or r < R_STEP:
+    if pa_of(found) < 0.01 or r < R_STEP or (survey.coordinates.d > 1 and not survey.elliptical):
         return found
-    # The estimate of the best r can be out by one step. That matters little if pa is poor anyway.
+    # The estimate of the best r can be out by one step. Mending that gains very little, so it is
+    # done only where fits are cheap.
     beside = [try_fit(survey, replace(options, r=round(r + s * R_STEP, 2))) for s in (-1, 1)]
     return max([found, *beside], key=pa_of)
 

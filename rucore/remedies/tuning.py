@@ -2,8 +2,11 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from rucore.box import Boxes, Options, normal_pa
 from rucore.remedies.apply import find_boxes, try_boxes
+from rucore.remedies.budget import DRAWS
 from rucore.remedies.estimate import estimate_pa
 from rucore.remedies.one_box import GOOD_SHARE, best_fit
 from rucore.remedies.pieces import pieces
@@ -11,15 +14,19 @@ from rucore.remedies.table import SPLIT
 from rucore.remedies.trials import large_gains
 from rucore.survey import Survey
 
-# If pieces beat the untransformed single box by this factor, the single box is not tuned.
-FAR_APART = 3.0
+# If pieces beat the untransformed single box by this factor, and have this share of the normals' pa,
+# the single box is not tuned.
+FAR_APART, FAIR_SHARE = 3.0, 0.6
 
 
 def best_boxes(whole: Survey, *, split: bool) -> Boxes:
     """The best settings found. Without `split`, pieces are used only if no one box exists."""
     best = _one_box_or_pieces(whole, split)
-    # Take any gain that the report would list as a cost, so that the two cannot disagree.
-    while best.verdict == "ok" and (gains := large_gains(best, split=split)):
+    # Take any gain that the report would list as a cost, so that the two cannot disagree. Pieces
+    # have had every remedy already.
+    while best.verdict == "ok" and len(best.fits) == 1:
+        if not (gains := large_gains(best, split=split)):
+            break
         best = gains[0].found
     return best
 
@@ -28,11 +35,13 @@ def _one_box_or_pieces(whole: Survey, split: bool) -> Boxes:
     d = whole.coordinates.d
     default, good = Options.default(d), GOOD_SHARE * normal_pa(d)
     # Tuning one box around modes that lie far apart is slow and gains little, so split first.
-    if split and sum(mode.smooth for mode in whole.modes) > 1:
-        apart, together = _best_split(whole), estimate_pa(whole, default).pa
-        if apart is not None and together and apart.pa > max(good, FAR_APART * together):
-            return apart
-    one = best_fit(whole)
+    apart = _best_split(whole) if split and len(whole.modes) > 1 else None
+    if apart is None:
+        one = best_fit(whole)
+    elif apart.pa > FAIR_SHARE * normal_pa(d) and _far_ahead(apart):
+        return apart
+    else:
+        one = best_fit(whole, draws=DRAWS if d > 1 else np.inf, rival=apart.pa / SPLIT.gain)
     best = None if one is None or one.box is None else Boxes(whole, one.options, (one,))
     # With one variable, pieces are quick to try, and flat-topped ones can beat the normals by far.
     if best is None or (split and (d == 1 or SPLIT.gain * best.pa < good)):
@@ -40,6 +49,11 @@ def _one_box_or_pieces(whole: Survey, split: bool) -> Boxes:
         if apart is not None and (best is None or apart.pa > SPLIT.gain * best.pa):
             return apart
     return best or find_boxes(whole, default)
+
+
+def _far_ahead(apart: Boxes) -> bool:
+    together = estimate_pa(apart.survey, Options.default(apart.survey.coordinates.d))
+    return 0 < FAR_APART * together.pa < apart.pa
 
 
 def _best_split(whole: Survey) -> Boxes | None:

@@ -8,7 +8,8 @@ import numpy as np
 from rucore.box import LOW_PA, Fit, Options, checked_fit, normal_pa
 from rucore.lazy import cached
 from rucore.progress import announce
-from rucore.remedies.one_box import GOOD_SHARE, best_fit, pa_of, try_fit
+from rucore.remedies.budget import DRAWS
+from rucore.remedies.one_box import improved, pa_of, straightened_if_better, try_fit
 from rucore.remedies.pieces.cuts import MOST_PIECES, Interval, Profile
 from rucore.remedies.pieces.kernels import by_mode
 from rucore.remedies.pieces.poles import between_poles
@@ -16,10 +17,10 @@ from rucore.remedies.table import SPLIT
 from rucore.survey import Survey, hold_all_mass, improper, integrate, survey
 from rucore.survey.integration.cutoffs import require_within_horizon
 
-# Tuning a piece stops once its hat is under this share of the hat that normals would need for the
+# A piece is not tuned if its hat is under this share of the hat that normals would need for the
 # whole target, since it then costs very few proposals.
 SMALL_HAT = 0.01
-# A piece is not tuned at all if its default pa is within this share of the normals'. That keeps a
+# Nor is it if its default pa is within this share of the normals'. That keeps a
 # normal mixture quick when its parameters are dragged.
 AS_NORMAL = 0.002
 # With one variable, a piece whose pa is under this is tried in two halves, at most this many times.
@@ -28,12 +29,12 @@ POOR_PA, MOST_SHOULDERS = 0.68, 6
 
 def pieces(whole: Survey, *, straighten: bool) -> tuple[Fit, ...]:
     """The best fit for each piece, the largest share first. There are none if f is one piece."""
-    return _pieces(whole, straighten and whole.coordinates.d > 1)
+    return _straightened(whole) if straighten and whole.coordinates.d > 1 else _pieces(whole)
 
 
-@cached(keep=2)
+@cached()
 @np.errstate(all="ignore")
-def _pieces(whole: Survey, straighten: bool) -> tuple[Fit, ...]:
+def _pieces(whole: Survey) -> tuple[Fit, ...]:
     if improper(whole) is not None:
         return ()
     # The pieces inherit the horizon but do not know of it, so it is checked here.
@@ -42,7 +43,7 @@ def _pieces(whole: Survey, straighten: bool) -> tuple[Fit, ...]:
     if whole.coordinates.d == 1:
         fits = _on_a_line(whole)
     else:
-        fits = [_tuned(whole, own, straighten) for own in _in_space(whole)]
+        fits = [_tuned(whole, own) for own in _in_space(whole)]
     if len(fits) < 2:
         return ()
     if not hold_all_mass(whole, [one.survey for one in fits]):
@@ -53,16 +54,38 @@ def _pieces(whole: Survey, straighten: bool) -> tuple[Fit, ...]:
     return tuple(sorted(fits, key=lambda one: -round(integrate(one.survey).log_integral, 4)))
 
 
-def _tuned(whole: Survey, own: Survey, straighten: bool = False) -> Fit:
-    """The best fit for one piece, `own`, with less effort the smaller its share of the `whole`."""
-    d = whole.coordinates.d
-    default = try_fit(own, Options.default(d))
-    if default is not None and abs(default.pa / normal_pa(d) - 1) < AS_NORMAL:
-        return default
-    share = np.exp(integrate(own).log_integral - integrate(whole).log_integral)
-    enough = normal_pa(d) * min(GOOD_SHARE, share / SMALL_HAT)
-    found = best_fit(own, straighten=straighten, enough=max(enough, np.finfo(float).tiny))
-    return found or checked_fit(own, Options.default(d))
+@cached()
+@np.errstate(all="ignore")
+def _straightened(whole: Survey) -> tuple[Fit, ...]:
+    return tuple(
+        straightened_if_better(one, DRAWS * _share(whole, one.survey))
+        if _worth_tuning(whole, one)
+        else one
+        for one in _pieces(whole)
+    )
+
+
+def _tuned(whole: Survey, own: Survey) -> Fit:
+    """The best fit for one piece, `own`, with effort in proportion to the proposals it costs."""
+    default = Options.default(whole.coordinates.d)
+    found = try_fit(own, default)
+    if found is None or _worth_tuning(whole, found):
+        # With one variable, tuning is too cheap to need a budget.
+        draws = np.inf if whole.coordinates.d == 1 else DRAWS * _share(whole, own)
+        # The default's box may have missed a point, and its survey then knows more than `own`.
+        found = improved(found.survey if found else own, found, straighten=False, draws=draws)
+    return found or checked_fit(own, default)
+
+
+def _worth_tuning(whole: Survey, piece: Fit) -> bool:
+    as_normal = pa_of(piece) / normal_pa(whole.coordinates.d)
+    if as_normal == 0:
+        return True
+    return abs(as_normal - 1) > AS_NORMAL and _share(whole, piece.survey) > SMALL_HAT * as_normal
+
+
+def _share(whole: Survey, own: Survey) -> float:
+    return float(np.exp(integrate(own).log_integral - integrate(whole).log_integral))
 
 
 def _on_a_line(whole: Survey) -> list[Fit]:
@@ -95,7 +118,6 @@ def _log_total_hat(fits: dict[Interval, Fit]) -> float:
     return float(np.logaddexp.reduce([one.log_hat for one in fits.values()]))
 
 
-@cached()
 def _in_space(whole: Survey) -> list[Survey]:
     """With several variables: cut along the poles, then share each cell among its modes."""
     default = try_fit(whole, Options.default(whole.coordinates.d))

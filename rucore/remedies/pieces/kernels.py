@@ -7,6 +7,7 @@ import numpy as np
 
 from rucore.arrays import Array
 from rucore.density import KnownPoints
+from rucore.formula.covering import NEGLIGIBLE
 from rucore.lazy import lazy
 from rucore.remedies.pieces.density import PieceDensity
 from rucore.survey import Survey, known_after_search
@@ -80,7 +81,20 @@ def by_mode(survey: Survey) -> list[PieceDensity]:
         kernels = replace(kernels, degrees=MANY_DEGREES)
     bounds = np.array([target.lower, target.upper])
     weights = [partial(kernels.log_weight, k) for k in range(len(distinct))]
-    return [PieceDensity(target, bounds, known_points, weight) for weight in weights]
+    tops = _tops(survey)
+    known_points = known_points.including(tops)
+    found = [PieceDensity(target, bounds, known_points, weight) for weight in weights]
+    for piece in found:
+        heights = piece.evaluate(tops)
+        piece.inherited_modes = tops[:, heights > heights.max() + NEGLIGIBLE]
+    return found
+
+
+def _tops(survey: Survey) -> Array:
+    """The modes in θ, and the other peaks and edges that the search closed in on."""
+    paths = survey.paths
+    z = np.column_stack([*(mode.z for mode in survey.modes), paths.z[:, paths.converges, -1]])
+    return survey.coordinates.to_theta(np.unique(z, axis=1))
 
 
 def _at_modes(survey: Survey, modes: list[FreeMode]) -> Kernels:

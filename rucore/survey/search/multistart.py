@@ -66,16 +66,17 @@ def all_modes(
     first = modes[0]
     rays_of: dict[FreeMode, Paths] = {}
     starts, climbs = _far_starts(coordinates, first), coordinates.target.scaled(CLIMBS_A_ROUND, 4)
-    for rounds_left in range(ROUNDS, -1, -1):
+    rounds = ROUNDS if coordinates.target.inherited_modes is None else 0
+    for rounds_left in range(rounds, -1, -1):
         explored = max(len(rays_of), 1)
         for mode in [mode for mode in _significant(modes) if mode not in rays_of]:
             rays_of[mode] = rays_around(coordinates, mode, first.log_mass, main=not rays_of)
             if len(rays_of) == 1:
                 require_known(coordinates, _long_tails(coordinates, rays_of[mode]))
             starts += _on_rays(coordinates, rays_of[mode], noise)
-            if len(rays_of) <= NETTED_MODES and not mode.level:
+            if rounds_left and len(rays_of) <= NETTED_MODES and not mode.level:
                 starts += _in_net(coordinates, mode, noise)
-        if len(rays_of) > explored:
+        if rounds_left and len(rays_of) > explored:
             starts += _between(coordinates, list(rays_of), len(rays_of))
         starts = _unexplained(starts, modes)
         if not starts or not rounds_left:

@@ -28,6 +28,8 @@ class ZeroDensityError(ValueError):
 def given_starts(target: Target) -> Array:
     """The starts θ that come with a target: its `init`, and each peak or term of its formula."""
     given = np.empty((target.d, 0)) if target.init is None else target.init[:, None]
+    if target.inherited_modes is not None:
+        return np.hstack([given, target.inherited_modes])
     if target.formula is None or (found := cells(target)) is None:
         return given
     tops = found.starts if found.exhaustive else np.hstack([target.formula.starts, found.starts])

@@ -1,0 +1,45 @@
+"""A limit on the evaluations that tuning may spend, set by what tuning could save."""
+
+from dataclasses import dataclass
+
+from rucore.progress import Cancelled, Progress, pulse
+
+# Tuning may spend as many evaluations as a sample of this size would spend on rejected proposals.
+DRAWS = 60_000
+# A row of the table works mostly on stored values of f, which takes about as long as this many new
+# ones. It is charged for them in advance.
+ROW_COST = 12_000
+
+
+class OverBudget(Cancelled):
+    """The step in hand is given up. It leaves no partial result in any cache."""
+
+
+@dataclass
+class Budget:
+    """A callback for `watch` that stops tuning once it has cost more than it could save.
+
+    Attributes
+    ----------
+    draws
+        The draws that the box is to supply: for a piece, its share of `DRAWS`.
+    pa
+        The best pa so far. While it is 0 there is no limit, so the budget never costs a target its
+        box, and the limit tightens as pa rises.
+    rows
+        The rows of the table that have been started.
+    """
+
+    draws: float
+    pa: float = 0.0
+    rows: int = 0
+
+    def start_row(self, pa: float) -> None:
+        """Charge for one more row of the table, which has this pa to beat."""
+        self.pa, self.rows = max(self.pa, pa), self.rows + 1
+        pulse()
+
+    def __call__(self, progress: Progress) -> None:
+        spent = progress.evaluations + ROW_COST * self.rows
+        if self.pa and spent > self.draws * (1 / self.pa - 1):
+            raise OverBudget
