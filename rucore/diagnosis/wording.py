@@ -11,6 +11,7 @@ from rucore.box import Fit, Options
 from rucore.box.options import LARGEST_R
 from rucore.diagnosis.trouble import Trouble
 from rucore.survey import Survey
+from rucore.survey.search.divergence import RIDGE_SLOPE_ERROR
 from rucore.text import number, place
 
 # A tail that falls faster than this power is light, and no power law describes it.
@@ -149,7 +150,7 @@ def _improper(fit: Fit, ends: list[Trouble]) -> Message:
         log = f"(log {size})" if np.isinf(first.end) else f"(−log {size})"
         power = "" if abs(slow.power - 1) < 0.005 else f"^{number(slow.power, 2)}"
         cause = f"f behaves like 1/({size} {log}{power}) {_towards(first)}"
-    elif abs(first.exponent) < 1e-3:
+    elif abs(first.exponent) < (1e-3 if first.alone else RIDGE_SLOPE_ERROR):
         cause = f"f stays level {_towards(first)}"
     elif abs(first.exponent) > LIGHT_TAIL:
         cause = f"f keeps growing {_towards(first)}"
@@ -183,7 +184,10 @@ def _towards(trouble: Trouble) -> str:
 
 
 def _power(fit: Fit, trouble: Trouble) -> str:
-    return f"{_base(fit, trouble)}^{number(trouble.exponent)}" if trouble.exponent else "a constant"
+    # A proper pole just weaker than 1/x must not be rounded to it, since 1/x is improper.
+    digits = 6 if fit.verdict == "unbounded" and abs(trouble.exponent + 1) < 1e-3 else 4
+    power = f"{_base(fit, trouble)}^{number(trouble.exponent, digits)}"
+    return power if trouble.exponent else "a constant"
 
 
 def _base(fit: Fit, trouble: Trouble) -> str:

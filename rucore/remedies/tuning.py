@@ -14,8 +14,8 @@ from rucore.remedies.table import SPLIT
 from rucore.remedies.trials import large_gains
 from rucore.survey import Survey
 
-# If pieces beat the untransformed single box by this factor, and have this share of the normals' pa,
-# the single box is not tuned.
+# If pieces beat the untransformed single box by this factor, and have this share of the normals'
+# pa, the single box is not tuned.
 FAR_APART, FAIR_SHARE = 3.0, 0.6
 
 

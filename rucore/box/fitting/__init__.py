@@ -10,6 +10,7 @@ from rucore.box.result import Fit, Verdict
 from rucore.survey import Survey, improper
 from rucore.survey.integration.cutoffs import require_within_horizon
 from rucore.survey.search.divergence import require_in_range, require_no_slow_tail
+from rucore.survey.search.poles import require_settled_poles
 
 
 @np.errstate(all="ignore")
@@ -19,6 +20,7 @@ def fit(survey: Survey, options: Options) -> Fit:
     The steps are to find the peak, centre and rotate there, and climb to each edge. The starts come
     from the survey's paths, so each climb takes only a few steps.
     """
+    require_settled_poles(survey)
     search = BoxFitter(survey, options)
     chain = None
     try:

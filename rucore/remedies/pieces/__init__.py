@@ -16,6 +16,7 @@ from rucore.remedies.pieces.poles import between_poles
 from rucore.remedies.table import SPLIT
 from rucore.survey import Survey, hold_all_mass, improper, integrate, survey
 from rucore.survey.integration.cutoffs import require_within_horizon
+from rucore.survey.search.poles import require_settled_poles
 
 # A piece is not tuned if its hat is under this share of the hat that normals would need for the
 # whole target, since it then costs very few proposals.
@@ -35,6 +36,7 @@ def pieces(whole: Survey, *, straighten: bool) -> tuple[Fit, ...]:
 @cached()
 @np.errstate(all="ignore")
 def _pieces(whole: Survey) -> tuple[Fit, ...]:
+    require_settled_poles(whole)
     if improper(whole) is not None:
         return ()
     # The pieces inherit the horizon but do not know of it, so it is checked here.

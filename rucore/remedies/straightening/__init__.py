@@ -17,6 +17,7 @@ from rucore.remedies.straightening.mapped import Map, Mapped
 from rucore.remedies.straightening.regression import best_bend
 from rucore.survey import Survey, hold_all_mass, improper, integrate, known_after_search, survey
 from rucore.survey.integration.cutoffs import require_within_horizon
+from rucore.survey.search.poles import require_settled_poles
 
 # The new variables are given up if this share of the probability lies where rounding starts to blur
 # them. For a tail as heavy as Cauchy's, about a tenth of that is then lost.
@@ -44,6 +45,7 @@ def in_variables(whole: Survey, options: Options) -> Survey:
 @cached()
 def _straighten(whole: Survey, given: Transform | None) -> Survey:
     """Apply the `given` map, a linear map, and then a bend for each variable that gains."""
+    require_settled_poles(whole)
     if improper(whole) is not None:
         return whole
     # The new density inherits the horizon but does not know of it, so it is checked here.

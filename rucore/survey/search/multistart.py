@@ -130,7 +130,8 @@ def _climb_from(coordinates: Coordinates, starts: Array) -> Climbers:
 
 def _significant(modes: list[FreeMode]) -> list[FreeMode]:
     """Those of the sorted `modes` that hold more than a negligible share of the probability."""
-    return [s for s in modes[:MOST_MODES] if s.log_mass > modes[0].log_mass + NEGLIGIBLE]
+    # Subtract first: beside a huge height, such as rounding error gives, NEGLIGIBLE would be lost.
+    return [s for s in modes[:MOST_MODES] if s.log_mass - modes[0].log_mass > NEGLIGIBLE]
 
 
 def _long_tails(coordinates: Coordinates, rays: Paths) -> Array:
