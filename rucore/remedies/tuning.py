@@ -16,7 +16,7 @@ from rucore.survey import Survey
 
 # If pieces beat the untransformed single box by this factor, and have this share of the normals'
 # pa, the single box is not tuned.
-FAR_APART, FAIR_SHARE = 3.0, 0.6
+FAR_APART, FAIR_SHARE = 2.0, 0.6
 
 
 def best_boxes(whole: Survey, *, split: bool) -> Boxes:

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from rucore.arrays import Array
+from rucore.arrays import Array, Index
 from rucore.density import KnownPoints
 from rucore.formula.covering import NEGLIGIBLE
 from rucore.lazy import lazy
@@ -41,6 +41,9 @@ class Kernels:
     def _heights(self) -> Array:
         return (self.log_shares - np.linalg.slogdet(self.roots)[1])[:, None]
 
+    def only(self, kept: Index) -> "Kernels":
+        return Kernels(self.log_shares[kept], self.centres[kept], self.roots[kept], self.degrees)
+
     def squares(self, theta: Array) -> Array:
         """The squared distance of each point from each kernel, (k, m)."""
         steps = self._whiteners @ (theta - self.centres[:, :, None])
@@ -72,18 +75,23 @@ def by_mode(survey: Survey) -> list[PieceDensity]:
     kernels = first = _at_modes(survey, distinct)
     for _ in range(EM_STEPS):
         kernels = _refitted(kernels, first, known_points)
+    # Fitting can leave a small mode's kernel below another's everywhere. It then gets no piece.
+    kernels = kernels.only(np.unique(kernels.log_terms(known_points.points).argmax(axis=0)))
+    if (count := len(kernels.centres)) < 2:
+        return []
     if survey.searched == "heuristic":
         swept = known_points.sweep()
         surprise = target.evaluate(swept) - kernels.log_terms(swept).max(axis=0)
         known_points = known_points.including(swept[:, np.argsort(-surprise)[:SURPRISES]])
-    others = ~np.eye(len(distinct), dtype=bool)
+    others = ~np.eye(count, dtype=bool)
     if kernels.squares(kernels.centres.T)[others].min() > APART**2:
         kernels = replace(kernels, degrees=MANY_DEGREES)
     bounds = np.array([target.lower, target.upper])
-    weights = [partial(kernels.log_weight, k) for k in range(len(distinct))]
+    weights = [partial(kernels.log_weight, k) for k in range(count)]
     tops = _tops(survey)
     known_points = known_points.including(tops)
     found = [PieceDensity(target, bounds, known_points, weight) for weight in weights]
+    # A piece peaks at its own mode, and may keep a bump at others. It need not search for them.
     for piece in found:
         heights = piece.evaluate(tops)
         piece.inherited_modes = tops[:, heights > heights.max() + NEGLIGIBLE]
@@ -93,7 +101,7 @@ def by_mode(survey: Survey) -> list[PieceDensity]:
 def _tops(survey: Survey) -> Array:
     """The modes in θ, and the other peaks and edges that the search closed in on."""
     paths = survey.paths
-    z = np.column_stack([*(mode.z for mode in survey.modes), paths.z[:, paths.converges, -1]])
+    z = np.column_stack([*(mode.z for mode in survey.modes), paths.z[:, paths.depth == np.inf]])
     return survey.coordinates.to_theta(np.unique(z, axis=1))
 
 

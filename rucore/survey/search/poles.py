@@ -73,7 +73,7 @@ def _candidates(survey: Survey) -> Iterator[tuple[int, float, int, Bound | None]
     for bound in coordinates.bounds:
         if bound.slow is None:
             yield bound.variable, bound.value, -bound.side, bound
-    places = coordinates.to_theta(paths.z[:, paths.converges & (coordinates.d == 1), -1])
+    places = coordinates.to_theta(paths.z[:, (paths.depth == np.inf) & (coordinates.d == 1)])
     cover = cells(survey.target)
     if cover is not None and cover.shear is None:
         places = np.hstack([(cover.low + (cover.high - cover.low) / 2)[:, cover.poles], places])

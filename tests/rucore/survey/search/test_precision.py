@@ -97,3 +97,11 @@ def test_a_logarithmic_tail_that_converges_in_time_is_sampled():
 def test_neither_a_jump_nor_rounding_is_a_pole(build, text):
     sampler = RatioOfUniforms(build(text))
     assert sampler.sample(2000, rng=1).pa == pytest.approx(sampler.pa, rel=0.1)
+
+
+def test_a_peak_of_huge_rounding_error_does_not_hide_that_the_beta_binomial_is_improper():
+    counts = [(0, 12), (1, 14), (3, 11), (5, 15), (7, 9), (12, 18)]
+    text = " + ".join(f"lbeta(a+{y},b+{rest})" for y, rest in counts) + " - 6*lbeta(a,b)"
+    report = rucore.diagnose(Target.from_formula(text, names=["a", "b"], lower=0))
+    assert report.verdict == "improper"
+    assert "stays level" in report.message
