@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from rucore.density import Target
 from rucore.progress import Cancelled, Progress, pulse
 
 # Tuning may spend as many evaluations as a sample of this size would spend on rejected proposals.
@@ -9,6 +10,11 @@ DRAWS = 60_000
 # A row of the table works mostly on stored values of f, which takes about as long as this many new
 # ones. It is charged for them in advance.
 ROW_COST = 12_000
+
+
+def draws_for(target: Target) -> float:
+    """`DRAWS`, or fewer for a target with a low `effort`. A high one is meant for the search."""
+    return DRAWS * min(target.effort, 1.0)
 
 
 class OverBudget(Cancelled):

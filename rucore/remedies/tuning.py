@@ -6,7 +6,7 @@ import numpy as np
 
 from rucore.box import Boxes, Options, normal_pa
 from rucore.remedies.apply import find_boxes, try_boxes
-from rucore.remedies.budget import DRAWS
+from rucore.remedies.budget import draws_for
 from rucore.remedies.estimate import estimate_pa
 from rucore.remedies.one_box import GOOD_SHARE, best_fit
 from rucore.remedies.pieces import pieces
@@ -21,6 +21,11 @@ FAR_APART, FAIR_SHARE = 2.0, 0.6
 
 def best_boxes(whole: Survey, *, split: bool) -> Boxes:
     """The best settings found. Without `split`, pieces are used only if no one box exists."""
+    d = whole.coordinates.d
+    if whole.target.effort < 1:  # Evaluations are costly, so good defaults are not improved on.
+        plain = try_boxes(whole, Options.default(d))
+        if plain is not None and plain.pa >= GOOD_SHARE * normal_pa(d):
+            return plain
     best = _one_box_or_pieces(whole, split)
     # Take any gain that the report would list as a cost, so that the two cannot disagree. Pieces
     # have had every remedy already.
@@ -41,7 +46,8 @@ def _one_box_or_pieces(whole: Survey, split: bool) -> Boxes:
     elif apart.pa > FAIR_SHARE * normal_pa(d) and _far_ahead(apart):
         return apart
     else:
-        one = best_fit(whole, draws=DRAWS if d > 1 else np.inf, rival=apart.pa / SPLIT.gain)
+        draws = draws_for(whole.target) if d > 1 else np.inf
+        one = best_fit(whole, draws=draws, rival=apart.pa / SPLIT.gain)
     best = None if one is None or one.box is None else Boxes(whole, one.options, (one,))
     # With one variable, pieces are quick to try, and flat-topped ones can beat the normals by far.
     if best is None or (split and (d == 1 or SPLIT.gain * best.pa < good)):

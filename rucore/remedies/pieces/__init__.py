@@ -8,7 +8,7 @@ import numpy as np
 from rucore.box import LOW_PA, Fit, Options, checked_fit, normal_pa
 from rucore.lazy import cached
 from rucore.progress import announce
-from rucore.remedies.budget import DRAWS
+from rucore.remedies.budget import draws_for
 from rucore.remedies.one_box import improved, pa_of, straightened_if_better, try_fit
 from rucore.remedies.pieces.cuts import MOST_PIECES, Interval, Profile
 from rucore.remedies.pieces.kernels import by_mode
@@ -60,9 +60,7 @@ def _pieces(whole: Survey) -> tuple[Fit, ...]:
 @np.errstate(all="ignore")
 def _straightened(whole: Survey) -> tuple[Fit, ...]:
     return tuple(
-        straightened_if_better(one, DRAWS * _share(whole, one.survey))
-        if _worth_tuning(whole, one)
-        else one
+        straightened_if_better(one, _draws(whole, one.survey)) if _worth_tuning(whole, one) else one
         for one in _pieces(whole)
     )
 
@@ -73,7 +71,7 @@ def _tuned(whole: Survey, own: Survey) -> Fit:
     found = try_fit(own, default)
     if found is None or _worth_tuning(whole, found):
         # With one variable, tuning is too cheap to need a budget.
-        draws = np.inf if whole.coordinates.d == 1 else DRAWS * _share(whole, own)
+        draws = np.inf if whole.coordinates.d == 1 else _draws(whole, own)
         # The default's box may have missed a point, and its survey then knows more than `own`.
         found = improved(found.survey if found else own, found, straighten=False, draws=draws)
     return found or checked_fit(own, default)
@@ -84,6 +82,10 @@ def _worth_tuning(whole: Survey, piece: Fit) -> bool:
     if as_normal == 0:
         return True
     return abs(as_normal - 1) > AS_NORMAL and _share(whole, piece.survey) > SMALL_HAT * as_normal
+
+
+def _draws(whole: Survey, own: Survey) -> float:
+    return draws_for(whole.target) * _share(whole, own)
 
 
 def _share(whole: Survey, own: Survey) -> float:

@@ -8,6 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from rucore.arrays import Array
+from rucore.density.known import SWEEP_POINTS
 from rucore.lines import boundary, local_maxima, summit, tidy
 from rucore.remedies.pieces.density import PieceDensity
 from rucore.remedies.pieces.poles import poles
@@ -41,7 +42,8 @@ class Profile:
             known_after_search(survey),
         )
         self._target, weighted = coordinates.target, coordinates.to_theta(nodes.z)[0]
-        seen = [weighted, known.points, known.sweep(), coordinates.to_theta(survey.paths.z)]
+        swept = known.sweep(survey.target.scaled(SWEEP_POINTS))
+        seen = [weighted, known.points, swept, coordinates.to_theta(survey.paths.z)]
         x = np.concatenate(seen, axis=None)
         x = np.unique(x[(self._target.lower < x) & (x < self._target.upper)])
         x = np.union1d(x, x[:-1] / 2 + x[1:] / 2)

@@ -7,6 +7,7 @@ import numpy as np
 
 from rucore.arrays import Array, Index
 from rucore.density import KnownPoints
+from rucore.density.known import SWEEP_POINTS
 from rucore.formula.covering import NEGLIGIBLE
 from rucore.lazy import lazy
 from rucore.remedies.pieces.density import PieceDensity
@@ -80,7 +81,7 @@ def by_mode(survey: Survey) -> list[PieceDensity]:
     if (count := len(kernels.centres)) < 2:
         return []
     if survey.searched == "heuristic":
-        swept = known_points.sweep()
+        swept = known_points.sweep(target.scaled(SWEEP_POINTS))
         surprise = target.evaluate(swept) - kernels.log_terms(swept).max(axis=0)
         known_points = known_points.including(swept[:, np.argsort(-surprise)[:SURPRISES]])
     others = ~np.eye(count, dtype=bool)
