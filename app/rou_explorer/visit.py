@@ -20,6 +20,8 @@ from rucore.tables import TableWarning
 # The page shows these itself, and a visitor's data have no place in the log.
 for _category in (rucore.LowAcceptanceWarning, rucore.SearchWarning, TableWarning):
     warnings.filterwarnings("ignore", category=_category, module="rou_explorer")
+# The page has a progress bar of its own.
+rucore.show_progress(False)
 # BokehJS describes a new button in full if its click is the next thing sent, which does no harm.
 warnings.filterwarnings("ignore", message="reference already known")
 

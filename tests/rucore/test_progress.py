@@ -23,6 +23,7 @@ def printed(stream, around=nullcontext):
 def slow(monkeypatch):
     """Any work counts as long."""
     monkeypatch.setattr(rucore.progress, "BAR_DELAY", 0)
+    rucore.show_progress()
 
 
 def test_long_work_in_a_terminal_shows_its_stage_and_evaluations(slow):

@@ -175,6 +175,7 @@ def _with_hills(found: Survey) -> Survey:
         return found
     if (hills := find_hills(found.coordinates, found.modes, found.paths)) is None:
         return found
+    announce("Searching for modes")
     z = found.coordinates.to_free(hills.tops)
     new = np.flatnonzero(np.min([mode.distance(z) for mode in found.modes], axis=0) > SAME_MODE)
     if new.size:
