@@ -173,7 +173,7 @@ class Target:
         """log f at points (d, m) that are finite and inside the bounds. It may give NaN."""
         return self.function(points)
 
-    def scaled(self, count: int, least: int = 1) -> int:
+    def scaled(self, count: float, least: int = 1) -> int:
         """A number of points, directions or climbs, times the `effort`, but at least `least`."""
         return max(round(count * min(self.effort, MOST_SCALING)), least)
 

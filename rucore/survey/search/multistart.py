@@ -65,7 +65,9 @@ def all_modes(
     """
     first = modes[0]
     rays_of: dict[FreeMode, Paths] = {}
-    starts, climbs = _far_starts(coordinates, first), coordinates.target.scaled(CLIMBS_A_ROUND, 4)
+    starts = _far_starts(coordinates, first)
+    # Climbs are the dearest part of the search, so a low effort cuts them twice over.
+    climbs = coordinates.target.scaled(CLIMBS_A_ROUND * min(coordinates.target.effort, 1), least=2)
     rounds = ROUNDS if coordinates.target.inherited_modes is None else 0
     for rounds_left in range(rounds, -1, -1):
         explored = max(len(rays_of), 1)
