@@ -198,10 +198,8 @@ def _in_net(coordinates: Coordinates, mode: FreeMode, noise: float) -> list[Star
         return []
     count, ratio = NETS[min(coordinates.d, max(NETS))]
     # The effort sets the number of directions, and a low one spaces the radii more widely too.
-    count, ratio = (
-        coordinates.target.scaled(count),
-        ratio ** max(coordinates.target.effort**-0.5, 1),
-    )
+    count = coordinates.target.scaled(count)
+    ratio **= np.clip(coordinates.target.effort**-0.5, 1, 10)
     radii = NEAREST * ratio ** np.arange(np.log(FARTHEST / NEAREST) / np.log(ratio))
     z = mode.z[:, None, None] + (mode.frame @ sphere(coordinates.d, count))[:, :, None] * radii
     heights = coordinates.log_f_z(z)
