@@ -36,4 +36,11 @@ with subprocess.Popen(
         assert second.returncode and "already in use" in second.stderr, second.stderr
     finally:
         server.kill()
-print(f"{version} is installed whole, and serves its page")
+
+from rou_explorer import Explorer, lessons  # noqa: E402
+
+assert Explorer("normal").export("normal.html").stat().st_size > 10**6
+Path("mine.toml").write_text(lessons.template(), "utf-8")
+subprocess.run([command, "--export-lessons", "site", "mine.toml"], check=True)
+assert "My lesson" in Path("site/index.html").read_text("utf-8")
+print(f"{version} is installed whole, serves its page and exports")

@@ -95,3 +95,8 @@ def test_the_player_stops_when_its_tab_closes_and_plays_adaptive_rejection_too(f
     assert visitor.number(".step-count") > 0
 
     assert "not log-concave" in visitor.choose("Density", "cauchy").text(".refusal")
+
+
+def test_a_tab_s_plots_keep_their_axes_when_a_menu_opens(follow):
+    visitor = follow("target=gamma&tab=compare").click("Lessons")
+    assert visitor.plot("panel-plain", "view.axis_views[0].bbox.width") > 100

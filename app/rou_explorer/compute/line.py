@@ -47,13 +47,14 @@ def theta_plot(settings: Settings, part: Part | None = None) -> Drawing:
     top = max(top, _sampled_top(marks))
     # A mode above the frame, such as a pole, is marked at the frame's top.
     modes = scale.modes[:, 0]
-    marks.append(
-        scale.mode_pins(np.column_stack([modes, np.fmin(density(scale, modes), 0.98 * top)]))
-    )
+    # At the very end of its support f itself may be 0, so the curve beside it counts too.
+    after = np.clip(np.searchsorted(x, modes, side="right"), 2, len(x) - 1)
+    beside = np.max([y[after - 2], y[after - 1], y[after]], axis=0)
+    heights = np.where((own_height := density(scale, modes)) > 0, own_height, beside)
+    marks.append(scale.mode_pins(np.column_stack([modes, np.fmin(heights, 0.98 * top)])))
     height = Axis("density" if scale.proper else "f, not normalised", 0, top)
-    caption = "The control “Look at” shows each mode at its own scale." * (len(modes) > 1)
     subtitle = words.theta(scale.target, part is not None and part.theta is not None)
-    return Drawing(region.THETA_TITLE, axis, height, tuple(marks), caption, subtitle=subtitle)
+    return Drawing(region.THETA_TITLE, axis, height, tuple(marks), subtitle=subtitle)
 
 
 def density(scale: Original, x: Array) -> Array:
@@ -146,7 +147,7 @@ def rho_nodes(settings: Settings, report: rucore.Report) -> tuple[Axis, Array]:
 
 
 def _hat(part: Part, x: Array, y: Array, hat: Array) -> list[Mark]:
-    marks: list[Mark] = [Line(np.column_stack([x, hat]), "box", "box on this scale (hat)")]
+    marks: list[Mark] = [Line(np.column_stack([x, hat]), "box", "box, as a hat")]
     if region.is_cut(part):
         sampled = np.fmin(y, hat) / (1 - part.missed)
         marks.append(Line(np.column_stack([x, sampled]), "wrong", "really sampled", dashed=True))

@@ -27,7 +27,7 @@ CONTOUR_STYLES: tuple[dict, ...] = (
 )
 KEPT, PROPOSED = "slice of C(r)", "box, sliced at height u"
 WHY_OUTSIDE = (
-    "Orange is one slice of the box, and draws from above it all lie inside. Pale ones had a "
+    "Orange is one slice of the box, and draws from above it all lie inside. Faint ones had a "
     "smaller u, so their ρ = v/uʳ can fall outside."
 )
 
@@ -91,9 +91,7 @@ def plots(settings: Settings, part: Part, pair: Pair) -> Plots:
         theta = theta_plot(settings, part, pair, cut, *on_theta)
         x, y = frames.holding((x, y), cut.rho)
         rho = replace(rho, x=x, y=y, marks=(*rho.marks, *on_rho), caption=WHY_OUTSIDE)
-        seen = (
-            "C(r) is a solid, and u points out of the screen. A grey dot on it has missed it in u."
-        )
+        seen = "The solid C(r), down the u axis. A grey dot on it has missed it in u."
         caption = "Every proposal (u, v₁, v₂) lies in this box."
     if part.proposals is not None:
         dots = region.draw_dots(part, part.proposals.rho[:, pair], cut.u if cut else None)

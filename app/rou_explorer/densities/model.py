@@ -26,11 +26,12 @@ class Kind:
 _PRIOR = r"f \propto \pi(\mu, \sigma, \xi)\,"
 _TERMS = r"\prod_i \frac{t(x_i)^{\xi + 1}}{\sigma}"
 _T = r"t(x) = [1 + \xi (x - \mu)/\sigma]^{-1/\xi}"
-_GP = r"\prod_i \frac{1}{\sigma} \left(1 + \xi \frac{x_i - x_0}{\sigma}\right)^{-1/\xi - 1}"
+_GP = r"\prod_i \frac{1}{\sigma} \left(1 + \xi \frac{z_i}{\sigma}\right)^{-1/\xi - 1}"
+_EXCESS = r"z_i = \text{excess over the threshold}"
 _LEAST = r"m_j = \text{least value of year } j"
 KINDS = {
     "gev": Kind("Annual maxima (GEV)", "gev", 3, (rf"{_PRIOR} {_TERMS} e^{{-t(x_i)}}", _T)),
-    "gp": Kind("Over a threshold (GP)", "gp", 2, (rf"f \propto \pi(\sigma, \xi) {_GP}",)),
+    "gp": Kind("Over a threshold (GP)", "gp", 2, (rf"f \propto \pi(\sigma, \xi) {_GP}", _EXCESS)),
     "process": Kind(
         "Point process", "point_process", 3, (rf"{_PRIOR} e^{{-N t(x_0)}} {_TERMS}", _T)
     ),

@@ -36,14 +36,15 @@ i { flex: none; background: linear-gradient(90deg, currentColor 50%, var(--secon
 .triangle { clip-path: polygon(50% 0, 100% 100%, 0 100%); }
 """
 # The words for what is pointed at lie over the subtitle, so that no plot moves to make room.
-TITLE = """
-.says { position: relative; height: var(--subtitle); font-size: calc(0.9 * var(--size)); }
-.says p { line-height: 1.25; color: var(--muted); }
-.says .pointed:not(:empty) {
+TITLE = f"""
+.says {{ position: relative; height: var(--subtitle); font-size: calc(0.9 * var(--size)); }}
+.says p {{ line-height: 1.25; color: var(--muted); }}
+.says .pointed:not(:empty) {{
   position: absolute; z-index: 2; inset: 0 -0.3em auto; min-height: 100%; padding: 0 0.3em;
   color: var(--text); background: color-mix(in srgb, var(--marked) 35%, var(--card));
   border-radius: 0.25em; pointer-events: none; font-variant-numeric: tabular-nums;
-}
+}}
+{style.PHONE} {{ .says {{ height: 3.75em; }} }}
 """
 _CARD = f"{style.CARD} gap: 0; padding: 0.5em 0.2em 0.4em;"
 # The card sizes the plot. A nominal size stops Panel from stretching every layout around it too.

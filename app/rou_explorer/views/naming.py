@@ -12,7 +12,10 @@ from rou_explorer.views.text import number, probability
 def density_name(settings: Settings) -> str:
     if settings.target != typed.KEY:
         return settings.density.label
-    return f"{'log f' if settings.log else 'f'} = {shorten(' '.join(settings.formula.split()), 80)}"
+    text = settings.formula.strip()
+    if "\n" in text:
+        return "A pasted function"
+    return f"{'log f' if settings.log else 'f'} = {shorten(text, 80)}"
 
 
 def settings_in_words(settings: Settings, scene: Scene) -> str:

@@ -159,7 +159,7 @@ class Page:
                 caption="var(--legend)",
                 css=style.FADES,
                 narrow=f"height: calc(25em + var(--legend)); order: {order[name]};",
-                phone=f"height: calc(24.5em + var(--legend)); order: {order[name]};",
+                phone=f"height: calc(25.5em + var(--legend)); order: {order[name]};",
             )
             for name, drawing in zip_longest(PLOTS, scene.drawings if scene else ())
             if self._plotting and (drawing is not None or not own_data)
@@ -182,6 +182,8 @@ class Page:
             settings.look.css()
             | _SIZES
             | {"--screen": "100vh" if self.ui.whole_window else _EMBEDDED_SCREEN}
+            # In a notebook's cell the plots are narrower, and their legends take more lines.
+            | ({} if self.ui.whole_window else {"--legend": "10em"})
             | (_IN_LESSON if settings.lesson else {})
             | (_PRESENTING if settings.present else {})
         )

@@ -26,6 +26,8 @@ from rou_explorer.views import style
 _MENU = (
     f"{style.CARD} position: absolute; z-index: 30; top: calc(100% + 0.2em); right: 0;"
     "gap: 0.3em; padding: 0.6em; box-shadow: 0 0.3em 1em #0003;"
+    "max-height: calc(var(--screen) - 2 * var(--header)); overflow-y: auto; display: grid;"
+    "grid-template-columns: minmax(0, 1fr);"
 )
 _UNSEEN = ":host(div), :host > div { display: contents; }"
 
@@ -34,12 +36,25 @@ class Wrapper(JSComponent):
     """Shows its child, and nothing else.
 
     When a component changes, Bokeh lays out all its ancestors again. Panel stops that at a custom
-    component whose parent is one too, so `Parts.isolated_layout` nests two of these.
+    component whose parent is one too, so `Parts.isolated_layout` puts this in an `OuterWrapper`.
     """
 
     child = Child()
 
     _esm = 'export const render = ({model}) => model.get_child("child")'
+
+
+class OuterWrapper(Wrapper):
+    """Lays out its child whenever the page is laid out.
+
+    Bokeh resets the layout of every plot on the page, but does not compute it again this deep
+    inside a custom component. A plot would then lose its axes when it is next painted.
+    """
+
+    _esm = """export function render({model, view}) {
+      model.on("after_layout", () => view.child_views[0]?.compute_layout())
+      return model.get_child("child")
+    }"""
 
 
 class Parts:
@@ -139,8 +154,8 @@ class Parts:
 
         The plots are then not told of a change in its size, so theirs must not depend on it.
         """
-        for level in ("inner", "outer"):
-            child = self.component(f"{name}-{level}", Wrapper, child=child, stylesheets=[_UNSEEN])
+        for level, kind in (("inner", Wrapper), ("outer", OuterWrapper)):
+            child = self.component(f"{name}-{level}", kind, child=child, stylesheets=[_UNSEEN])
         return child
 
     def text(self, name: str, html: str, css: str = "", sheet: str = "") -> Any:

@@ -31,7 +31,7 @@ _HEADING = (
     "letter-spacing: 0.06em; text-transform: uppercase;"
 )
 _MATH = f"""
-:host > div {{ overflow: auto hidden; scrollbar-width: thin; }}
+:host > div {{ overflow: auto hidden; scrollbar-width: thin; scrollbar-color: var(--rule) #0000; }}
 math {{
   {style.MATH_FONT} width: max-content; padding: 0.15em 0;
   font-size: calc(var(--math) * var(--size));

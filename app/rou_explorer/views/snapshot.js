@@ -39,7 +39,7 @@ function laidOut(figures, caption) {
       plots.push({place: figures.indexOf(figure), element: plot, ...moved(plot.getBoundingClientRect())})
       for (const key of find(figure, "li i")) keys.push(swatch(key, moved(key.getBoundingClientRect())))
       // The words about what is pointed at lie over the subtitle.
-      for (const part of find(figure, "h2, li, p:not(:has(+ .pointed:not(:empty)))")) words.push(...lines(part, moved))
+      for (const part of find(figure, "h2, li, :has(> .panel-pa), p:not(:has(+ .pointed:not(:empty)))")) words.push(...lines(part, moved))
     }
     height += Math.max(...boxes.filter((box) => box.top === top).map((box) => box.height))
   }

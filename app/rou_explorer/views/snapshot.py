@@ -6,6 +6,7 @@ from typing import Any
 
 from panel.custom import JSComponent
 
+from rou_explorer.compute.scene import PLOTS
 from rou_explorer.views import naming
 from rou_explorer.views.figure import plot_of
 from rou_explorer.views.parts import Parts
@@ -25,6 +26,8 @@ class Snapshot(JSComponent):
         """Have the browser save these figures as a file whose name ends in .png or .svg."""
         store = self._ui.store
         caption = naming.caption(store.scene.settings, store.scene.value)
+        # A tab's plots may be of other settings, each with a pa of its own.
+        caption = "Settings in use: " * (not {*figures} <= {*PLOTS}) + caption
 
         def send(copies: Any) -> None:
             message = {"file": file, "figures": list(figures), "caption": caption, "copies": copies}

@@ -71,7 +71,7 @@ def test_a_piece_keeps_its_colour_on_all_three_plots_whatever_its_share(w, setti
 
 def test_each_piece_s_hat_covers_it_and_the_histograms_sum_to_one(settings_for):
     theta = scene.compute(settings_for("target=mixture&split=true")).drawings[0]
-    x, hat = mark(theta, "box on this scale (hat)").points.T
+    x, hat = mark(theta, "box, as a hat").points.T
     assert not (hat < 0.999 * (0.25 * stats.norm.pdf(x) + 0.75 * stats.norm.pdf(x, 10))).any()
     assert area(mark(theta, "sample").points) == pytest.approx(1, abs=0.005)
 

@@ -143,7 +143,7 @@ def test_the_curve_is_the_normalised_density_and_lies_under_the_hat():
     theta = compute("target=gamma&alpha=3&lam=0.3").drawings[0]
     x, f = marked(theta, "density f").T
     assert f == pytest.approx(stats.gamma(3).pdf(x), abs=1e-3)
-    assert not (marked(theta, "box on this scale (hat)")[:, 1] < f * (1 - 1e-6)).any()
+    assert not (marked(theta, "box, as a hat")[:, 1] < f * (1 - 1e-6)).any()
 
 
 def test_the_slice_of_the_box_encloses_the_slice_of_the_region():
@@ -228,3 +228,9 @@ def test_the_banner_and_the_density_s_hint_agree_on_what_to_try_first(key):
     cost = scene.largest_cost(settings) if hinted and result.verdict == "ok" else None
     offers = [*result.fixes, *([cost.fix] if cost else [])]
     assert not (hinted and offers) or first_remedy(offers[0].label) == hinted
+
+
+@pytest.mark.parametrize("formula", ["x^-0.6*exp(-x)*(x>0)", "(-x)^-0.6*exp(x)*(x<0)"])
+def test_a_pole_at_the_end_of_a_typed_support_is_marked_at_the_top(formula):
+    theta = compute(url.query({"formula": formula})).drawings[0]
+    assert marked(theta, "mode")[0, 1] > 0.9 * theta.y.high

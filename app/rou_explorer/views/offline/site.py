@@ -29,6 +29,8 @@ class Place:
     step: Step
     back: str
     forward: str
+    # The plot that comes first on a phone.
+    first: str
     # For the question and for the answer: the tab that only the live page has, and its query there.
     live: tuple[tuple[str, str] | None, ...]
 
@@ -54,7 +56,9 @@ def write_lessons(
         lesson, frames = chosen[key], Frames(Look(), built)
         step = lesson.steps[number - 1]
         live = tuple(_live(each) for each in (step.before, step.after))
-        place = Place(lesson, number, step, back * (number > 1), forward, live)
+        named = (plot for plot, title in scene.TITLES.items() if title in step.text + step.answer)
+        first = next(named, "region")
+        place = Place(lesson, number, step, back * (number > 1), forward, first, live)
         title = f"{lesson.title}, step {number}"
         write(name, page.html(frames, _views(frames, step), title, Look(), place))
         if number == len(lesson.steps):

@@ -127,7 +127,7 @@ def show(ui: Controls, settings: Settings, result: Film | Refusal) -> Iterator[A
             height=height,
             caption="2.6em",
             thin=False,
-            phone="height: 27em;",
+            phone="height: 28em;",
         )
         for name, drawing in now.items()
     )
