@@ -31,6 +31,10 @@ class lazy(Generic[T]):
 class Cache(dict[object, tuple[tuple[tuple[object, ...], Any], ...]]):
     """Where `cached` keeps its results. Nothing else reads or writes it."""
 
+    def share(self, function: object, other: "Cache") -> None:
+        """Give another cache the results of one `cached` function."""
+        other[function] = self[function]
+
     def __reduce__(self) -> tuple[type, tuple[()]]:
         """Pickle as empty: the results are large, and can be computed again."""
         return Cache, ()
@@ -55,12 +59,12 @@ def cached(keep: int = 1) -> Callable[[Callable[[Owner, *Args], T]], Callable[[O
     def decorate(function: Callable[[Owner, *Args], T]) -> Callable[[Owner, *Args], T]:
         @wraps(function)
         def remembering(owner: Owner, /, *args: *Args) -> T:
-            earlier = owner.cache.get(function, ())
+            earlier = owner.cache.get(remembering, ())
             for given, result in earlier:
                 if given == args:
                     return result
             result = function(owner, *args)
-            owner.cache[function] = ((args, result), *earlier)[:keep]
+            owner.cache[remembering] = ((args, result), *earlier)[:keep]
             return result
 
         return remembering

@@ -61,6 +61,8 @@ class Target:
 
     # For a piece: the modes (d, m) that the search of the whole found. It then looks for no others.
     inherited_modes: Array | None = None
+    # For a piece: about its share of the probability. A small piece is integrated coarsely.
+    share: float = 1.0
 
     def __init__(
         self,

@@ -1,12 +1,13 @@
 """A limit on the evaluations that tuning may spend, set by what tuning could save."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from rucore.density import Target
 from rucore.progress import Cancelled, Progress, pulse
+from rucore.survey import Survey, integrate
 
 # Tuning may spend as many evaluations as a sample of this size would spend on rejected proposals.
-DRAWS = 60_000
+DRAWS = 80_000
 # A row of the table works mostly on stored values of f, which takes about as long as this many new
 # ones. It is charged for them in advance.
 ROW_COST = 12_000
@@ -15,6 +16,14 @@ ROW_COST = 12_000
 def draws_for(target: Target) -> float:
     """`DRAWS`, or fewer for a target with a low `effort`. A high one is meant for the search."""
     return DRAWS * min(target.effort, 1.0)
+
+
+def afresh(survey: Survey) -> Survey:
+    """A copy that remembers only its integral, so that earlier work cannot change a count."""
+    integrate(survey)
+    copy = replace(survey)
+    survey.cache.share(integrate, copy.cache)
+    return copy
 
 
 class OverBudget(Cancelled):
@@ -46,6 +55,9 @@ class Budget:
         pulse()
 
     def __call__(self, progress: Progress) -> None:
-        spent = progress.evaluations + ROW_COST * self.rows
-        if self.pa and spent > self.draws * (1 / self.pa - 1):
+        if not self.pa:
+            return
+        # A very low pa would allow minutes of work, so below 0.08 the limit grows more slowly.
+        rejections = min(1 / self.pa - 1, 3.3 / self.pa**0.5)
+        if progress.evaluations + ROW_COST * self.rows > self.draws * rejections:
             raise OverBudget

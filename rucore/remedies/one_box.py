@@ -10,7 +10,7 @@ from rucore.box import Fit, Options, checked_fit, normal_pa
 from rucore.density.derived import Derived
 from rucore.lazy import cached
 from rucore.progress import announce, watch
-from rucore.remedies.budget import Budget, OverBudget
+from rucore.remedies.budget import Budget, OverBudget, afresh
 from rucore.remedies.estimate import estimate_pa
 from rucore.remedies.refining import refined
 from rucore.remedies.straightening import in_variables
@@ -49,7 +49,7 @@ def best_fit(
     """
     d = survey.coordinates.d
     if draws < np.inf:
-        survey = replace(survey)  # With an empty cache, so that earlier work cannot change a count.
+        survey = afresh(survey)
     best = try_fit(survey, Options.default(d))
     return improved(survey, best, straighten=straighten, draws=draws, rival=rival)
 
@@ -81,7 +81,7 @@ def straightened_if_better(plain: Fit, draws: float) -> Fit:
     """Try the one row that `straighten=False` left out of the tuning that gave `plain`."""
     budget, default = Budget(draws), Options.default(plain.survey.coordinates.d)
     with watch(budget):
-        return _apply([STRAIGHTENING], replace(plain.survey), default, plain, 0.0, budget) or plain
+        return _apply([STRAIGHTENING], afresh(plain.survey), default, plain, 0.0, budget) or plain
 
 
 def _apply(

@@ -14,9 +14,10 @@ from rucore.remedies.table import SPLIT
 from rucore.remedies.trials import large_gains
 from rucore.survey import Survey
 
-# If pieces beat the untransformed single box by this factor, and have this share of the normals'
-# pa, the single box is not tuned.
-FAR_APART, FAIR_SHARE = 2.0, 0.6
+# If pieces beat the untransformed single box by this factor, the single box is not tuned.
+FAR_APART = 2.0
+# Pieces around rough modes must also have this share of the normals' pa.
+FAIR_SHARE = 0.6
 
 
 def best_boxes(whole: Survey, *, split: bool) -> Boxes:
@@ -43,7 +44,7 @@ def _one_box_or_pieces(whole: Survey, split: bool) -> Boxes:
     apart = _best_split(whole) if split and len(whole.modes) > 1 else None
     if apart is None:
         one = best_fit(whole)
-    elif apart.pa > FAIR_SHARE * normal_pa(d) and _far_ahead(apart):
+    elif _far_ahead(apart):
         return apart
     else:
         draws = draws_for(whole.target) if d > 1 else np.inf
@@ -58,8 +59,11 @@ def _one_box_or_pieces(whole: Survey, split: bool) -> Boxes:
 
 
 def _far_ahead(apart: Boxes) -> bool:
-    together = estimate_pa(apart.survey, Options.default(apart.survey.coordinates.d))
-    return 0 < FAR_APART * together.pa < apart.pa
+    """Whether these pieces are so much better than one box that it need not be tuned."""
+    whole, d = apart.survey, apart.survey.coordinates.d
+    # Rough modes may be only points on one bent ridge, which a single straightened box fits well.
+    distinct = sum(mode.smooth for mode in whole.modes) > 1 or apart.pa > FAIR_SHARE * normal_pa(d)
+    return distinct and 0 < FAR_APART * estimate_pa(whole, Options.default(d)).pa < apart.pa
 
 
 def _best_split(whole: Survey) -> Boxes | None:

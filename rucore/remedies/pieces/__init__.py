@@ -24,6 +24,8 @@ SMALL_HAT = 0.01
 # Nor is it if its default pa is within this share of the normals'. That keeps a
 # normal mixture quick when its parameters are dragged.
 AS_NORMAL = 0.002
+# Straightening pays well if it raises a piece's pa by this factor.
+PAYS_WELL = 1.5
 # With one variable, a piece whose pa is under this is tried in two halves, at most this many times.
 POOR_PA, MOST_SHOULDERS = 0.68, 6
 
@@ -59,10 +61,17 @@ def _pieces(whole: Survey) -> tuple[Fit, ...]:
 @cached()
 @np.errstate(all="ignore")
 def _straightened(whole: Survey) -> tuple[Fit, ...]:
-    return tuple(
-        straightened_if_better(one, _draws(whole, one.survey)) if _worth_tuning(whole, one) else one
-        for one in _pieces(whole)
-    )
+    fits, paying = [], True
+    for plain in _pieces(whole):
+        # Straightening is too dear for a small piece's budget, but pieces are often alike. So while
+        # it goes on paying well, each piece gets the budget of the whole.
+        share = 1.0 if paying else _share(whole, plain.survey)
+        found = plain
+        if _worth_tuning(whole, plain):
+            found = straightened_if_better(plain, draws_for(whole.target) * share)
+            paying = pa_of(found) > PAYS_WELL * pa_of(plain)
+        fits.append(found)
+    return tuple(fits)
 
 
 def _tuned(whole: Survey, own: Survey) -> Fit:
@@ -71,7 +80,7 @@ def _tuned(whole: Survey, own: Survey) -> Fit:
     found = try_fit(own, default)
     if found is None or _worth_tuning(whole, found):
         # With one variable, tuning is too cheap to need a budget.
-        draws = np.inf if whole.coordinates.d == 1 else _draws(whole, own)
+        draws = np.inf if whole.coordinates.d == 1 else draws_for(whole.target) * _share(whole, own)
         # The default's box may have missed a point, and its survey then knows more than `own`.
         found = improved(found.survey if found else own, found, straighten=False, draws=draws)
     return found or checked_fit(own, default)
@@ -82,10 +91,6 @@ def _worth_tuning(whole: Survey, piece: Fit) -> bool:
     if as_normal == 0:
         return True
     return abs(as_normal - 1) > AS_NORMAL and _share(whole, piece.survey) > SMALL_HAT * as_normal
-
-
-def _draws(whole: Survey, own: Survey) -> float:
-    return draws_for(whole.target) * _share(whole, own)
 
 
 def _share(whole: Survey, own: Survey) -> float:

@@ -33,6 +33,7 @@ class PieceDensity(Derived):
         weight = np.fmax(known_points.weight * own, np.finfo(float).tiny)[kept]
         known_points = KnownPoints(points[:, kept], weight / weight.sum())
         super().__init__(parent, bounds[0], bounds[1], parent.names, known_points)
+        self.share = float(weight.sum())
 
     def _within_bounds(self, points: Array) -> Array:
         log_f = self.parent.evaluate(points)

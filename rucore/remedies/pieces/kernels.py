@@ -20,6 +20,7 @@ from rucore.survey.search.modes import FreeMode
 # only if all the modes are this many widths apart.
 FEW_DEGREES, MANY_DEGREES, APART = 10.0, 50.0, 7.0
 EM_STEPS = 8
+BATCH = 1000
 # After a heuristic search, the boxes must also hold this many points of a sweep: those where f most
 # exceeds the kernels, as it would at a mode that was missed.
 SURPRISES = 200
@@ -36,7 +37,9 @@ class Kernels:
 
     @lazy
     def _whiteners(self) -> Array:
-        return np.linalg.inv(self.roots)
+        """The maps from (θ, 1) to each kernel's own units, stacked for one product: (kd, d + 1)."""
+        inverses = np.linalg.inv(self.roots)
+        return np.vstack(list(np.dstack([inverses, -inverses @ self.centres[:, :, None]])))
 
     @lazy
     def _heights(self) -> Array:
@@ -47,7 +50,8 @@ class Kernels:
 
     def squares(self, theta: Array) -> Array:
         """The squared distance of each point from each kernel, (k, m)."""
-        steps = self._whiteners @ (theta - self.centres[:, :, None])
+        steps = self._whiteners @ np.vstack([theta, np.ones(theta.shape[1])])
+        steps = steps.reshape(*self.centres.shape, theta.shape[1])
         return np.einsum("kdm,kdm->km", steps, steps)
 
     def log_terms(self, theta: Array) -> Array:
@@ -62,7 +66,9 @@ class Kernels:
         return terms - np.log(np.exp(terms).sum(axis=0))
 
     def log_weight(self, k: int, theta: Array) -> Array:
-        return self.log_weights(theta)[k]
+        # In batches, since an array with a row for every kernel soon outgrows the CPU's cache.
+        batches = np.array_split(theta, theta.shape[1] // BATCH + 1, axis=1)
+        return np.concatenate([self.log_weights(batch)[k] for batch in batches])
 
 
 def by_mode(survey: Survey) -> list[PieceDensity]:

@@ -16,6 +16,8 @@ from rucore.survey.search.survey import Survey
 FIRST_POWER, PILOT_POWER, LAST_POWER = 11, 12, 17
 # A low effort halves all of those, up to this many times.
 MOST_HALVINGS = 4
+# So does a piece that holds less than this share of the probability.
+LARGE_SHARE = 0.25
 PILOTS, COMPONENTS = 5, 16
 # The first run is accepted if its effective sample size is this share of its points, to the power
 # d. For a normal the figure is 0.85.
@@ -52,7 +54,8 @@ def importance(survey: Survey) -> Nodes:
         Component(share, mode.z, mode.frame)
         for share, mode in zip(shares / shares.sum(), survey.modes, strict=True)
     ]
-    fewer = int(np.clip(np.ceil(-np.log2(survey.target.effort)), 0, MOST_HALVINGS))
+    effort = survey.target.effort * min(survey.target.share / LARGE_SHARE, 1)
+    fewer = int(np.clip(np.ceil(-np.log2(effort)), 0, MOST_HALVINGS))
     nodes = _run(survey, mixture, d + FIRST_POWER - fewer)
     if 1 / nodes.error**2 > GOOD_EFFICIENCY**d * 2 ** (d + FIRST_POWER - fewer):
         return nodes

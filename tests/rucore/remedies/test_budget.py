@@ -73,3 +73,9 @@ def test_a_sine_with_many_small_modes_is_split_and_sampled_rightly():
     exact = special.softmax(target.logf(grid)).reshape(-1, p.size).sum(axis=1)
     draws = sampler.sample(20_000, rng=1).theta[:, 0]
     assert stats.kstest(draws, lambda x: np.interp(x, w, [0, *exact.cumsum()])).pvalue > 1e-3
+
+
+def test_many_small_bent_pieces_are_all_straightened():
+    terms = (f"dnorm(x-{30 * i})*dnorm(y-(x-{30 * i})^2, 0, 0.5)" for i in range(8))
+    sampler = rucore.tune(Target.from_formula("+".join(terms), log=False), split=True)
+    assert sampler.pa == pytest.approx(0.534, abs=0.01)  # That of two independent normals.
