@@ -38,6 +38,8 @@ class Budget:
     ----------
     draws
         The draws that the box is to supply: for a piece, its share of `DRAWS`.
+    least
+        The evaluations that are allowed however few the draws.
     pa
         The best pa so far. While it is 0 there is no limit, so the budget never costs a target its
         box, and the limit tightens as pa rises.
@@ -46,6 +48,7 @@ class Budget:
     """
 
     draws: float
+    least: float = 0.0
     pa: float = 0.0
     rows: int = 0
 
@@ -59,5 +62,5 @@ class Budget:
             return
         # A very low pa would allow minutes of work, so below 0.08 the limit grows more slowly.
         rejections = min(1 / self.pa - 1, 3.3 / self.pa**0.5)
-        if progress.evaluations + ROW_COST * self.rows > self.draws * rejections:
+        if progress.evaluations + ROW_COST * self.rows > max(self.draws * rejections, self.least):
             raise OverBudget

@@ -68,7 +68,7 @@ def improved(
     default, poor = Options.default(d), POOR_SHARE * normal_pa(d)
     # Choosing r gains the most for the least work, so it is not counted.
     best = _apply(rows[:1], survey, default, best, rival, Budget(np.inf))
-    budget = Budget(draws, rival)
+    budget = Budget(draws, pa=rival)
     with watch(budget):
         # Poor proposals are slow to refine, and a later row usually beats them, so skip them first.
         best = _apply(rows[1:], survey, default, best, max(poor, rival), budget)
@@ -77,9 +77,9 @@ def improved(
     return best
 
 
-def straightened_if_better(plain: Fit, draws: float) -> Fit:
+def straightened_if_better(plain: Fit, budget: Budget) -> Fit:
     """Try the one row that `straighten=False` left out of the tuning that gave `plain`."""
-    budget, default = Budget(draws), Options.default(plain.survey.coordinates.d)
+    default = Options.default(plain.survey.coordinates.d)
     with watch(budget):
         return _apply([STRAIGHTENING], afresh(plain.survey), default, plain, 0.0, budget) or plain
 

@@ -8,8 +8,8 @@ import numpy as np
 from rucore.box import LOW_PA, Fit, Options, checked_fit, normal_pa
 from rucore.lazy import cached
 from rucore.progress import announce
-from rucore.remedies.budget import draws_for
-from rucore.remedies.one_box import improved, pa_of, straightened_if_better, try_fit
+from rucore.remedies.budget import Budget, draws_for
+from rucore.remedies.one_box import GOOD_SHARE, improved, pa_of, straightened_if_better, try_fit
 from rucore.remedies.pieces.cuts import MOST_PIECES, Interval, Profile
 from rucore.remedies.pieces.kernels import by_mode
 from rucore.remedies.pieces.poles import between_poles
@@ -24,8 +24,10 @@ SMALL_HAT = 0.01
 # Nor is it if its default pa is within this share of the normals'. That keeps a
 # normal mixture quick when its parameters are dragged.
 AS_NORMAL = 0.002
-# Straightening pays well if it raises a piece's pa by this factor.
-PAYS_WELL = 1.5
+# Straightening is too dear for a small piece's budget, but pieces are often alike. So for as long
+# as it raises each pa by the first of these factors, the next piece may spend the second times the
+# whole's draws in evaluations, which is enough to straighten it.
+PAYS_WELL, STRAIGHTENING_COST = 1.5, 4.0
 # With one variable, a piece whose pa is under this is tried in two halves, at most this many times.
 POOR_PA, MOST_SHOULDERS = 0.68, 6
 
@@ -61,14 +63,14 @@ def _pieces(whole: Survey) -> tuple[Fit, ...]:
 @cached()
 @np.errstate(all="ignore")
 def _straightened(whole: Survey) -> tuple[Fit, ...]:
-    fits, paying = [], True
+    fits, paying, draws = [], True, draws_for(whole.target)
     for plain in _pieces(whole):
-        # Straightening is too dear for a small piece's budget, but pieces are often alike. So while
-        # it goes on paying well, each piece gets the budget of the whole.
-        share = 1.0 if paying else _share(whole, plain.survey)
         found = plain
         if _worth_tuning(whole, plain):
-            found = straightened_if_better(plain, draws_for(whole.target) * share)
+            could_pay = PAYS_WELL * pa_of(plain) < GOOD_SHARE * normal_pa(whole.coordinates.d)
+            least = STRAIGHTENING_COST * draws if paying and could_pay else 0
+            budget = Budget(draws * _share(whole, plain.survey), least)
+            found = straightened_if_better(plain, budget)
             paying = pa_of(found) > PAYS_WELL * pa_of(plain)
         fits.append(found)
     return tuple(fits)

@@ -23,6 +23,8 @@ from rucore.text import number
 
 # The gaps at which f is evaluated, in spacings of floats. α is measured from each run of RUN.
 GAPS, RUN = 2.0 ** np.arange(3, 40), 6
+# Over this many of the smallest gaps, log f must rise by this much for there to be a pole.
+NEAR, LEAST_RISE = 20, 1e-6
 # No α is trusted to more than this.
 LEAST_ERROR = 1e-11
 # With a smaller α than this, the search does not follow a pole on a bound to its end.
@@ -46,9 +48,11 @@ class Tip(NamedTuple):
 def require_settled_poles(survey: Survey) -> None:
     """Refuse a target with a pole whose probability would be left out, or taken as infinite."""
     coordinates, main = survey.coordinates, survey.main
+    if not (candidates := list(_candidates(survey))):
+        return
     # A line through this point meets a pole that runs across the bulk, but not one at a point.
     through = coordinates.to_theta(survey.interior[:, None] + main.frame.sum(axis=1)[:, None] / 3)
-    for j, place, side, bound in _candidates(survey):
+    for j, place, side, bound in candidates:
         if (tip := _tip(survey, through, j, place, side)) is None:
             continue
         pole = f"f has a pole at {coordinates.target.names[j]} = {number(place, 12)}"
@@ -90,6 +94,8 @@ def _tip(survey: Survey, through: Array, j: int, place: float, side: int) -> Tip
     theta = np.repeat(through, gaps.size, axis=1)
     theta[j] = place + side * gaps
     log_f = survey.coordinates.target.evaluate(theta)
+    if not log_f[:NEAR].max() > log_f[NEAR] + LEAST_RISE:
+        return None
     # Differences of f remove any smooth density that the pole stands on.
     log_falls = log_f[:-1] + np.log(-np.expm1(np.diff(log_f)))
     runs = np.lib.stride_tricks.sliding_window_view(1 + np.diff(log_falls) / np.log(2), RUN)
