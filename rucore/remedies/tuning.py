@@ -10,6 +10,7 @@ from rucore.remedies.budget import draws_for
 from rucore.remedies.estimate import estimate_pa
 from rucore.remedies.one_box import GOOD_SHARE, best_fit
 from rucore.remedies.pieces import pieces
+from rucore.remedies.straightening import straightened
 from rucore.remedies.table import SPLIT
 from rucore.remedies.trials import large_gains
 from rucore.survey import Survey
@@ -18,6 +19,8 @@ from rucore.survey import Survey
 FAR_APART = 2.0
 # Pieces around rough modes must also have this share of the normals' pa.
 FAIR_SHARE = 0.6
+# This many modes are quicker to split than to test for a bent ridge.
+FEW_MODES = 8
 
 
 def best_boxes(whole: Survey, *, split: bool) -> Boxes:
@@ -41,7 +44,7 @@ def _one_box_or_pieces(whole: Survey, split: bool) -> Boxes:
     d = whole.coordinates.d
     default, good = Options.default(d), GOOD_SHARE * normal_pa(d)
     # Tuning one box around modes that lie far apart is slow and gains little, so split first.
-    apart = _best_split(whole) if split and len(whole.modes) > 1 else None
+    apart = _best_split(whole) if split and _has_separate_modes(whole) else None
     if apart is None:
         one = best_fit(whole)
     elif _far_ahead(apart):
@@ -56,6 +59,16 @@ def _one_box_or_pieces(whole: Survey, split: bool) -> Boxes:
         if apart is not None and (best is None or apart.pa > SPLIT.gain * best.pa):
             return apart
     return best or find_boxes(whole, default)
+
+
+def _has_separate_modes(whole: Survey) -> bool:
+    """Whether f has several modes. Rough ones that straightening removes lie on one bent ridge."""
+    if len(whole.modes) <= FEW_MODES or sum(mode.smooth for mode in whole.modes) > 1:
+        return len(whole.modes) > 1
+    try:
+        return 2 * len(straightened(whole).modes) > len(whole.modes)
+    except ValueError:
+        return False
 
 
 def _far_ahead(apart: Boxes) -> bool:

@@ -79,3 +79,10 @@ def test_many_small_bent_pieces_are_all_straightened():
     terms = (f"dnorm(x-{30 * i})*dnorm(y-(x-{30 * i})^2, 0, 0.5)" for i in range(8))
     sampler = rucore.tune(Target.from_formula("+".join(terms), log=False), split=True)
     assert sampler.pa == pytest.approx(0.534, abs=0.01)  # That of two independent normals.
+
+
+def test_the_rough_peaks_along_one_bent_edge_are_not_split():
+    text = "dnorm(x/2.04) * (y - 0.488*x^2 > 0.239) * (y - 0.488*x^2)^-4.34"
+    sampler = rucore.tune(Target.from_formula(text, log=False), split=True)
+    assert len(sampler.pieces) == 1
+    assert sampler.pa > 0.5
