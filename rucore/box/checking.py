@@ -81,7 +81,10 @@ def _evaluated(survey: Survey, theta: Array) -> tuple[Array, Array]:
 
 
 def missed_points(found: Fit, known: KnownPoints) -> Array:
-    """The worst of the known points that a box leaves out, (d, m): none if it is right."""
+    """The known points θ, (d, m), that lie farthest beyond each side or the top of a box.
+
+    Remote spikes are ignored. A point that disproves an inferred bound is returned alone.
+    """
     assert found.box is not None
     survey, chain, theta = found.survey, found.chain, known.points
     if not theta.size:

@@ -1,5 +1,6 @@
 """The density to be sampled."""
 
+import warnings
 from collections.abc import Callable, Mapping, Sequence
 from copy import copy
 from numbers import Integral, Real
@@ -140,6 +141,8 @@ class Target:
             A mapping or a table that gives names many values each, for use inside `sum` or `prod`.
         """
         parsed = Formula(formula, names, log=log, data=data)
+        for note in parsed.notes:
+            warnings.warn(note, stacklevel=2)
         logf = parsed.bind(parameters or {})
         d = len(parsed.names)
         return Target(logf, d, lower, upper, init, parsed.names, vectorized=True, effort=effort)

@@ -239,7 +239,7 @@ def _cloud(whole: Boxes, k: int) -> tuple[Any, ...]:
 
 def _window(survey: Survey) -> Nodes:
     """Weighted points in a window around the centre of an improper target, to draw it with."""
-    mode, coordinates = survey.window, survey.coordinates
+    mode, coordinates = survey.viewpoint, survey.coordinates
     steps = np.random.default_rng(0).uniform(-WINDOW, WINDOW, (coordinates.d, THIN_SIZE))
     z = mode.z[:, None] + mode.frame @ steps
     log_f = coordinates.log_f(z)

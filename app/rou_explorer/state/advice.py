@@ -58,8 +58,9 @@ def _leftover_variables(found: Scene, settings: Settings) -> Scene | None:
     bounds = [key for key in ("lower", "upper") if getattr(settings, key) is not None]
     label = "Clear the variables" + " and bounds" * bool(bounds)
     cleared: dict[str, object] = dict.fromkeys(("variables", *bounds))
-    reading, switched = next(_readings(settings))
-    tries = [(label, cleared), (f"{label}. {reading}", cleared | switched)]
+    # The first reading always flips the switch between f and log f.
+    flip_label, flip_log = next(_readings(settings))
+    tries = [(label, cleared), (f"{label}. {flip_label}", cleared | flip_log)]
     if settings.defaults("variables").typed.looks_switched:
         tries.reverse()
     fix = next(filter(None, (_checked(*each, settings) for each in tries)), None)

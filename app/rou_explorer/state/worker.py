@@ -148,10 +148,11 @@ class Lane:
             return job.work()
 
         def show_and_wait(show: Callable[[], None], timeout: float) -> None:
-            """Keep the turn until a result is shown, so that results cannot pile up on the loop."""
+            """Post `show` to the loop and wait up to `timeout`, so results seldom pile up."""
             shown = Event()
 
             def step() -> None:
+                # This runs after the step, even if `show` raises.
                 self._loop.soon(shown.set)
                 show()
 

@@ -36,7 +36,7 @@ def fit(survey: Survey, options: Options) -> Fit:
     except Diverges as stop:
         infinite = improper(survey)
         if infinite is not None:
-            mode = survey.window
+            mode = survey.viewpoint
             chain = search.chain(Peak(mode.z, mode.z, mode.frame), rotate=False)
             return Fit(survey, options, "improper", chain, None, infinite)
         require_no_slow_tail(survey)

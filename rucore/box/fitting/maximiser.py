@@ -127,7 +127,7 @@ class Maximiser:
         # the mode, or so far out that floats cannot resolve its frame.
         top = self.log_density[~survey.paths.negligible].max()
         poles = self.scale.at(climbers.z)[1] > top
-        far = far[poles[far] | ((near[far] > SUSPICIOUSLY_FAR) & ~climbers.sharp(far))]
+        far = far[poles[far] | ((near[far] > SUSPICIOUSLY_FAR) & ~climbers.well_resolved(far))]
         strayed = far[is_remote(survey, self.scale, climbers.z[:, far])] if far.size else far
         if not strayed.size:
             return
@@ -155,15 +155,15 @@ class Maximiser:
     def _follow_up(self, heights: Heights, climbers: Climbers, winners: list[int]) -> None:
         """Raise `Diverges` if a winner's maximum is really a pole, or a point on an endless rise.
 
-        A rough maximum is approached from all sides, and a distant one gets a ray that goes on
-        beyond it.
+        A rough maximum is approached from all sides. With several variables, a distant maximum that
+        is rough or poorly resolved is also checked along the ridges, and on a ray beyond it.
         """
         survey, main = self.survey, self.survey.main
         z, smooth = climbers.z[:, winners], climbers.smooth[winners]
         distance = main.distance(z)
         far = (distance > SUSPICIOUSLY_FAR) & (survey.coordinates.d > 1)
         if far.any():
-            far &= ~(smooth & climbers.sharp(winners))
+            far &= ~(smooth & climbers.well_resolved(winners))
         if far.any():
             self._check(survey.ridges, heights, spare_spikes=True)
         parts = [

@@ -71,15 +71,16 @@ def improper(survey: Survey) -> Divergence | None:
     The integral is infinite if the probability per unit of log distance fails to die away: along a
     ridge, throughout a cone, or towards a pole.
     """
-    bounded = cells(survey.target)
-    if bounded is not None and bounded.exhaustive and not bounded.poles.any():
+    # A formula has interval bounds over cells, and a function has none.
+    cover = cells(survey.target)
+    if cover is not None and cover.exhaustive and not cover.poles.any():
         # An exhaustive search has an upper bound on f in every cell, which proves ∫f finite.
         return None
     found = _along(survey, survey.ridges)
     if found is not None or _far_out(survey):
         # On a level ridge the "mode" can be arbitrarily far out, where paths from it show little.
         # So look again from a central point.
-        coordinates, mode = survey.coordinates, survey.window
+        coordinates, mode = survey.coordinates, survey.viewpoint
         if coordinates.d == 1:
             central = rays_around(coordinates, mode, mode.log_mass, main=True)
         else:

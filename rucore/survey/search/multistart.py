@@ -36,6 +36,9 @@ LOWEST_HILL = 1e-7
 SCATTER = 2000
 # A ray whose log probability ends above this has a power tail, no steeper than about x^−10.
 POWER_TAIL = -2000.0
+# A point suggests a new mode if log f there is higher than the known modes predict by this margin,
+# plus this share of the predicted fall from the main mode, since real tails are seldom normal.
+SURPRISE, TAIL_SLACK = 5.0, 0.1
 # A larger width than these, for an unbounded and a bounded variable, means that f never falls off.
 WIDEST_FREE, WIDEST_LOG = 1e30, 2.0
 
@@ -173,7 +176,9 @@ def _between(coordinates: Coordinates, modes: list[FreeMode], seed: int) -> list
     z = z.mean(axis=1, keepdims=True) + reach[:, None] * steps
     heights = coordinates.log_f_z(z)
     explained = np.max([mode.height - mode.distance(z) ** 2 / 2 for mode in modes], axis=0)
-    odd = np.flatnonzero(heights > explained + 5 + 0.1 * (modes[0].height - explained))
+    odd = np.flatnonzero(
+        heights > explained + SURPRISE + TAIL_SLACK * (modes[0].height - explained)
+    )
     best = odd[np.argsort(-heights[odd])[: CLIMBS_A_ROUND // 2]]
     return [(heights[i], z[:, i], np.diag(unit)) for i in best]
 

@@ -96,7 +96,9 @@ def rays(
     log_mass = np.fmax(log_f + coordinates.log_slope(z) + log_volume - log_total, -np.inf)
     frame = np.broadcast_to(mode.frame, (count, d, d))
     error = np.where(at_horizon, MOST_NOISE, 0.0)
-    return Paths(z, log_f, log_mass, depth, radius, frame, last, error, error < 0)
+    return Paths(
+        z, log_f, log_mass, depth, radius, frame, last, error, converges=np.zeros(count, bool)
+    )
 
 
 def approaches(
@@ -116,10 +118,11 @@ def approaches(
     depth = np.broadcast_to(-np.log(APPROACH), log_f.shape)
     last = last_finite(np.where(resolved, log_f, np.nan))
     frame = np.broadcast_to(mode.frame, (count, d, d))
-    # It takes a few decades of approach to tell a pole from a slope.
-    last *= depth[0, last] > 4
-    exact = np.zeros(count)
-    return Paths(z, log_f, log_mass, depth, radius, frame, last, exact, exact == 0)
+    # To tell a pole from a slope, a line must get over e⁴ times as close as it started. A `last` of
+    # 0 means that the line shows no limit.
+    last[depth[0, last] <= 4] = 0
+    error, converges = np.zeros(count), np.ones(count, bool)
+    return Paths(z, log_f, log_mass, depth, radius, frame, last, error, converges)
 
 
 def approaches_to(coordinates: Coordinates, mode: FreeMode, z: Array, log_total: float) -> Paths:

@@ -123,7 +123,7 @@ def _nowhere(coordinates: Coordinates) -> ValueError:
             f"logf raised {target.function.arithmetic_error}, and gave no finite value anywhere"
         )
     if (target.evaluate(coordinates.to_theta(_candidates(target.d, False))) == np.inf).any():
-        return ValueError("logf is +inf or undefined at every point tried, so it is no density")
+        return ValueError("logf is +inf at some points and finite at none, so it is no density")
     if (found := cells(target)) is not None and found.exhaustive and not found.log_f.size:
         return ZeroDensityError("the density is zero or undefined everywhere within its bounds")
     return ZeroDensityError(

@@ -92,7 +92,7 @@ class Survey:
         return self.main.z if self.main.smooth else _beside(self.main, self.paths)
 
     @lazy
-    def window(self) -> FreeMode:
+    def viewpoint(self) -> FreeMode:
         """A central place from which to view an improper target, whose modes could be anywhere."""
         return central_point(self.coordinates)
 

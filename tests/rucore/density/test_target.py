@@ -118,3 +118,8 @@ def test_a_multivariate_scipy_distribution_is_taken_whole():
 def test_a_bad_target_names_its_cause(make, cause):
     with pytest.raises(ValueError, match=cause):
         RatioOfUniforms(make())
+
+
+def test_a_variable_that_may_be_a_vector_is_not_taken_for_a_number_in_silence():
+    with pytest.warns(UserWarning, match="x is read as one number"):
+        rucore.Target.from_formula("function(x, mu = c(0, 1)) -sum((x - mu)^2)")

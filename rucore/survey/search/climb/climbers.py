@@ -9,7 +9,7 @@ from rucore.arrays import Array, Index, Mask
 
 EPS = float(np.finfo(np.float64).eps)
 # With a frame of fewer ulps than this, rounding can make any point look like a maximum.
-SHARP_ULPS = 1e5
+RESOLVED_ULPS = 1e5
 
 # Takes points (d, k, m) and the k climbers' goals, and gives heights (k, m), never NaN.
 Objective = Callable[[Array, Index], Array]
@@ -35,12 +35,12 @@ class Climbers:
         unmarked = np.zeros((2, goal.size), dtype=bool)
         return Climbers(start.copy(), np.full(goal.size, -np.inf), frame.copy(), goal, *unmarked)
 
-    def sharp(self, which: Index | list[int]) -> Mask:
-        """Whether these climbers' frames are many ulps wide in every direction."""
+    def well_resolved(self, which: Index | list[int]) -> Mask:
+        """Whether these climbers' frames are wide enough, in every direction, for floats."""
         frame = np.nan_to_num(self.frame[which], posinf=0, neginf=0)
-        least = np.abs(frame).max(axis=2) / SHARP_ULPS**2 + np.finfo(float).tiny
+        least = np.abs(frame).max(axis=2) / RESOLVED_ULPS**2 + np.finfo(float).tiny
         grain = np.maximum(EPS * np.abs(self.z.T[which]), least)
-        return np.linalg.svd(frame / grain[:, :, None], compute_uv=False)[:, -1] > SHARP_ULPS
+        return np.linalg.svd(frame / grain[:, :, None], compute_uv=False)[:, -1] > RESOLVED_ULPS
 
     def take(self, which: Index, other: "Climbers", chosen: Index | slice = slice(None)) -> None:
         """Put these climbers where the `chosen` ones of `other` stand."""
