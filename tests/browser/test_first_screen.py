@@ -62,6 +62,7 @@ def test_an_angle_set_by_hand_is_shown_until_rotation_is_switched(follow):
     assert not visitor.page.locator(".by-hand").count()
 
 
+@pytest.mark.long
 def test_a_phone_stacks_the_plots_keeps_r_beside_them_and_zooms_with_two_fingers(visit):
     visitor = visit("target=normal3&theme=dark", size=(390, 844), has_touch=True, is_mobile=True)
     page = visitor.page
@@ -94,6 +95,7 @@ def test_a_phone_stacks_the_plots_keeps_r_beside_them_and_zooms_with_two_fingers
         page.keyboard.press("Escape")
 
 
+@pytest.mark.long
 def test_a_drag_is_followed_live_keeps_a_zoom_and_is_one_step_of_history(visit, follow):
     visitor, other = visit("target=normal2"), follow("target=normal2")
     page = visitor.page

@@ -1,8 +1,11 @@
 """A formula with data: from an example, and from the columns of an upload."""
 
+import pytest
+
 COUNTS = "ward,Cases (n),beds\nA,3,10\nB,,12\nC,5,20\nE,1,8\n"
 
 
+@pytest.mark.long
 def test_an_example_and_then_an_upload_give_a_formula_its_data(visit):
     visitor = visit("target=formula").choose("Example", "Eight schools")
     assert (visitor.verdict, visitor.query["variables"]) == ("ok", "mu,tau")

@@ -65,6 +65,7 @@ def test_a_bar_lights_a_wedge_with_the_same_share_of_the_region(follow, r, name)
     assert float(caught) == pytest.approx(100 * ((low < draws) & (draws < high)).mean(), abs=0.06)
 
 
+@pytest.mark.long
 def test_a_tapped_draw_stays_marked_through_a_change_of_r_and_sends_nothing(visit):
     visitor = visit(size=(390, 844), has_touch=True, is_mobile=True)
     sent = []

@@ -43,6 +43,7 @@ def slide(visitor, label, value):
     return visitor.settle()
 
 
+@pytest.mark.long
 def test_a_sweep_of_r_shows_the_engine_s_pa_at_each_setting(offline, tmp_path):
     path = Explorer("student2").export(tmp_path / "t.html")
     assert path.stat().st_size < 8e6
@@ -89,6 +90,7 @@ def test_a_formula_with_html_in_it_stays_text_and_its_own_slider_works(offline, 
     assert visitor.settle().text(".pa-computed") != before
 
 
+@pytest.mark.long
 def test_the_export_menu_saves_the_page_with_the_slider_that_was_chosen(follow, offline):
     visitor = follow("target=lognormal&lam=1").click("Export").choose("Its slider", "λ")
     saved = visitor.export("Interactive page")

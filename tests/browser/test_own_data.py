@@ -43,6 +43,7 @@ cli.main(["--port", "0", "--no-browser"])
 """
 
 
+@pytest.mark.long
 def test_a_file_as_saved_gives_the_clean_summary_and_its_script_gives_the_export(
     visit, tmp_path, monkeypatch
 ):

@@ -19,6 +19,7 @@ def draws(visitor):
 
 
 @pytest.mark.parametrize("code", [R, PYTHON], ids=["R", "Python"])
+@pytest.mark.long
 def test_a_pasted_function_has_a_slider_and_a_link_that_reopens(visit, code):
     visitor = visit("target=formula")
     height = visitor.box("Formula for f").bounding_box()["height"]

@@ -1,5 +1,7 @@
 """A student is told what the modes cost, splits them, and looks at the pieces."""
 
+import pytest
+
 from rou_explorer.palette import PIECES, Look
 
 # Whether a plot, with its axes, is all within the room that its card gives it.
@@ -9,6 +11,7 @@ COLOURS = """[...new Set(plot.renderers.flatMap((layer) => Object.values(layer.d
 PLOTS = ("theta", "rho", "region")
 
 
+@pytest.mark.long
 def test_the_banner_s_button_gives_each_island_a_box_and_a_colour(follow):
     visitor = follow("target=islands&present=true")
     assert "2 modes" in visitor.text(".verdict")

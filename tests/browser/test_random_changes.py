@@ -117,6 +117,7 @@ def engine(query):
 
 
 @pytest.mark.filterwarnings("ignore::rucore.LowAcceptanceWarning")
+@pytest.mark.long
 def test_after_hundreds_of_random_changes_the_numbers_are_the_engine_s_for_the_url(follow):
     rng, visitor, boxes = random.Random(7), follow(""), 0
     for _ in range(ROUNDS):

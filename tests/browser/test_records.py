@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 import pandas as pd
+import pytest
 
 RECORDS = Path(__file__).parents[1] / "reference" / "records"
 
@@ -13,6 +14,7 @@ def packed(name):
     return lzma.decompress((RECORDS / f"{name}.xz").read_bytes())
 
 
+@pytest.mark.long
 def test_storms_minima_and_a_long_table_are_prepared(visit):
     visitor = visit("target=data&period=2").upload(packed("storms.csv"))
     assert 4.5 < visitor.number(".return-level") < 5.3

@@ -18,6 +18,7 @@ RINGED = """(element) => [element, element.parentElement].some((each) => {
 LIVE = "(all) => all.filter((c) => c.checkVisibility() && !c.disabled && c.tabIndex >= 0)"
 
 
+@pytest.mark.long
 def test_a_shared_link_shows_the_same_numbers_in_a_second_browser(follow, visit):
     visitor = follow("lesson=tails&lesson_step=2&answer=true").choose("Density", "formula")
     visitor.type("Formula for f", "x^a * exp(-x + 1) * (x > 0)").type("a", 2.5).type("Seed", 7)
@@ -40,6 +41,7 @@ def test_a_shared_link_shows_the_same_numbers_in_a_second_browser(follow, visit)
     assert "seed=8" in visitor.page.evaluate("navigator.clipboard.readText()")
 
 
+@pytest.mark.long
 def test_presenter_enlarges_text_and_lines_and_still_fits_the_screen(follow):
     visitor = follow("")
 

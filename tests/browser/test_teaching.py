@@ -39,6 +39,7 @@ def test_a_chosen_tab_comes_into_view_and_a_click_on_a_panel_applies_it(follow):
     assert button.inner_text() == "In use"
 
 
+@pytest.mark.long
 def test_a_curve_is_set_by_a_click_by_the_keyboard_and_by_its_best_point(follow):
     visitor = follow("target=cauchy&tab=curves")
     assert visitor.text(".figure-curve-r .no-box") == "No box for r < 1"
@@ -82,6 +83,7 @@ def test_the_player_plays_the_real_proposals(follow):
     visitor.choose("Speed", "4/s")
 
 
+@pytest.mark.long
 def test_the_player_stops_when_its_tab_closes_and_plays_adaptive_rejection_too(follow):
     visitor = follow("target=gamma&tab=others")
     fast = "[data-sampler=metropolis][data-figure=efficiency]"

@@ -122,4 +122,4 @@ def test_a_bad_target_names_its_cause(make, cause):
 
 def test_a_variable_that_may_be_a_vector_is_not_taken_for_a_number_in_silence():
     with pytest.warns(UserWarning, match="x is read as one number"):
-        rucore.Target.from_formula("function(x, mu = c(0, 1)) -sum((x - mu)^2)")
+        Target.from_formula("function(x, mu = c(0, 1)) -sum((x - mu)^2)")
