@@ -36,7 +36,7 @@ def idea(ui: Parts) -> Any:
         offer = ui.button(
             "first-lesson", "New here? Take lesson 1", first, pressed=True, css="flex: none;"
         )
-    return ui.row(
+    strip = ui.row(
         "idea",
         ui.text("idea-words", html, "flex: 1 1 20em;", WORDS),
         ui.group("offer", offer),
@@ -45,6 +45,7 @@ def idea(ui: Parts) -> Any:
         narrow="flex-wrap: wrap; padding-block: 0.4em;",
         phone="order: 2;",
     )
+    return ui.isolated_layout("idea", strip)
 
 
 def words(settings: Settings, scene: Scene | None) -> Markup:

@@ -110,7 +110,7 @@ class Page:
             ui.group("top", readout.notices(ui)),
             ui.isolated_layout("readout", readout.readout(ui)),
             ui.group("given", ui.unless_dragging(source.source)),
-            ui.group("way-in", None if own_data else ui.isolated_layout("idea", idea.idea(ui))),
+            ui.group("way-in", None if own_data else ui.unless_dragging(idea.idea)),
             plots,
             *() if settings.awaits_data else (ui.unless_dragging(tabs.strip), tab),
             css=style.GROW,

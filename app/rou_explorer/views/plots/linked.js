@@ -14,6 +14,9 @@ const within = (node, name) => node.classList.contains(name) ? node : children(n
 
 const own = cb_context.index.find_one(plot), row = own && around(own.el, "linked")
 if (!row) return
+// A drag changes the numbers in every frame, and mostly there is nothing to mark or to clear.
+const idle = !row.dataset.pointed && !row.dataset.tapped && !row.dataset.marking && !Object.keys(plot.tags[0].marked).length
+if (idle && !cb_obj.event_name) return
 // Each plot in the row has a copy of this script, whose `args` hold that plot's tables.
 const plots = [...cb_context.index.all_views()].flatMap((view) => {
   const tables = view.model.js_event_callbacks.mousemove?.[0].args
@@ -102,6 +105,7 @@ function draw() {
   const {pointed, tapped} = row.dataset, {marked} = plots[0]
   const given = "proposal" in marked ? marked : "bar" in marked ? {on: 0, x: marked.bar} : null
   const choice = JSON.parse(pointed || tapped || "null") ?? given
+  row.dataset.marking = choice ? "yes" : ""
   const span = region() && choice && "on" in choice && plots[choice.on] && barAt(plots[choice.on].rim.data, choice.x)
   const marks = plots.map((each, place) => span ? bar(each, place, choice, span) : proposal(each, choice?.proposal))
   // Where the plots are stacked, only one is in sight, so each tells the whole story.
@@ -127,6 +131,7 @@ const choose = (kind, choice) => {
 if (cb_obj.event_name === "tap") {
   choose("pointed", null)
   choose("tapped", pick(cb_obj, 2 * REACH))
+  for (const {view, subject, marked} of plots) view.el.dataset.showing = JSON.stringify([subject, marked])
   draw()
 } else if (cb_obj.event_name) {
   if (choose("pointed", cb_obj.event_name === "mousemove" ? pick(cb_obj, REACH) : null)) draw()
