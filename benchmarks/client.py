@@ -67,13 +67,13 @@ class Client:
 
     async def slide_r(self, r: float) -> None:
         """Move the r slider, and wait until the region plot has followed."""
-        # The full picture for the last value may be on its way. The controls can show the new r
-        # before the plots do, but the definition of C(r) gives the r that is drawn.
-        definition = self._models[self._find("css_classes", ["idea-words"])]
+        # The full picture for the last value may be on its way, with the pa that is shown now. If
+        # the new r has the same pa, the definition of C(r) tells them apart, though only at rest.
+        definition, before = self._models[self._find("css_classes", ["idea-words"])], self.rates
         self._drawn.clear()
         await self.fill("r", r)
         await self._until(self._drawn.wait())
-        while f"r = {number(r)}<" not in html.unescape(definition["text"]):
+        while self.rates == before and f"r = {number(r)}<" not in html.unescape(definition["text"]):
             self._drawn.clear()
             await self._until(self._drawn.wait())
 

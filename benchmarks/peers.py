@@ -40,6 +40,8 @@ def jobs(job: str, target: Target, n: int) -> Iterator[Timing]:
         yield _emcee(target, n)
 
 
+# SciPy tries the density at infinity.
+@np.errstate(invalid="ignore")
 def _scipy(kind: Callable, pdf: Callable, dpdf: Callable, lower: float, n: int) -> None:
     density, rng = SimpleNamespace(pdf=pdf, dpdf=dpdf), np.random.default_rng(1)
     kind(density, center=1, domain=(lower, np.inf), random_state=rng).rvs(n)
