@@ -1,5 +1,7 @@
 """What is painted, frame by frame, and what hover tells of it."""
 
+import pytest
+
 from rou_explorer.palette import Look
 
 VALUES = 200
@@ -41,6 +43,7 @@ def hover(visitor, name, x, y):
     return " ".join(" ".join(tips.all_inner_texts()).split())
 
 
+@pytest.mark.long
 def test_a_fast_drag_skips_values_never_flashes_and_ends_on_the_last(follow):
     visitor = follow("target=banana")
     visitor.plot("rho", "plot.x_range.setv({start: -0.5, end: 0.5})")

@@ -73,6 +73,7 @@ def test_a_sweep_of_r_shows_the_engine_s_pa_at_each_setting(offline, tmp_path):
     assert visitor.shows(".verdict, .pa-computed, .canvas")
 
 
+@pytest.mark.long
 def test_a_formula_with_html_in_it_stays_text_and_its_own_slider_works(offline, tmp_path):
     attack = "</script><img src=x onerror=alert(1)>"
     formula = rucore.Target(lambda x: -(x**2) / 2, names=[attack])
@@ -98,6 +99,7 @@ def test_the_export_menu_saves_the_page_with_the_slider_that_was_chosen(follow, 
     assert slide(page, "λ", 0).number(".pa-computed") == 0.795
 
 
+@pytest.mark.long
 def test_an_svg_has_the_plots_as_vectors_under_the_name_the_settings_and_pa(follow):
     visitor = follow("target=gamma&alpha=3&r=1&n=50")
     svg = ElementTree.parse(visitor.export("All plots (SVG)")).getroot()

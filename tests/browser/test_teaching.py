@@ -62,6 +62,7 @@ def test_a_curve_is_set_by_a_click_by_the_keyboard_and_by_its_best_point(follow)
     assert "angle" not in visitor.click("Cholesky").query
 
 
+@pytest.mark.long
 def test_the_player_plays_the_real_proposals(follow):
     visitor = follow("target=normal&seed=5&tab=step")
     made = rucore.RatioOfUniforms(rucore.Target(lambda x: -(x**2) / 2)).propose(1000, 5)
