@@ -34,6 +34,9 @@ _EVEN_LABELS = (files(__package__) / "labels.js").read_text("utf-8")
 _TOOLTIP = "@about"
 # Not a module: Bokeh would wait for its import, and might measure a half-built plot meanwhile.
 _HAS_TEXT = "return Boolean(cb_data.value)"
+# Options that spare HoloViews work on a layer whose overlay has the tools and the limits. Nothing
+# is ever selected, but with no style for that, it would copy every property of the glyph.
+_UNADORNED = {"default_tools": [], "apply_ranges": False, "normalize": False, "selection_alpha": 1}
 
 
 def standalone(drawing: Drawing, look: Look) -> hv.Overlay:
@@ -55,7 +58,7 @@ def framed(drawing: Drawing, look: Look, layers: Sequence[Layer], bind: Callable
     parts = [_element(layer, drawing, look, whole=False) for layer in layers]
     bare = {"show_legend": False, "show_title": False, "default_tools": [], "toolbar": "above"}
     # Given the limits, HoloViews need not work out each layer's.
-    limits = {"xlim": _limits(drawing.x), "ylim": _limits(drawing.y)}
+    limits = {"xlim": _limits(drawing.x), "ylim": _limits(drawing.y), "normalize": False}
     options = _options(drawing, look, bind) | bare | limits
     return hv.Overlay(parts).opts(backend="bokeh", responsive=True, **options)
 
@@ -135,7 +138,7 @@ def _element(layer: Layer, drawing: Drawing, look: Look, whole: bool) -> hv.Elem
                 row["holes"] = [[np.column_stack(hole) for hole in zip(xs, ys, strict=True)]]
             element = hv.Polygons(rows, kdims, vdims, label=label)
             style |= {"line_color": None}
-    style |= {} if whole else {"default_tools": [], "apply_ranges": False}
+    style |= {} if whole else _UNADORNED
     hover = [_hover()] if whole and layer.kind is not Area else []
     return element.opts(backend="bokeh", tools=hover, show_legend=bool(label), **style)
 

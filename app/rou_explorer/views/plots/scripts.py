@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 from bokeh.events import MouseLeave, MouseMove, Tap
-from bokeh.models import ColumnDataSource, CustomJS
+from bokeh.models import ColumnDataSource, CustomJS, GlyphRenderer, Patches, Scatter
 
 from rou_explorer.drawing import Drawing, Link, Rim, Spots
 from rou_explorer.palette import Look
@@ -71,21 +71,15 @@ def link(figure: Any, look: Look) -> list[ColumnDataSource]:
     """Give the figure the linked marks. Returns the sources for the tables of the `LINKS`."""
     colours = {"ink": "density", "light": "marked", "kept": "sample", "lost": "rejected"}
     colours = {name: look.colour(role) for name, role in colours.items()}
-    # The browser fills these two, and the server need not hear of it.
-    shapes, dots = (
-        ColumnDataSource({column: [] for column in columns}, syncable=False)
-        for columns in (_SHAPES, _DOTS)
+    shapes = _filled_in_browser(
+        "marked shapes", Patches, _SHAPES, fill_color=colours["light"], line_join="round"
     )
-    areas, others = figure.renderers[:1], figure.renderers[1:]
-    styles = {"fill_color": colours["light"], "line_join": "round"} | {c: c for c in _SHAPES}
-    under = figure.patches(source=shapes, name="marked shapes", **styles)
-    styles = {"line_color": colours["ink"]} | {c: c for c in _DOTS}
-    over = figure.scatter(source=dots, name="marked dots", **styles)
+    dots = _filled_in_browser("marked dots", Scatter, _DOTS, line_color=colours["ink"])
     # A wedge lies over the shading and under the dots, which keep their colours.
-    figure.renderers = [*areas, under, *others, over]
+    figure.renderers = [*figure.renderers[:1], shapes, *figure.renderers[1:], dots]
     tables = {name: ColumnDataSource() for name in LINKS}
-    args = {"plot": figure, "shapes": shapes, "dots": dots, **tables, **colours}
-    script = CustomJS(code=_LINKED, args=args, module=False)
+    args = {"plot": figure, "shapes": shapes.data_source, "dots": dots.data_source}
+    script = CustomJS(code=_LINKED, args=args | tables | colours, module=False)
     for event in (Tap, MouseMove, MouseLeave):
         figure.js_on_event(event, script)
     for name in ("tags", *_SIZE):
@@ -93,6 +87,18 @@ def link(figure: Any, look: Look) -> list[ColumnDataSource]:
     for source in tables.values():
         source.js_on_change("data", script)
     return list(tables.values())
+
+
+def _filled_in_browser(name: str, glyph: type, columns: tuple[str, ...], **style: str) -> Any:
+    """A layer whose `columns` are properties of its glyph. The server never hears of its data."""
+    return GlyphRenderer(
+        name=name,
+        data_source=ColumnDataSource({column: [] for column in columns}, syncable=False),
+        glyph=glyph(**{column: {"field": column} for column in columns}, **style),
+        selection_glyph=None,
+        nonselection_glyph=None,
+        muted_glyph=None,
+    )
 
 
 def _link(drawing: Drawing, name: str) -> Link | None:
