@@ -19,6 +19,8 @@ DISPLAY = ("theme", "present")
 PLACE = ("lesson", "lesson_step", "answer")
 # What was found for one formula or model does not suit the next, which may have other variables.
 FOUND = ("lam", "gm", "transform", "init", "angle", "asinh")
+# The ends and the step of each of these sliders. A typed value may lie beyond them.
+SPANS = {"r": (0, 3, 0.01), "lam": (-1, 2, 0.01), "u": (0.01, 1, 0.01), "turn": (-180, 180, 1)}
 
 
 class Keys(ModelChoices):

@@ -17,7 +17,7 @@ from rucore.arrays import Array, Index, Mask
 Plots = tuple[Drawing, Drawing, Drawing]
 
 # More dots than this hide the contours and slow the browser, and show nothing new.
-MAX_PROPOSALS, MAX_DRAWS = 1200, 600
+PROPOSAL_DOTS, DRAW_DOTS = 1200, 600
 # Where pa is tiny, or a piece is rare, no more proposals than this are made for the dots' sake.
 MOST_PROPOSALS = 200_000
 # The share of a tile that is left blank at each side.
@@ -73,10 +73,10 @@ def parts(settings: Settings, run: Run) -> list[Part]:
     if sample is None:
         return found
     chance = max(sum(part.piece.chance for part in found), 1 / MOST_PROPOSALS)
-    scattered = wanted = MAX_PROPOSALS / chance
+    scattered = wanted = PROPOSAL_DOTS / chance
     if sampler.target.d > 1:
         draws = sum(part.piece.chance * part.piece.pa for part in found)
-        wanted = max(wanted, MAX_DRAWS / max(draws, 1 / MOST_PROPOSALS))
+        wanted = max(wanted, DRAW_DOTS / max(draws, 1 / MOST_PROPOSALS))
     made = sampler.propose(round(min(wanted, MOST_PROPOSALS, sample.proposals)), settings.seed)
     numbers = np.arange(1, len(made.u) + 1)
     early = numbers <= scattered

@@ -91,7 +91,7 @@ def plots(settings: Settings, part: Part, pair: Pair) -> Plots:
         theta = theta_plot(settings, part, pair, cut, *on_theta)
         x, y = frames.holding((x, y), cut.rho)
         rho = replace(rho, x=x, y=y, marks=(*rho.marks, *on_rho), caption=WHY_OUTSIDE)
-        seen = "The solid C(r), down the u axis. A grey dot on it has missed it in u."
+        seen = "The solid C(r) from above. A grey dot that seems inside is over or under it."
         caption = "Every proposal (u, v₁, v₂) lies in this box."
     if part.proposals is not None:
         dots = region.draw_dots(part, part.proposals.rho[:, pair], cut.u if cut else None)

@@ -62,7 +62,8 @@ class Summary:
 def compute(settings: Settings) -> Summary:
     run, scale = stages.sampled(settings), original.whole(settings)
     names, d = scale.target.names, scale.target.d
-    parts = pieces.parts(settings, run)
+    # Only the pairs have dots, for which the proposals are made again.
+    parts = pieces.parts(settings, run if d > 2 else replace(run, sample=None))
     # The edges are those of one box: the largest in view.
     lead = max(parts, key=lambda part: part.piece.share, default=None)
     cloud = (lead or run).report.cloud

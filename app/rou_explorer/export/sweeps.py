@@ -9,13 +9,13 @@ import numpy as np
 from rou_explorer.compute.scene import Scene, compute
 from rou_explorer.densities import typed
 from rou_explorer.drawing import indexed
-from rou_explorer.settings import Settings
+from rou_explorer.settings import SPANS, Settings
 from rucore.progress import announce
 
 # The most steps from one end of a slider to the other.
 STEPS = 30
 # A frame shows a histogram and some dots, and a larger sample would change neither.
-MAX_N = 50_000
+FRAME_N = 50_000
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,7 @@ def scenes(along: Sequence[Settings]) -> list[tuple[Settings, Scene]]:
     found = []
     for done, wanted in enumerate(along):
         announce("computing the frames", done / len(along))
-        settings = wanted.replace(n=min(wanted.n, MAX_N))
+        settings = wanted.replace(n=min(wanted.n, FRAME_N))
         found.append((settings, compute(settings)))
     return found
 
@@ -78,11 +78,11 @@ def _sweeps(settings: Settings, scene: Scene) -> Iterator[Sweep]:
     def with_knob(key: str, new: float) -> Settings:
         return settings.replace(values={**settings.values, key: new})
 
-    yield plain("r", "r", settings.r, (0, 3, 0.01))
+    yield plain("r", "r", settings.r, SPANS["r"])
     for j, variable in enumerate(scene.variables):
         if variable.positive and variable.asinh is None and not scene.split:
             label = indexed("λ", j, len(scene.variables))
-            yield Sweep(f"lam{j + 1}", label, variable.lam, (-1, 2, 0.01), partial(with_power, j))
+            yield Sweep(f"lam{j + 1}", label, variable.lam, SPANS["lam"], partial(with_power, j))
     for knob in settings.density.knobs:
         span = knob.low, knob.high, knob.step
         value = settings.knobs[knob.key]
@@ -91,6 +91,6 @@ def _sweeps(settings: Settings, scene: Scene) -> Iterator[Sweep]:
     if model and model.threshold is not None and study and (ends := study().thresholds):
         yield plain("threshold", "Threshold", model.threshold, ends)
     if scene.u is not None:
-        yield plain("u", "Height u", settings.u or round(scene.u, 2), (0.01, 1, 0.01))
+        yield plain("u", "Height u", settings.u or round(scene.u, 2), SPANS["u"])
     if scene.u is not None and settings.turn is not None:
-        yield plain("turn", "Turn", settings.turn, (-180, 180, 15))
+        yield plain("turn", "Turn", settings.turn, SPANS["turn"])

@@ -38,7 +38,7 @@ export function render({model, el}) {
     await frame()
     await frame()
   }
-  window.rouExplorer = {settled: () => settled().then(() => revealing)}
+  window.rouExplorer = {find, settled: () => settled().then(() => revealing)}
 
   if (model.served) resolveCrossedEdits(model, stop.signal)
   if (model.address !== null) followHistory(model, on)

@@ -84,8 +84,7 @@ def _is_echo(widget: Any, value: Any) -> bool:
 def _find_tag(changed: Model, document: Document) -> str:
     """A Material widget's model has the tags, but keeps its value in a model called `data`."""
     for model in document.models:
-        if model is changed or getattr(model, "data", None) is changed:
-            for tag in map(str, model.tags):
-                if tag in _WIDGET_BY_TAG:
-                    return tag
+        for tag in map(str, model.tags):
+            if tag in _WIDGET_BY_TAG and changed in (model, getattr(model, "data", None)):
+                return tag
     return ""

@@ -11,6 +11,7 @@ from rou_explorer.compute.scene import Variable
 from rou_explorer.compute.stages import straightening
 from rou_explorer.densities import CATALOGUE, GROUPS, typed, uploaded
 from rou_explorer.drawing import Axis, indexed
+from rou_explorer.settings import SPANS
 from rou_explorer.state.store import Store
 from rou_explorer.url import PARAMETERS
 from rou_explorer.views import formula, model, style
@@ -98,7 +99,7 @@ def _transform(ui: Controls) -> Iterator[Any]:
         yield ui.group("powers", *powers)
     # In someone else's page it must stay inside the explorer.
     pinned = _PINNED + "position: sticky; padding-inline: 0;" * (not ui.whole_window)
-    yield ui.slider("r", "r", ui.store.settings.r, (0, 3, 0.01), phone=pinned)
+    yield ui.slider("r", "r", ui.store.settings.r, SPANS["r"], phone=pinned)
     yield ui.button("tune", "Best settings", ui.store.tune, primary=True)
 
 
@@ -161,7 +162,7 @@ def _box_cox(ui: Controls, variables: Sequence[Variable]) -> Iterator[Any]:
         if on and variable.positive and lam[j] is not None:
             tip = PARAMETERS["lam"].doc + f" This one is for {variable.name}." * (d > 1)
             sets = _item(ui.store, "lam", lam, j, gm)
-            yield ui.slider(f"lam{j + 1}", indexed("λ", j, d), lam[j], (-1, 2, 0.01), tip, sets)
+            yield ui.slider(f"lam{j + 1}", indexed("λ", j, d), lam[j], SPANS["lam"], tip, sets)
     maps = _each(settings.transform, [None] * d)
     for j, variable in enumerate(variables):
         if maps[j] or (on and len(variable.maps) > 1):
@@ -230,10 +231,10 @@ def _view(ui: Controls) -> Iterator[Any]:
         side, tip = settings.turn is not None, "See the solid C(r) from the side, not from above."
         yield ui.switch("side", "Side view", side, tip, lambda on: {"turn": TURN if on else None})
         if side:
-            yield ui.slider("turn", "Turn", settings.turn, (-180, 180, 1))
+            yield ui.slider("turn", "Turn", settings.turn, SPANS["turn"])
         # The height that is chosen to suit depends on r. Its slider waits for the end of a drag.
         chosen = ui.unless_dragging(_chosen_height)
-        yield ui.slider("u", "Height u", settings.u or chosen, (0.01, 1, 0.01))
+        yield ui.slider("u", "Height u", settings.u or chosen, SPANS["u"])
         if settings.u is not None:
             yield ui.button("suit", "Choose the height to suit", {"u": None})
     elif len(variables) > 2:

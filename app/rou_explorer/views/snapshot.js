@@ -3,14 +3,8 @@
 
 const SVG = "http://www.w3.org/2000/svg", MARGIN = 10, LINE_HEIGHT = 1.4
 const nextFrame = () => new Promise(requestAnimationFrame)
-
-// Every Panel component has a shadow root, which selectors do not enter.
-function* find(node, selector) {
-  for (const child of [...(node.shadowRoot?.children ?? []), ...node.children]) {
-    if (child.matches(selector)) yield child
-    yield* find(child, selector)
-  }
-}
+// Like `querySelectorAll`, but it enters shadow roots. It is defined in browser.js.
+const find = (node, selector) => window.rouExplorer.find(node, selector)
 
 export function render({model, el}) {
   model.on("msg:custom", async ({file, figures, caption, copies}) => {

@@ -8,7 +8,8 @@ from typing import Any
 
 import numpy as np
 from bokeh.events import MouseLeave, MouseMove, Tap
-from bokeh.models import ColumnDataSource, CustomJS, GlyphRenderer, Patches, Scatter
+from bokeh.models import ColumnDataSource, CustomJS, Patches, Scatter
+from bokeh.models.renderers import GlyphRenderer
 
 from rou_explorer.drawing import Drawing, Link, Rim, Spots
 from rou_explorer.palette import Look
