@@ -110,11 +110,12 @@ def _on_a_line(whole: Survey) -> list[Fit]:
     fits = fitted(intervals) if len(intervals) > 1 else {intervals[0]: _tuned(whole, whole)}
     tried: set[Interval] = set()
     for _ in range(MOST_SHOULDERS):
-        poor = [one for one, fit in fits.items() if fit.pa < POOR_PA and one not in tried]
+        poor = [one for one, fit in fits.items() if pa_of(fit) < POOR_PA and one not in tried]
         if not poor or len(fits) >= MOST_PIECES:
             break
         # The worst piece is the one that wastes the most proposals.
-        tried.add(worst := max(poor, key=lambda one: fits[one].log_hat + np.log1p(-fits[one].pa)))
+        worst = max(poor, key=lambda one: fits[one].log_hat + np.log1p(-pa_of(fits[one])))
+        tried.add(worst)
         try:
             halves = fitted(profile.at_shoulder(worst))
         except ValueError:

@@ -60,7 +60,7 @@ class Profile:
 
     def intervals(self) -> list[Interval]:
         """An interval for each mode, island and side of a pole."""
-        bulk = self._central(slice(0, self.x.size), margin=2)
+        bulk = self._over_the_top(self._central(slice(0, self.x.size)))
         cuts = poles(self._log_f, self.x[bulk], self.log_f[bulk]).tolist()
         ends = [float(self._target.lower[0]), *cuts, float(self._target.upper[0])]
         valleys = {one: self._deepest_valley(one) for one in pairwise(ends)}
@@ -110,13 +110,20 @@ class Profile:
     def _span(self, interval: Interval) -> slice:
         return slice(self.x.searchsorted(interval[0], "right"), self.x.searchsorted(interval[1]))
 
-    def _central(self, span: slice, margin: int = 0) -> slice:
-        """The span without its outskirts of probability, except for `margin` points of each."""
+    def _central(self, span: slice) -> slice:
+        """The span without its outskirts of probability."""
         below = np.cumsum(self.mass[span])
         if not below.size or below[-1] < 2 * OUTSKIRTS:
             return slice(0, 0)
         first, last = span.start + np.searchsorted(below, [OUTSKIRTS, below[-1] - OUTSKIRTS])
-        return slice(max(first - margin, span.start), min(last + margin + 1, span.stop))
+        return slice(first, min(last + 1, span.stop))
+
+    def _over_the_top(self, span: slice) -> slice:
+        """The span, widened at each end until f has fallen. So a pole at its end comes inside."""
+        rises = np.diff(self.log_f)
+        lower = np.flatnonzero(rises[: span.start] > 0).max(initial=0)
+        higher = np.flatnonzero(rises[span.stop - 1 :] < 0).min(initial=self.x.size)
+        return slice(lower, span.stop + higher + 1)
 
     def _areas(self, span: slice, log_f: Array) -> Array:
         """The area under f^HAT_POWER that belongs to each grid point of the span."""

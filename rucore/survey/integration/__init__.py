@@ -13,6 +13,7 @@ from rucore.progress import announce
 from rucore.survey.integration.cubature import cubature
 from rucore.survey.integration.importance import importance
 from rucore.survey.integration.nodes import Nodes
+from rucore.survey.search.poles import beyond_nodes
 from rucore.survey.search.survey import Survey
 
 # Two integrals of one density may differ by this share, beyond twice their estimated errors.
@@ -30,6 +31,8 @@ def integrate(survey: Survey) -> Nodes:
     """The survey's integral, made on first use: quadrature for d ≤ 2, quasi-Monte Carlo above."""
     announce("Integrating the density")
     nodes = (cubature if survey.coordinates.d <= 2 else importance)(survey)
+    if survey.coordinates.d == 1:
+        nodes = _with_tips(survey, nodes)
     cover = cells(survey.target)
     if cover is None or survey.searched != "exhaustive" or not np.isfinite(cover.log_integral[0]):
         return nodes
@@ -38,6 +41,19 @@ def integrate(survey: Survey) -> Nodes:
     excess = nodes.log_integral - _over_cells(survey, cover, CHECK).log_integral
     doubtful = max(abs(excess), nodes.error) > DISAGREEMENT and not cover.poles.any()
     return _over_cells(survey, cover, FULL) if doubtful or excess < -DISAGREEMENT else nodes
+
+
+def _with_tips(survey: Survey, nodes: Nodes) -> Nodes:
+    """Add the probability between each pole and its nearest node, which can be most of it."""
+    x, weight, error = survey.coordinates.to_theta(nodes.z)[0], nodes.weight.copy(), nodes.error
+    for nearest, log_rectangle, alpha in beyond_nodes(survey, x):
+        # The rectangle under the node, up to the pole, is about what has been counted already.
+        counted = float(np.exp(log_rectangle - nodes.log_integral))
+        weight[nearest] += counted / alpha - counted
+        error += counted
+    total = float(weight.sum())
+    log_integral = nodes.log_integral + float(np.log(total))
+    return Nodes(nodes.z, nodes.log_f, weight / total, log_integral, error / total)
 
 
 def _over_cells(survey: Survey, cover: Cover, count: int) -> Nodes:

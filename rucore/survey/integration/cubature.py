@@ -29,6 +29,9 @@ BUDGET = {1: 20_000, 2: 250_000}
 ROUNDS = 60
 # Cells are laid out in t = asinh(distance in frame units), so that they widen into the tails.
 BREAKS = np.array([1, 2, 3.5, 6, 10, 16, 25, 40, 70, 120, 230])
+# A frame fits the wider side of a lopsided mode. The other can end before the first node of a cell
+# as wide as that, so such a mode also has narrow cells beside it.
+INNER_BREAK = 0.02
 # Probability below this share, in log, is not worth a cell.
 UNSEEN = -25.0
 
@@ -100,6 +103,8 @@ def _first_cells(survey: Survey, frame: Array) -> tuple[Array, Array]:
             : max(np.searchsorted(BREAKS, farthest + 1) + 1, 3 if survey.elliptical else 5)
         ]
         breaks = [-outward, np.zeros(1), outward]
+        if not survey.main.smooth:
+            breaks.append(np.array([-INNER_BREAK, INNER_BREAK]))
         for mode in survey.modes[1:]:
             middle = whitener[j] @ (mode.z - survey.main.z)
             width = np.hypot.reduce(whitener[j] @ mode.frame)

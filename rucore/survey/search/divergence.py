@@ -21,7 +21,9 @@ from rucore.survey.search.survey import Survey
 # A ridge's probability uses a measured width, so its slope in log is only good to about this.
 RIDGE_SLOPE_ERROR = 0.01
 # Beside a pole, the rounding of θ leaves this error in a slope.
-POLE_SLOPE_ERROR = 1e-3
+POLE_SLOPE_ERROR = 9e-4
+# On a long path even such slopes add up. No error explains a fall of this much, in log.
+CLEAR_FALL = 2.0
 # Growth that ends this far below the bulk's height, in log, may be numerical error. It counts only
 # on a path whose heights are exact.
 FAR_BELOW = 2.0
@@ -238,6 +240,7 @@ def _persists(paths: Paths, log_mass: Array, error: float) -> Mask:
     tolerance = np.where(paths.converges, POLE_SLOPE_ERROR, error)[:, None]
     tolerance = np.maximum(tolerance, paths.error[:, None] / SHALLOW)
     level = (paths.slopes(log_mass[paths.tail]) > -tolerance).all(axis=1)
+    level &= (np.diff(log_mass[paths.tail]) > -CLEAR_FALL).all(axis=1)
     # Ignore paths that end extremely low: where log f is −1e20, rounding hides any further fall.
     real = log_mass[paths.tail][:, 2] > -1e4
     remote = paths.remote(paths.log_f)[paths.tail][:, 2]

@@ -29,11 +29,16 @@ NEAR, LEAST_RISE = 20, 1e-6
 LEAST_ERROR = 1e-11
 # With a smaller α than this, the search does not follow a pole on a bound to its end.
 LEAST_ON_BOUND = 1e-6
+# With a smaller α than this, it may take a pole inside the support for an infinite integral.
+LEAST_INSIDE = 1.1 * POLE_SLOPE_ERROR
 # A pole on a bound is sampled by the bound's own power law, which may misplace this share.
 MOST_MISPLACED = np.log(1e-3)
 # The search sees about this many e-folds of the gap beside a pole.
 SEEN_FOLDS = 10.0
 MOST_PLACES = 64
+
+# Where a pole may be: its variable and place, the side to look on, and its bound if any.
+Candidate = tuple[int, float, int, Bound | None]
 
 
 class Tip(NamedTuple):
@@ -47,15 +52,8 @@ class Tip(NamedTuple):
 @cached()
 def require_settled_poles(survey: Survey) -> None:
     """Refuse a target with a pole whose probability would be left out, or taken as infinite."""
-    coordinates, main = survey.coordinates, survey.main
-    if not (candidates := list(_candidates(survey))):
-        return
-    # A line through this point meets a pole that runs across the bulk, but not one at a point.
-    through = coordinates.to_theta(survey.interior[:, None] + main.frame.sum(axis=1)[:, None] / 3)
-    for j, place, side, bound in candidates:
-        if (tip := _tip(survey, through, j, place, side)) is None:
-            continue
-        pole = f"f has a pole at {coordinates.target.names[j]} = {number(place, 12)}"
+    for (j, place, _, bound), tip in _tips(survey).items():
+        pole = f"f has a pole at {survey.target.names[j]} = {number(place, 12)}"
         if tip.alpha > tip.error:
             if _is_lost(tip, _log_total_on_line(survey, j), bound):
                 raise PrecisionError(
@@ -71,8 +69,29 @@ def require_settled_poles(survey: Survey) -> None:
             )
 
 
-def _candidates(survey: Survey) -> Iterator[tuple[int, float, int, Bound | None]]:
-    """Where a pole may be: its variable and place, the side to look on, and its bound if any."""
+def beyond_nodes(survey: Survey, x: Array) -> Iterator[tuple[int, float, float]]:
+    """For one variable, each side of a pole inside the support, as seen from the points x.
+
+    It yields the index of the nearest point, the log of c·g^α at that point's gap g, and α.
+    """
+    for (_, place, side, bound), tip in _tips(survey).items():
+        gaps = np.where(side * (x - place) > 0, np.abs(x - place), np.inf)
+        if bound is None and tip.alpha > tip.error and np.isfinite(gap := gaps.min()):
+            folds = float(np.log(gap / _gaps(place)[0]))
+            yield int(gaps.argmin()), tip.log_mass_per_fold + tip.alpha * folds, tip.alpha
+
+
+@cached()
+def _tips(survey: Survey) -> dict[Candidate, Tip]:
+    if not (candidates := list(_candidates(survey))):
+        return {}
+    # A line through this point meets a pole that runs across the bulk, but not one at a point.
+    aside = survey.interior + survey.main.frame.sum(axis=1) / 3
+    through = survey.coordinates.to_theta(aside[:, None])
+    return {each: tip for each in candidates if (tip := _tip(survey, through, *each[:3]))}
+
+
+def _candidates(survey: Survey) -> Iterator[Candidate]:
     coordinates, paths = survey.coordinates, survey.paths
     for bound in coordinates.bounds:
         if bound.slow is None:
@@ -90,7 +109,7 @@ def _candidates(survey: Survey) -> Iterator[tuple[int, float, int, Bound | None]
 
 def _tip(survey: Survey, through: Array, j: int, place: float, side: int) -> Tip | None:
     """The power law on one side of a place. None if f does not clearly follow that of a pole."""
-    gaps = GAPS * max(float(np.spacing(abs(place))), SMALLEST_GAP)
+    gaps = _gaps(place)
     theta = np.repeat(through, gaps.size, axis=1)
     theta[j] = place + side * gaps
     log_f = survey.coordinates.target.evaluate(theta)
@@ -110,6 +129,10 @@ def _tip(survey: Survey, through: Array, j: int, place: float, side: int) -> Tip
     return Tip(alpha, 3 * errors[i] + LEAST_ERROR, log_mass + alpha * np.log(gaps[0] / gaps[i]))
 
 
+def _gaps(place: float) -> Array:
+    return GAPS * max(float(np.spacing(abs(place))), SMALLEST_GAP)
+
+
 def _is_lost(tip: Tip, log_total: float, bound: Bound | None) -> bool:
     """Whether the search would misjudge the finite probability of this tip, so that it matters."""
     per_fold = tip.log_mass_per_fold - log_total
@@ -117,7 +140,7 @@ def _is_lost(tip: Tip, log_total: float, bound: Bound | None) -> bool:
     if bound is None:
         # A pole that the search finds to hold probability is made the bound of two pieces.
         overlooked = per_fold + np.log(SEEN_FOLDS) < NEGLIGIBLE
-        return bool(log_share > NEGLIGIBLE and (overlooked or tip.alpha < 0.99 * POLE_SLOPE_ERROR))
+        return bool(log_share > NEGLIGIBLE and (overlooked or tip.alpha < LEAST_INSIDE))
     if tip.alpha < LEAST_ON_BOUND + tip.error:
         return bool(log_share > NEGLIGIBLE)
     misfit = abs(bound.exponent + 1 - tip.alpha) - tip.error
