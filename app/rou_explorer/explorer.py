@@ -1,5 +1,6 @@
 """The dashboard as a Panel component."""
 
+import warnings
 from collections.abc import Callable, Mapping
 from copy import copy
 from functools import partial
@@ -15,11 +16,11 @@ from param.parameterized import batch_call_watchers
 
 import rucore
 from rou_explorer import url
-from rou_explorer.compute import scene, stages
+from rou_explorer.compute import region, scene, stages
 from rou_explorer.densities import CATALOGUE, own, typed
 from rou_explorer.export import EXPORTS
 from rou_explorer.plotting import overlays
-from rou_explorer.references import References
+from rou_explorer.references import References, is_reference
 from rou_explorer.settings import TAILORED, Keys, Settings
 from rou_explorer.state.store import Store
 from rou_explorer.tabs import TABS
@@ -38,8 +39,9 @@ _Knobs: Any = param.parameterized_class(
 )
 _SETTINGS = (*_KEYS, *_KNOBS, "values")
 _TAKE_REFERENCES = (*_SETTINGS, *LAYOUT)
-# The ring has a parameter called `width`, and a formula may have one of any name. No explorer is
-# smaller than this many pixels, so a smaller number is taken to be the density's.
+_PLACING = (*LAYOUT, "width")
+# The ring and the spike have a parameter called `width`. No explorer is smaller than this many
+# pixels, so a smaller number is taken to be theirs.
 MIN_PIXELS = 100
 
 
@@ -76,16 +78,6 @@ class Explorer(pn.viewable.Viewer, Keys, _Knobs, Layout):
 
     def __init__(self, target: Any = None, **params: Any) -> None:
         super().__init__(**{key: params.pop(key) for key in ("name",) if key in params})
-        references = self._references = References(_TAKE_REFERENCES, self._follow)
-        if target is not None:
-            params["target"] = target
-        # Any other name is taken as a parameter of a formula.
-        others = {key: params.pop(key) for key in [*params] if key not in _TAKE_REFERENCES}
-        if others:
-            params["values"] = params.get("values", {}) | others
-        params = {key: references.resolve(key, given) for key, given in params.items()}
-        layout = {key: params.pop(key) for key in LAYOUT if key in params}
-
         self._store = Store(Settings())
         self._shown: Page | None = None
         self._frame: pn.Column | None = None
@@ -94,19 +86,41 @@ class Explorer(pn.viewable.Viewer, Keys, _Knobs, Layout):
         self._store.param.watch(self._mirror, "settings")
         self._store.param.watch(self._announce, "changed", onlychanged=False)
         self._announced = self._store.scene.value
-        self._apply(params)
-        for key, value in [*layout.items()]:
-            if typed.PREFIX + key in self.values and not _is_pixels(value):
-                self._apply({key: layout.pop(key)})
-        self._assign(layout)
+
+        if target is not None:
+            params["target"] = target
+        # These wait for the density, since a formula may have a parameter of the same name.
+        layout = {name: params.pop(name) for name in _PLACING if name in params}
+        linked = {name: params.pop(name) for name in [*params] if is_reference(params[name])}
+        # Any name that is not a parameter of the explorer is taken for one of a formula.
+        names = *_TAKE_REFERENCES, *(typed.PREFIX + name for name in _PLACING), *linked
+        references = References(tuple(dict.fromkeys(names)), self._follow)
+        for name, reference in linked.items():
+            references.link(name, reference)
+        waiting = {name: value for name, value in references.values.items() if name in _KNOBS}
+        params |= {name: value for name, value in references.values.items() if name not in _KNOBS}
+        self._apply(params, waiting)
         self.param.watch(self._place, list(LAYOUT))
-        self._store.start_from(self._store.settings)
         self.param.watch(self._edited, list(_SETTINGS), onlychanged=False)
+        self._references = references
+        for name, value in layout.items():
+            setattr(self, name, value)
+        self._store.start_from(self._store.settings)
 
     def __setattr__(self, name: str, value: Any) -> None:
-        if self._references is not None and name in _TAKE_REFERENCES:
-            value = self._references.resolve(name, value)
-        super().__setattr__(name, value)
+        references = self._references
+        if references is None or name not in _TAKE_REFERENCES:
+            super().__setattr__(name, value)
+            return
+        if name in _PLACING and typed.PREFIX + name in self._store.settings.knobs:
+            name = typed.PREFIX + name
+        if is_reference(value):
+            references.link(name, value)
+            self._follow({key: new for key, new in references.values.items() if key == name})
+        else:
+            self._set({name: value})
+            # Only now, since a value that is refused must leave the reference in force.
+            references.unlink(name)
 
     @property
     def sampler(self) -> rucore.RatioOfUniforms:
@@ -122,6 +136,7 @@ class Explorer(pn.viewable.Viewer, Keys, _Knobs, Layout):
         run = stages.sampled(self._store.settings)
         if run.sample is None:
             raise rucore.BudgetError(run.refusal) if run.sampler else rucore.NoBoxError(run.report)
+        self._warn_of_doubt()
         return run.sample
 
     @property
@@ -150,7 +165,8 @@ class Explorer(pn.viewable.Viewer, Keys, _Knobs, Layout):
         ----------
         path
             Ends in .html for an interactive page that needs no server, in .csv for the sample, or
-            in .py for a script that draws it.
+            in .py for a script that draws it. For a `Target` of your own, the script has a place
+            for the code that makes it.
         sweep
             The key of the page's slider: "r", a λ such as "lam1", or one of the density's own.
         """
@@ -164,7 +180,9 @@ class Explorer(pn.viewable.Viewer, Keys, _Knobs, Layout):
             raise ValueError(
                 f"the file's name must end in .html, .csv or .py, unlike {file.name!r}"
             )
-        file.write_text(write(self._store.settings), "utf-8", newline="")
+        file.write_bytes(write(self._store.settings).encode())
+        if file.suffix.lower() == ".csv":
+            self._warn_of_doubt()
         return file
 
     def window(self, query: str = "") -> pn.viewable.Viewable:
@@ -186,6 +204,18 @@ class Explorer(pn.viewable.Viewer, Keys, _Knobs, Layout):
             self._shown = Page(self._store, whole_window=False)
         return self._shown
 
+    def _warn_of_doubt(self) -> None:
+        """Give the page's warning about the sample to a caller, who may never see the page."""
+        run = stages.sampled(self._store.settings)
+        if run.sampler is not None and region.is_cut(run.sampler):
+            missed = f"{100 * run.sampler.missed:.3g}% of the probability"
+            doubt = f"The sample is wrong: local search missed {missed}. Use search='global'"
+        elif run.report.unfinished is not None:
+            doubt = run.report.unfinished.message
+        else:
+            return
+        warnings.warn(doubt, rucore.SearchWarning, stacklevel=3)
+
     def _place(self, *_: Any) -> None:
         if self._frame is not None:
             self._frame.param.update(column_parameters(self, self._pixels))
@@ -196,41 +226,54 @@ class Explorer(pn.viewable.Viewer, Keys, _Knobs, Layout):
             for name, value in values.items():
                 super().__setattr__(name, value)
 
+    def _set(self, values: dict[str, Any]) -> None:
+        """Set the explorer's parameters, and then any that only a formula has."""
+        self._assign({name: value for name, value in values.items() if name in _TAKE_REFERENCES})
+        if rest := {name: value for name, value in values.items() if name not in _TAKE_REFERENCES}:
+            self._update({}, rest)
+
     def _follow(self, values: dict[str, Any]) -> None:
         """Take the new values of references. One for another density's parameter must wait."""
-        if "target" not in values:
-            absent = _KNOBS - self._store.settings.knobs.keys() - {"width"}
-            values = {name: value for name, value in values.items() if name not in absent}
-        self._assign(values)
+        if self._references is not None:
+            settings = self._store.settings
+            now = (k for k, v in values.items() if _has(settings, k) or not _is_a_densitys(k, v))
+            self._set({name: values[name] for name in now})
 
     def _edited(self, *events: Any) -> None:
         """Pass on to the store those parameters that were set by the user, and not by `_mirror`."""
         edits = {e.name: e.new for e in events if _differs(e.new, self._mirrored[e.name])}
         if not edits:
             return
-        given = {e.name: e.new for e in events}
-        kept = {}
+        waiting = {}
+        if edits.keys() & {"target", "formula"} and self._references is not None:
+            waiting = {k: v for k, v in self._references.values.items() if _is_a_densitys(k, v)}
         if "target" in edits and self._references is not None:
             # A new density resets these, unless they are given with it or follow a reference.
-            given = self._references.values | given
-            knobs = _knobs_of(edits["target"])
-            kept = {k: v for k, v in given.items() if k in {*TAILORED, *knobs} - {"values"}}
+            given = self._references.values | {e.name: e.new for e in events}
+            edits = {k: v for k, v in given.items() if k in TAILORED and k != "values"} | edits
+            waiting |= {e.name: e.new for e in events if e.name in _KNOBS and e.new is not None}
+        self._update(edits, {k: v for k, v in waiting.items() if k not in edits})
+
+    def _update(self, changes: dict[str, Any], waiting: dict[str, Any]) -> None:
         try:
-            self._apply(kept | edits)
+            self._apply(changes, waiting)
         finally:
             self._mirror()
         if self._shown is None:
             # With no page, results are computed when they are read, so they are ready now.
             self.param.trigger("updated")
 
-    def _apply(self, changes: dict[str, Any]) -> None:
-        """Change the store's settings. The changes are checked just as a link's keys are."""
+    def _apply(self, changes: dict[str, Any], waiting: dict[str, Any]) -> None:
+        """Change the store's settings. The changes are checked just as a link's keys are.
+
+        Of the `waiting` values, those are used that are for parameters of the new density.
+        """
         width = changes.get("width", 0)
         if _is_pixels(width) or (width is None and (self._pixels or "width" not in self.values)):
             self._pixels = width and round(width)
             self._place()
             changes = {key: value for key, value in changes.items() if key != "width"}
-            if not changes and self._mirrored:
+            if not changes:
                 return
         settings, target = self._store.settings, changes.get("target")
         if isinstance(target, rucore.Target):
@@ -242,13 +285,20 @@ class Explorer(pn.viewable.Viewer, Keys, _Knobs, Layout):
             kind = type(target).__name__
             raise ValueError(f"target must be a density's key or a rucore.Target, not {kind}")
         values = changes.get("values", {})
-        query = url.query({k: v for k, v in changes.items() if k != "values"} | values)
-        settings, problems = self._store.course.read(query, settings)
+        settings = self._read(
+            {k: v for k, v in changes.items() if k != "values"} | values, settings
+        )
+        if fitting := {k: v for k, v in waiting.items() if _has(settings, k)}:
+            settings = self._read(fitting, settings)
+        self._store.change(settings, [])
+
+    def _read(self, changes: dict[str, Any], settings: Settings) -> Settings:
+        settings, problems = self._store.course.read(url.query(changes), settings)
         if settings.tab not in TABS:
             problems.append(f"tab must be one of {', '.join(TABS)}")
         if problems:
             raise ValueError(problems[0].removeprefix(url.IGNORED))
-        self._store.change(settings, [])
+        return settings
 
     def _mirror(self, *_: Any) -> None:
         """Copy the store's settings to the parameters."""
@@ -274,9 +324,16 @@ def _is_pixels(value: Any) -> bool:
     return isinstance(value, Real) and not value < MIN_PIXELS
 
 
-def _knobs_of(target: Any) -> list[str]:
-    """The names of a density's own parameters, if it is one of the menu's."""
-    return [knob.key for knob in CATALOGUE[target].knobs] if target in CATALOGUE else []
+def _is_a_densitys(name: str, value: Any) -> bool:
+    """Whether this is a value for a parameter of some density, and not of the explorer."""
+    if name == "width":
+        return value is not None and not _is_pixels(value)
+    return name in _KNOBS or name not in _TAKE_REFERENCES
+
+
+def _has(settings: Settings, name: str) -> bool:
+    """Whether the density has a parameter of this name."""
+    return bool({name, typed.PREFIX + name} & settings.knobs.keys())
 
 
 def _differs(given: Any, known: Any) -> bool:

@@ -1,12 +1,22 @@
 """References, such as a widget or a `pn.bind`, that an object's parameters follow."""
 
 from collections.abc import Callable
-from functools import cache
+from functools import lru_cache
 from typing import Any
 from weakref import WeakMethod
 
 import param
 from param.parameterized import resolve_ref
+
+# The value under a name that has no reference, or an asynchronous one that has not yet answered.
+_UNSET = object()
+# It keeps a user's names apart from those of Param's own attributes.
+_PREFIX = "reference "
+
+
+def is_reference(given: Any) -> bool:
+    """Whether this is a reference, or a list or a dict that holds one."""
+    return bool(resolve_ref(given, recursive=True))
 
 
 class References:
@@ -18,32 +28,35 @@ class References:
     """
 
     def __init__(self, names: tuple[str, ...], method: Callable[[dict[str, Any]], None]) -> None:
-        self._holder, self._linked = _holder_class(names)(), set[str]()
+        self.names, self._holder = names, _holder_class(names)()
         weak = WeakMethod(method)
 
         def changed(*events: Any) -> None:
             if (call := weak()) is not None:
-                call({event.name: event.new for event in events})
+                call({event.name.removeprefix(_PREFIX): event.new for event in events})
 
-        self._holder.param.watch(changed, list(names), onlychanged=False)
+        self._holder.param.watch(changed, [_PREFIX + name for name in names], onlychanged=False)
 
     @property
     def values(self) -> dict[str, Any]:
-        """The current value of each reference."""
-        return {name: getattr(self._holder, name) for name in self._linked}
+        """The current value of each reference that has one."""
+        held = {name: getattr(self._holder, _PREFIX + name) for name in self.names}
+        return {name: value for name, value in held.items() if value is not _UNSET}
 
-    def resolve(self, name: str, given: Any) -> Any:
-        """Follow a reference and return its value. A plain value ends the earlier reference."""
+    def link(self, name: str, reference: Any) -> None:
+        """Follow this reference in place of any earlier one."""
+        self.unlink(name)
         with param.discard_events(self._holder):
-            setattr(self._holder, name, given)
-        if resolve_ref(given, recursive=True):
-            self._linked.add(name)
-        else:
-            self._linked.discard(name)
-        return getattr(self._holder, name)
+            setattr(self._holder, _PREFIX + name, reference)
+
+    def unlink(self, name: str) -> None:
+        with param.discard_events(self._holder):
+            setattr(self._holder, _PREFIX + name, _UNSET)
 
 
-@cache
+@lru_cache(maxsize=64)
 def _holder_class(names: tuple[str, ...]) -> Any:
-    parameters = {name: param.Parameter(allow_refs=True, nested_refs=True) for name in names}
+    parameters = {
+        _PREFIX + name: param.Parameter(_UNSET, allow_refs=True, nested_refs=True) for name in names
+    }
     return param.parameterized_class("Holder", parameters)

@@ -89,6 +89,10 @@ class Site:
 @cache
 def dedicate_process() -> None:
     """Tune the interpreter, once all is imported, in a process that only serves the page."""
+    from rucore import show_progress
+
+    # The page has a progress bar of its own.
+    show_progress(False)
     sys.setswitchinterval(SWITCH_SECONDS)
     gc.set_threshold(YOUNG_OBJECTS)
     # Panel collects garbage as visitors leave, and all would wait while it walked every module.

@@ -15,13 +15,7 @@ from rou_explorer.palette import FONT, Look
 from rou_explorer.settings import Settings
 from rou_explorer.views.parts import unchecked
 from rou_explorer.views.style import DESIGN
-from rucore.tables import TableWarning
 
-# The page shows these itself, and a visitor's data have no place in the log.
-for _category in (rucore.LowAcceptanceWarning, rucore.SearchWarning, TableWarning):
-    warnings.filterwarnings("ignore", category=_category, module="rou_explorer")
-# The page has a progress bar of its own.
-rucore.show_progress(False)
 # BokehJS describes a new button in full if its click is the next thing sent, which does no harm.
 warnings.filterwarnings("ignore", message="reference already known")
 

@@ -83,6 +83,52 @@ def test_a_formulas_parameter_takes_a_reference():
     assert [*app.values.values()] == [3]
 
 
+@pytest.mark.parametrize("name", ["k", "alpha", "width", "height", "margin"])
+def test_a_formulas_parameter_keeps_its_name_whatever_else_has_it(name):
+    formula, key = f"exp(-(x / {name})^2 - b * x)", f"p.{name}"
+    assert Explorer(formula=formula, **{name: 200}).values[key] == 200
+    slider = pn.widgets.FloatSlider(value=2, end=500)
+    app = Explorer(formula=formula, b=1, **{name: slider})
+    app.widgets["p.b"].value = 2
+    slider.value = 300
+    assert app.values == {key: 300, "p.b": 2}
+    frame = pn.panel(app)
+    assert (frame.width, frame.height, frame.margin) == (None, None, 0)
+
+    app.target = "normal"
+    slider.value = 3
+    app.target = "formula"
+    assert app.values[key] == 3
+
+
+def test_a_reference_waits_for_a_density_that_has_its_parameter_but_a_typo_is_named():
+    slider = pn.widgets.FloatSlider(value=0.5, end=5)
+    app = Explorer("normal", alpha=slider, width=slider)
+    app.target = "gamma"
+    assert app.values == {"alpha": 0.5}
+    app.target = "ring"
+    assert app.values == {"width": 0.5}
+    with pytest.raises(ValueError, match="alhpa"):
+        Explorer("gamma", alhpa=slider)
+
+
+def test_a_refused_value_leaves_the_reference_in_force():
+    slider = pn.widgets.FloatSlider(value=1, end=5)
+    app = Explorer("normal", r=slider)
+    with pytest.raises(ValueError, match="r"):
+        app.r = -1
+    slider.value = 1.5
+    assert app.r == 1.5
+
+
+def test_a_reference_may_be_asynchronous():
+    async def halved(value):
+        return value / 2
+
+    slider = pn.widgets.FloatSlider(value=2, end=5)
+    assert Explorer("normal", r=pn.bind(halved, slider)).r == 1
+
+
 def test_a_reference_does_not_keep_it_alive():
     slider = pn.widgets.FloatSlider(value=1)
     app = weakref.ref(Explorer("normal", r=slider))

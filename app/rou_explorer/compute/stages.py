@@ -1,6 +1,7 @@
 """The engine's results for some settings, cached stage by stage."""
 
 import copy
+import warnings
 from collections.abc import Callable, Hashable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -13,6 +14,11 @@ from rou_explorer.cache import LARGE
 from rou_explorer.densities.entry import one
 from rou_explorer.limits import MAX_PROPOSALS
 from rou_explorer.settings import Settings
+from rucore.tables import TableWarning
+
+# The page shows these itself, and a visitor's data have no place in the log.
+for _category in (rucore.LowAcceptanceWarning, rucore.SearchWarning, TableWarning):
+    warnings.filterwarnings("ignore", category=_category, module="rou_explorer")
 
 T = TypeVar("T")
 
