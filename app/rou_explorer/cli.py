@@ -6,6 +6,7 @@ import os
 import signal
 import sys
 from collections.abc import Sequence
+from functools import partial
 from importlib.metadata import version
 from pathlib import Path
 
@@ -55,7 +56,7 @@ def export_lessons(folder: Path, files: list[Path]) -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="replace")
     try:
-        index = write_lessons(folder, read_files(files), lambda done: print(done.title, flush=True))
+        index = write_lessons(folder, read_files(files), partial(print, flush=True))
     except (OSError, ValueError) as error:
         sys.exit(f"{PROGRAM}: {error}")
     print(f"Open {index}")

@@ -62,7 +62,7 @@ def _target(settings: Settings) -> tuple[list[str], list[str]]:
         return [], formula(settings)
     if settings.target in CATALOGUE:
         return excerpt(settings.density.build, settings.arguments)
-    return [], ["# Your own code goes here. It sets `target` to what you passed to explore()."]
+    return [], ["# Your own code goes here. It sets `target` to the Target that you explored."]
 
 
 def _sampling(settings: Settings) -> list[str]:

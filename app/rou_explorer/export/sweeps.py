@@ -3,9 +3,11 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
+from rou_explorer.compute import stages
 from rou_explorer.compute.scene import Scene, compute
 from rou_explorer.densities import typed
 from rou_explorer.drawing import indexed
@@ -40,6 +42,24 @@ class Sweep:
         grid = {float(f"{value:.12g}") + 0.0 for value in (low, *round_ones, high)}
         return sorted(grid | {value for value in (self.value, *also) if value is not None})
 
+    def near_thresholds(self, values: Sequence[float]) -> Iterator[float]:
+        """More values, which close in by halving wherever a box comes or goes between two."""
+        finest = self.span[2]
+        for low, high in pairwise(values):
+            while self._has_box(low) != self._has_box(high):
+                middle = float(f"{finest * round((low + high) / 2 / finest):.12g}")
+                if not low < middle < high:
+                    break
+                yield middle
+                same = self._has_box(middle) == self._has_box(low)
+                low, high = (middle, high) if same else (low, middle)
+
+    def _has_box(self, value: float) -> bool:
+        try:
+            return stages.boxed(self.at(value)).sampler is not None
+        except ValueError:
+            return False
+
 
 def sweeps(settings: Settings, scene: Scene) -> dict[str, Sweep]:
     """The sliders on offer, by key: r, each λ, the density's own, and those of the view."""
@@ -49,8 +69,8 @@ def sweeps(settings: Settings, scene: Scene) -> dict[str, Sweep]:
 def named(settings: Settings, scene: Scene, key: str) -> Sweep:
     """The slider with this key. With one variable, "lam" will do for "lam1"."""
     offered = sweeps(settings, scene)
-    alone = {"lam": "lam1"} if len(scene.variables) == 1 else {}
-    for each in (alone.get(key, key), typed.PREFIX + str(key)):
+    alone = "lam1" if key == "lam" and len(scene.variables) == 1 else str(key)
+    for each in (alone, typed.PREFIX + str(key)):
         if each in offered:
             return offered[each]
     raise ValueError(f"sweep must be the key of a slider, one of {', '.join(offered)}, not {key!r}")

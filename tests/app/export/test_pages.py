@@ -1,12 +1,14 @@
 """What goes into a page with no server, and what does not."""
 
 import gzip
+import json
 import re
 from base64 import b64decode
 
 import numpy as np
 import pytest
 
+import rucore
 from rou_explorer import Explorer, cli, lessons
 from rou_explorer.compute import scene
 from rou_explorer.export import sweeps
@@ -80,3 +82,57 @@ def test_a_lecturer_s_own_lesson_is_exported_as_text_beside_one_copy_of_the_scri
     with pytest.raises(SystemExit, match=r"mine\.toml.*line 2"):
         cli.main(["--export-lessons", str(tmp_path / "other"), str(file)])
     assert not (tmp_path / "other").exists()
+
+
+LESSON = """format = 1
+title = "A pole"
+[[step]]
+text = "Drag the λ slider."
+question = "Which λ is the largest with a box?"
+button = "Try it"
+before = { target = "gamma", alpha = 0.13, lam = 1, n = 100 }
+after = { lam = 0 }
+answer = "It is α. Another is λ = −0.33."
+"""
+
+
+def export_lesson(text, folder):
+    (file := folder.with_suffix(".toml")).write_text(text, "utf-8")
+    cli.main(["--export-lessons", str(folder), str(file)])
+
+
+def test_a_steps_slider_stops_at_quoted_values_and_on_both_sides_of_a_threshold(tmp_path):
+    export_lesson(LESSON, tmp_path / "site")
+    page = (tmp_path / "site" / "lesson1-1.html").read_text("utf-8")
+    assert {-0.33, 0.13, 0.14} <= {*json.loads(unpacked(page, "frames"))["views"][0]["values"]}
+
+
+def test_an_export_replaces_an_earlier_one_but_nobody_elses_file(tmp_path):
+    plain, folder = (
+        LESSON.replace("λ slider", "plot").replace("lam = 0", "seed = 2"),
+        tmp_path / "a",
+    )
+    export_lesson(plain, folder)
+    export_lesson(plain.replace("A pole", "Second"), folder)
+    assert "Second" in (folder / "index.html").read_text("utf-8")
+
+    (folder / "index.html").write_text("My course")
+    before = {path: path.read_bytes() for path in folder.iterdir()}
+    with pytest.raises(SystemExit, match=r"index\.html was not written by this program"):
+        export_lesson(plain, folder)
+    assert {path: path.read_bytes() for path in folder.iterdir()} == before
+
+
+def test_a_step_that_cannot_be_drawn_is_reported(tmp_path, capsys):
+    broken = LESSON.replace('target = "gamma", alpha = 0.13', 'formula = "epx(x)"')
+    export_lesson(broken, tmp_path / "site")
+    assert re.search("Warning: A pole, step 1 has no plots: .*epx", capsys.readouterr().out)
+
+
+def test_a_wrong_sample_leaves_the_explorer_with_a_warning(tmp_path):
+    app = Explorer("mixture", search="local", init=-1)
+    with pytest.warns(rucore.SearchWarning, match="missed 74.9%") as caught:
+        app.export(tmp_path / "wrong.csv")
+    assert caught[0].filename == __file__
+    with pytest.warns(rucore.SearchWarning, match="wrong"):
+        assert len(app.sample.theta) == app.n

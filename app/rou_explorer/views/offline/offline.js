@@ -5,6 +5,7 @@
   const find = (selector, within = document) => within.querySelector(selector)
   const slider = find("#slider"), button = find(".lesson-try")
   const nextFrame = () => new Promise(requestAnimationFrame)
+  const written = (value) => String(Number(value.toPrecision(4))).replace("-", "−")
 
   function unpacked(id) {
     const bytes = Uint8Array.from(atob(find(`#${id}`).textContent), (letter) => letter.charCodeAt(0))
@@ -43,8 +44,9 @@
     at = Math.min(Math.max(place, 0), view.frames.length - 1)
     if (view.values) {
       slider.value = view.values[at]
-      find("output").textContent = String(Number(view.values[at].toPrecision(4))).replace("-", "−")
+      find("output").textContent = written(view.values[at])
     }
+    if (button) find(".lesson-moved").textContent = at === view.start ? "" : `The answer is for ${view.label} = ${written(view.values[view.start])}, and the slider has moved.`
     queue = queue.then(async () => {
       const {frames, figures} = await loaded, frame = frames[view.frames[at]]
       if (frame === shown) return
