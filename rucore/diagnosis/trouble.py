@@ -123,11 +123,20 @@ def _describe(fit: Fit, found: Divergence, row: int, goal: int) -> Trouble:
         distance=np.exp(log_distance[shown]),
         log_height=heights[shown],
         distance_label=distance_text(name, end),
-        height_label=HEIGHT_LABELS[fit.verdict],
+        height_label=_height_label(fit),
         alone=np.count_nonzero(moves) == 1,
         point=point,
         decay=-_slope(log_density, log_rho),
     )
+
+
+def _height_label(fit: Fit) -> str:
+    chain = fit.chain
+    powered = any(each is not None for each in (*chain.lam, *chain.asinh))
+    if fit.verdict == "unbounded" and (powered or chain.maps != fit.survey.target.names):
+        # A Jacobian makes this another function than the user's f.
+        return "density of ρ"
+    return HEIGHT_LABELS[fit.verdict]
 
 
 def _slope(heights: Array, positions: Array) -> float:

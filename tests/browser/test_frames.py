@@ -100,3 +100,18 @@ def test_ticks_are_short_and_tell_their_values_apart_and_a_log_axis_is_one(follo
     assert visitor.plot("answer", "plot.x_scale.type") == "LogScale"
     for ticks, labels in (([0.1, 1, 10, 100], "0.1 1 10 100"), ([1, 1e10], "10⁰ 10¹⁰")):
         assert visitor.plot("answer", LABELS.format(ticks)) == labels.split()
+
+
+def test_a_plot_that_is_kept_paints_its_new_axis_labels(follow):
+    visitor = follow("lesson=bends&lesson_step=2")
+    visitor.page.evaluate("""() => {
+      const {prototype} = CanvasRenderingContext2D, {fillText} = prototype
+      prototype.fillText = function (text, ...place) {
+        ;(this.painted ??= []).push(text)
+        return fillText.call(this, text, ...place)
+      }
+    }""")
+    visitor.go("target=gamma&alpha=0.1")
+    for name, label, old in (("theta", "density", "y"), ("region", "v", "v₁")):
+        painted = visitor.plot(name, "view.canvas_view.overlays.ctx.painted")
+        assert [text for text in painted if text in (label, old)][-1] == label

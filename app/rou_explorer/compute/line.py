@@ -17,6 +17,8 @@ from rucore.arrays import Array
 NEEDLE = 3.0
 # Few enough that the wedge of C(r) for one bar is easy to see.
 BARS = 28
+# So little room over the bars leaves the frame as it is for all but a small sample.
+BAR_HEADROOM = 1.02
 # The room in a cache that a curve takes.
 SMALL = 0.1
 
@@ -44,7 +46,7 @@ def theta_plot(settings: Settings, part: Part | None = None) -> Drawing:
         marks += _hat(part, x, y, np.where(np.isfinite(hat), hat, np.nan))
         touches = chain.to_theta(region.touches(box))[:, 0]
         marks.append(region.touch_pins(box, np.column_stack([touches, density(scale, touches)])))
-    top = max(top, _sampled_top(marks))
+    top = _raised(top, axis, x, y, marks)
     # A mode above the frame, such as a pole, is marked at the frame's top.
     modes = scale.modes[:, 0]
     # At the very end of its support f itself may be 0, so the curve beside it counts too.
@@ -92,7 +94,7 @@ def _rho_plot(settings: Settings, part: Part) -> Drawing:
 
     top = whatever_r(settings, part.report, "top", frame, SMALL)
     caption = "The box proposes points under the hat, and those under the density are kept."
-    height = Axis("density, 1 at ρ = 0", 0, max(top, _sampled_top(marks)))
+    height = Axis("density, 1 at ρ = 0", 0, _raised(top, axis, x, y, marks))
     subtitle = words.rho(part.report)
     return Drawing(region.RHO_TITLE, axis, height, tuple(marks), caption, subtitle=subtitle)
 
@@ -154,10 +156,15 @@ def _hat(part: Part, x: Array, y: Array, hat: Array) -> list[Mark]:
     return marks
 
 
-def _sampled_top(marks: list[Mark]) -> float:
-    """Room for the density really sampled, which piles the missed probability on to the rest."""
-    peaks = (np.nanmax(mark.points[:, 1]) for mark in marks if mark.role == "wrong")
-    return frames.HEADROOM * float(max(peaks, default=0.0))
+def _raised(top: float, axis: Axis, x: Array, y: Array, marks: list[Mark]) -> float:
+    """The top of the frame for the curve (x, y), with room for what was really sampled.
+
+    That is the density that a wrong box gives, and the bars, unless the curve is cut off too.
+    """
+    whole = y[(x >= axis.low) & (x <= axis.high)].max() <= top
+    room = {"wrong": frames.HEADROOM, "sample": BAR_HEADROOM * whole}
+    peaks = (room[m.role] * np.nanmax(m.points[:, 1], initial=0) for m in marks if m.role in room)
+    return float(max([top, *peaks]))
 
 
 def frame_top(axis: Axis, x: Array, y: Array, points: Array, weight: Array, area: float) -> float:

@@ -81,7 +81,9 @@ class Original:
         return frames.bulk(indexed("ρ", j, self.target.d), rho, weight, held)
 
     def mode_pins(self, points: Array) -> Pins:
-        return Pins(points, "mode", "modes" if len(points) > 1 else "mode", "triangle")
+        pole = self.report.verdict == "unbounded" and len(self.report.modes) == 1
+        label = "pole" if pole else "modes" if len(points) > 1 else "mode"
+        return Pins(points, "mode", label, "triangle")
 
 
 def whole(settings: Settings) -> Original:

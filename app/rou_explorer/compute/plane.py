@@ -27,8 +27,8 @@ CONTOUR_STYLES: tuple[dict, ...] = (
 )
 KEPT, PROPOSED = "slice of C(r)", "box, sliced at height u"
 WHY_OUTSIDE = (
-    "Orange is one slice of the box, and draws from above it all lie inside. Faint ones had a "
-    "smaller u, so their ρ = v/uʳ can fall outside."
+    "A box's slice holds every draw from above it. Faint draws had a smaller u, so their "
+    "ρ = v/uʳ can fall outside."
 )
 
 
@@ -92,7 +92,7 @@ def plots(settings: Settings, part: Part, pair: Pair) -> Plots:
         x, y = frames.holding((x, y), cut.rho)
         rho = replace(rho, x=x, y=y, marks=(*rho.marks, *on_rho), caption=WHY_OUTSIDE)
         seen = "The solid C(r) from above. A grey dot that seems inside is over or under it."
-        caption = "Every proposal (u, v₁, v₂) lies in this box."
+        caption = "pa is a share of the box's volume, not of this square."
     if part.proposals is not None:
         dots = region.draw_dots(part, part.proposals.rho[:, pair], cut.u if cut else None)
         rho = replace(rho, marks=(*rho.marks, *dots))

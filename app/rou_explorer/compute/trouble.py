@@ -11,8 +11,14 @@ from rucore import Trouble
 ROOM = 1.8
 # A summit this many times the region's height over that middle would flatten all the rest.
 POLE = 20.0
+# Two cuts are compared at this many times the distance of the farthest known point.
+FAR = 1e4
+# Below this share of the frame's height, an outline is the region's floor and not its tail.
+FLOOR = 2e-3
+# The share of a growing curve that its frame holds.
+SEEN = 0.9
 SUBTITLES = {
-    "unbounded": "The box's height is this curve's highest point, and it has none.",
+    "unbounded": "The curve rises out of the frame and never turns over, so no box is tall enough.",
     "heavy_tail": "The box must be as wide as C(r), which reaches ever further out along the tail.",
     "improper": "The curve does not fall fast enough for the area under f to be finite.",
 }
@@ -21,7 +27,9 @@ SUBTITLES = {
 def growth_plot(report: rucore.Report, trouble: Trouble) -> Drawing:
     """The curve that fails to turn over, on log axes."""
     points = np.column_stack([np.log10(trouble.distance), trouble.log_height / np.log(10)])
-    x = frames.around(trouble.distance_label, points[:, 0], log=True)
+    # The frame stops short of the last point, so that the curve is not seen to end.
+    ends = points[0, 0], points[0, 0] + SEEN * (points[-1, 0] - points[0, 0])
+    x = frames.around(trouble.distance_label, ends, log=True)
     # A level curve is shown as level, and not as its rounding errors magnified.
     level = np.median(points[:, 1]) + np.array([-0.5, 0.5])
     y = frames.around(trouble.height_label, np.append(points[:, 1], level), log=True)
@@ -38,6 +46,10 @@ def region_plot(report: rucore.Report, trouble: Trouble, r: float) -> Drawing:
     if d > 1:
         j = int(np.argmax(np.abs(worst) / frames.spreads(cloud.rho, cloud.weight)))
     direction = worst / worst[j] if worst[j] else np.eye(d)[j]
+    if report.verdict != "unbounded":
+        # A cut that is slightly off a ridge leaves it far out, and shows the region closing up.
+        cuts = np.array([direction, np.eye(d)[j]])
+        direction = cuts[np.argmax(report.chain.log_f(FAR * worst[j] * cuts))]
 
     middle = frames.quantiles(cloud.rho[:, j], cloud.weight, np.linspace(0.1, 0.9, 100))
     steps = np.geomspace(1e-12, 1e3, 150) * (middle[-1] - middle[0])
@@ -60,7 +72,7 @@ def region_plot(report: rucore.Report, trouble: Trouble, r: float) -> Drawing:
         summit = outline[:, 1].max(initial=1.0)
         top = frames.HEADROOM * float(summit if summit < POLE * u.max() else max(u.max(), 1.0))
         width = ROOM * float(np.abs(v[:, j]).max()) or 1.0
-        beyond = np.abs(outline[:, :1]) > width / ROOM
+        beyond = (np.abs(outline[:, :1]) > width / ROOM) & (outline[:, 1:] > FLOOR * top)
     marks = (
         Area(outline, "density", alpha=0.12),
         Line(outline, "density", "region C(r)"),

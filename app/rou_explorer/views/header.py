@@ -120,7 +120,7 @@ def _page(ui: Controls, offered: Mapping[str, Sweep]) -> Iterator[Any]:
 
     yield _download(ui, "explorer.html", "Interactive page", write)
     yield slider
-    yield ui.hint("page-help", "One file that needs no server, and holds none of your data.")
+    yield ui.hint("page-help", "One file that needs no server, and holds no uploaded table.")
 
 
 def _download(ui: Controls, file: str, label: str, write: Callable) -> Any:

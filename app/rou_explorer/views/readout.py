@@ -37,12 +37,11 @@ RATES = f"""
 .figures b {{ font-size: calc(1.38 * var(--headline)); line-height: 1.15; }}
 .gauge {{ position: relative; height: 0.7em; background: var(--rule); border-radius: 0.2em; }}
 .gauge i {{ display: block; height: 100%; background: var(--sample); border-radius: inherit; }}
-u {{ display: inline-block; height: 0.9em; border-left: 3px solid; color: var(--text); }}
-.gauge u {{ position: absolute; top: -0.2em; height: 1.1em; }}
+u {{ position: absolute; top: -0.2em; height: 1.1em; border-left: 3px solid var(--text); }}
 .under {{ display: flex; justify-content: space-between; color: var(--muted); font-size: 0.93em; }}
 {style.host("flex: none; width: 30em;", "flex: 1 1 100%;")}
 {style.PHONE} {{
-  .under, .gauge u {{ display: none; }}
+  .under, u {{ display: none; }}
   .figures {{ font-size: 0.93em; }}
   .figures b {{ font-size: 1.4em; }}
 }}

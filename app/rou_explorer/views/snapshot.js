@@ -2,6 +2,8 @@
 // snapshot.py is the other half.
 
 const SVG = "http://www.w3.org/2000/svg", MARGIN = 10, LINE_HEIGHT = 1.4
+// A PNG has this many pixels for each of the page's, so that it stays sharp on a slide.
+const PNG_SCALE = 3
 const nextFrame = () => new Promise(requestAnimationFrame)
 // Like `querySelectorAll`, but it enters shadow roots. It is defined in browser.js.
 const find = (node, selector) => window.rouExplorer.find(node, selector)
@@ -12,7 +14,7 @@ export function render({model, el}) {
     let root = el
     while (!root.matches(".explorer")) root = root.getRootNode().host
     const picture = laidOut(figures.flatMap((name) => [...find(root, `.figure-${name}`)]), caption)
-    const href = file.endsWith(".svg") ? await asSvg(picture, copies) : asPng(picture)
+    const svg = await asSvg(picture, copies), href = file.endsWith(".svg") ? svg : await asPng(svg, picture)
     Object.assign(document.createElement("a"), {href, download: file}).click()
   })
 }
@@ -42,7 +44,8 @@ function laidOut(figures, caption) {
 
 function wrapped(text, font, width) {
   const pen = Object.assign(document.createElement("canvas").getContext("2d"), {font})
-  return text.split(" ").reduce((rows, word) => {
+  // An "=" stays with the words on both sides of it.
+  return text.split(/(?<! =) (?!= )/).reduce((rows, word) => {
     const longer = `${rows.at(-1)} ${word}`
     return rows.length && pen.measureText(longer).width <= width ? [...rows.slice(0, -1), longer] : [...rows, word]
   }, [])
@@ -76,17 +79,11 @@ function swatch(key, {x, y, width: w, height: h}) {
   return {...look, path: `M${x} ${y + h / 2} a${w / 2} ${h / 2} 0 0 0 ${w} 0 a${w / 2} ${h / 2} 0 0 0 ${-w} 0`}
 }
 
-function asPng({width, height, backgroundColor, plots, words, keys}) {
-  const canvas = Object.assign(document.createElement("canvas"), {width: devicePixelRatio * width, height: devicePixelRatio * height})
-  const pen = Object.assign(canvas.getContext("2d"), {fillStyle: backgroundColor, textBaseline: "middle"})
-  pen.scale(devicePixelRatio, devicePixelRatio)
-  pen.fillRect(0, 0, width, height)
-  for (const plot of plots) for (const layer of find(plot.element, "canvas")) pen.drawImage(layer, plot.x, plot.y, plot.width, plot.height)
-  for (const {text, font, color, x, y} of words) Object.assign(pen, {font, fillStyle: color}).fillText(text, x, y)
-  for (const {path, color, opacity, stroke, dashes = []} of keys) {
-    Object.assign(pen, {fillStyle: color, strokeStyle: color, globalAlpha: opacity, lineWidth: stroke}).setLineDash(dashes)
-    stroke ? pen.stroke(new Path2D(path)) : pen.fill(new Path2D(path))
-  }
+async function asPng(svg, {width, height}) {
+  const image = Object.assign(new Image(), {src: svg})
+  await image.decode()
+  const canvas = Object.assign(document.createElement("canvas"), {width: PNG_SCALE * width, height: PNG_SCALE * height})
+  canvas.getContext("2d").drawImage(image, 0, 0, canvas.width, canvas.height)
   return canvas.toDataURL()
 }
 

@@ -25,6 +25,7 @@ class Snapshot(JSComponent):
     def download(self, file: str, figures: Sequence[str]) -> None:
         """Have the browser save these figures as a file whose name ends in .png or .svg."""
         store = self._ui.store
+        file = f"{store.scene.settings.target}-{file}"
         caption = naming.caption(store.scene.settings, store.scene.value)
         # A tab's plots may be of other settings, each with a pa of its own.
         caption = "Settings in use: " * (not {*figures} <= {*PLOTS}) + caption
@@ -33,8 +34,8 @@ class Snapshot(JSComponent):
             message = {"file": file, "figures": list(figures), "caption": caption, "copies": copies}
             store.loop.post(partial(self._send_msg, message))
 
-        # The page's plots are painted on canvases. For an SVG each is built again, to draw vectors.
-        plots = [plot_of(self._ui, name) for name in figures if file.endswith(".svg")]
+        # The page's plots are painted on canvases. Each is built again, to draw it as vectors.
+        plots = [plot_of(self._ui, name) for name in figures]
         store.run(lambda: [plot.vector_copy() for plot in plots], send)
 
 

@@ -85,7 +85,9 @@ def test_a_close_up_frames_one_mode_at_its_own_scale(split, focus, share, mean, 
         [-3.4, 3.4], abs=0.3
     )
     assert (rho.x.high - rho.x.low) / sd == pytest.approx(6.8, abs=0.5)
-    assert 1 < theta.y.high / (share * stats.norm.pdf(0) / sd) < 1.2
+    # So few draws can make a bar far taller than the curve.
+    tallest = max(share * stats.norm.pdf(0) / sd, np.nanmax(mark(theta, "sample").points[:, 1]))
+    assert 1 < theta.y.high / tallest < 1.2
 
 
 def test_a_close_up_in_the_plane_has_that_mode_s_contours_beside_the_whole_region(settings_for):

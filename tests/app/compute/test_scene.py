@@ -233,4 +233,4 @@ def test_the_banner_and_the_density_s_hint_agree_on_what_to_try_first(key):
 @pytest.mark.parametrize("formula", ["x^-0.6*exp(-x)*(x>0)", "(-x)^-0.6*exp(x)*(x<0)"])
 def test_a_pole_at_the_end_of_a_typed_support_is_marked_at_the_top(formula):
     theta = compute(url.query({"formula": formula})).drawings[0]
-    assert marked(theta, "mode")[0, 1] > 0.9 * theta.y.high
+    assert marked(theta, "pole")[0, 1] > 0.9 * theta.y.high

@@ -84,7 +84,7 @@ function proposal({view, spots: {data}, sentences}, number) {
   return {shapes, dots, sentence: seen ? sentence : `${sentence} That is beyond this plot.`}
 }
 
-function bar({rim: {data}, sentences}, place, {on}, [first, last]) {
+function bar({view, rim: {data}, sentences}, place, {on}, [first, last]) {
   if (!data.x?.length) return {}
   const source = plots[on].rim.data, sum = (column) => column.slice(first, last).reduce((a, b) => a + b, 0)
   const rim = Array.from(data.x.slice(first, last + 1), (x, j) => [x, data.y[first + j]])
@@ -98,7 +98,10 @@ function bar({rim: {data}, sentences}, place, {on}, [first, last]) {
     share: percent(sum(region().probability)),
     drawn: place === on ? `. Its bar caught ${percent(source.draws[first])} of the draws` : "",
   }
-  return {shapes, sentence: filled(sentences.rim[0], (name) => blanks[name])}
+  const [left, right] = [first, last].map((i) => view.frame.x_scale.compute(data.x[i])).sort((a, b) => a - b)
+  const {x0, x1} = view.frame.bbox, unseen = !data.probability && Math.min(right, x1) - Math.max(left, x0) < 1
+  const why = !unseen ? "" : right < x0 - 1 || left > x1 + 1 ? " It is beyond this plot." : " It is too thin to see here."
+  return {shapes, sentence: filled(sentences.rim[0], (name) => blanks[name]) + why}
 }
 
 function draw() {

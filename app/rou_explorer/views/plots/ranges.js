@@ -9,6 +9,8 @@ const perPixel = Math.max(...sides.map(([, [low, high], pixels]) => (high - low)
 // A visitor's zoom lasts until the plot shows something else.
 const fresh = view.el.dataset.subject !== String(subject)
 view.el.dataset.subject = subject
+// Bokeh prepares a new axis label in the background, and may paint the old one meanwhile.
+if (fresh) setTimeout(() => plot.left[0].change.emit())
 
 for (const [range, [low, high], pixels] of sides) {
   const extra = equal ? (perPixel * pixels - (high - low)) / 2 : 0
