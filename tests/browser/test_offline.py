@@ -112,6 +112,14 @@ def test_an_svg_has_the_plots_as_vectors_under_the_name_the_settings_and_pa(foll
 
 
 @pytest.mark.long
+def test_an_exported_answer_says_when_the_slider_has_left_its_settings(offline, site):
+    visitor = offline(site / "ratio-2.html").click("Set r = 1")
+    assert visitor.shows(".definition")
+    assert visitor.text(".lesson-moved") == ""
+    assert slide(visitor, "r", 3).text(".lesson-moved") == "You have moved r from this step’s 1."
+
+
+@pytest.mark.long
 @pytest.mark.parametrize("size", [PROJECTOR, PHONE])
 def test_a_student_walks_an_exported_lesson(offline, site, size):
     page = (visitor := offline(site / "ratio-1.html", size)).page
