@@ -46,10 +46,12 @@ def integrate(survey: Survey) -> Nodes:
 def _with_tips(survey: Survey, nodes: Nodes) -> Nodes:
     """Add the probability between each pole and its nearest node, which can be most of it."""
     x, weight, error = survey.coordinates.to_theta(nodes.z)[0], nodes.weight.copy(), nodes.error
-    for nearest, log_rectangle, alpha in beyond_nodes(survey, x):
-        # The rectangle under the node, up to the pole, is about what has been counted already.
+    for nearest, gap, tip in beyond_nodes(survey, x):
+        # The rectangle under the node, up to the pole, is about what has been counted already. The
+        # node is lower than the power law if it is beyond the pole's own hill.
+        log_rectangle = min(tip.log_mass_per_fold(gap), nodes.log_f[nearest] + np.log(gap))
         counted = float(np.exp(log_rectangle - nodes.log_integral))
-        weight[nearest] += counted / alpha - counted
+        weight[nearest] += counted / tip.alpha - counted
         error += counted
     total = float(weight.sum())
     log_integral = nodes.log_integral + float(np.log(total))

@@ -42,11 +42,15 @@ Candidate = tuple[int, float, int, Bound | None]
 
 
 class Tip(NamedTuple):
-    """One side of a pole: α, the error in it, and the log of c·g^α at the smallest gap used."""
+    """One side of a pole: α, the error in it, and log c."""
 
     alpha: float
     error: float
-    log_mass_per_fold: float
+    log_scale: float
+
+    def log_mass_per_fold(self, gap: float) -> float:
+        """The log of c·g^α, which is the probability for each unit of log g."""
+        return self.log_scale + self.alpha * float(np.log(gap))
 
 
 @cached()
@@ -55,7 +59,10 @@ def require_settled_poles(survey: Survey) -> None:
     for (j, place, _, bound), tip in _tips(survey).items():
         pole = f"f has a pole at {survey.target.names[j]} = {number(place, 12)}"
         if tip.alpha > tip.error:
-            if _is_lost(tip, _log_total_on_line(survey, j), bound):
+            # Inside the support, the search comes no nearer to 0 than to any other place.
+            reach = 0.0 if bound else float(np.abs(survey.main.frame[j]).max())
+            log_mass = tip.log_mass_per_fold(_gaps(max(abs(place), reach))[0])
+            if _is_lost(tip, log_mass - _log_total_on_line(survey, j), bound):
                 raise PrecisionError(
                     f"{pole}, with power −1 + {number(tip.alpha, 2)}. Its probability is finite, "
                     "but lies too near that point for floating-point numbers, so no sample could "
@@ -69,16 +76,19 @@ def require_settled_poles(survey: Survey) -> None:
             )
 
 
-def beyond_nodes(survey: Survey, x: Array) -> Iterator[tuple[int, float, float]]:
+def beyond_nodes(survey: Survey, x: Array) -> Iterator[tuple[int, float, Tip]]:
     """For one variable, each side of a pole inside the support, as seen from the points x.
 
-    It yields the index of the nearest point, the log of c·g^α at that point's gap g, and α.
+    It yields the index of the nearest point, that point's gap, and the tip.
     """
-    for (_, place, side, bound), tip in _tips(survey).items():
+    done: list[tuple[float, int]] = []
+    for (_, place, side, bound), tip in sorted(_tips(survey).items(), key=lambda one: one[1].error):
+        # One pole can be listed at two places that differ in their last digits.
+        known = any(side == other and abs(place - at) < _gaps(place)[NEAR] for at, other in done)
         gaps = np.where(side * (x - place) > 0, np.abs(x - place), np.inf)
-        if bound is None and tip.alpha > tip.error and np.isfinite(gap := gaps.min()):
-            folds = float(np.log(gap / _gaps(place)[0]))
-            yield int(gaps.argmin()), tip.log_mass_per_fold + tip.alpha * folds, tip.alpha
+        if bound is None and not known and tip.alpha > tip.error and np.isfinite(gaps.min()):
+            done.append((place, side))
+            yield int(gaps.argmin()), float(gaps.min()), tip
 
 
 @cached()
@@ -126,16 +136,18 @@ def _tip(survey: Survey, through: Array, j: int, place: float, side: int) -> Tip
         return None
     alpha = float(runs[i].mean())
     log_mass = log_falls[i] - np.log1p(-(2 ** (alpha - 1))) + np.log(gaps[i])
-    return Tip(alpha, 3 * errors[i] + LEAST_ERROR, log_mass + alpha * np.log(gaps[0] / gaps[i]))
+    return Tip(alpha, 3 * errors[i] + LEAST_ERROR, log_mass - alpha * np.log(gaps[i]))
 
 
 def _gaps(place: float) -> Array:
     return GAPS * max(float(np.spacing(abs(place))), SMALLEST_GAP)
 
 
-def _is_lost(tip: Tip, log_total: float, bound: Bound | None) -> bool:
-    """Whether the search would misjudge the finite probability of this tip, so that it matters."""
-    per_fold = tip.log_mass_per_fold - log_total
+def _is_lost(tip: Tip, per_fold: float, bound: Bound | None) -> bool:
+    """Whether the search would misjudge the finite probability of this tip, so that it matters.
+
+    `per_fold` is the log of its share for each unit of log g, at the least gap that is seen.
+    """
     log_share = per_fold - np.log(tip.alpha)
     if bound is None:
         # A pole that the search finds to hold probability is made the bound of two pieces.

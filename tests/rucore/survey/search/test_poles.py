@@ -67,6 +67,16 @@ def test_a_pole_beside_a_normal_has_its_whole_share_and_is_split_off(shape, x, m
     assert (draws[:, None] <= places).mean(axis=0) == pytest.approx(truth, abs=0.025)
 
 
+@pytest.mark.parametrize("place", ["0", "pi", "1/3", "sqrt(2)", "1000.123456789"])
+@pytest.mark.parametrize("shape", [0.1, 0.02])
+def test_a_tip_is_counted_once_wherever_the_pole_is(place, shape):
+    target = density(f"dgamma(x - {place}, {shape}, 1) + dnorm(x - {place}, -3)")
+    for split in (False, True):
+        report = rucore.diagnose(target, split=split)
+        assert np.exp(report.log_integral) == pytest.approx(2, rel=0.02)
+    assert report.verdict == "ok"
+
+
 def test_a_pole_with_next_to_nothing_on_its_other_side_is_split_off():
     sampler = rucore.tune(density("dgamma(x, 0.5, 1) + 1e-20*dnorm(x)"), split=True)
     assert stats.kstest(sampler.sample(4000, rng=1).theta[:, 0], "gamma", (0.5,)).pvalue > 1e-3
