@@ -116,7 +116,10 @@ def test_an_exported_answer_says_when_the_slider_has_left_its_settings(offline, 
     visitor = offline(site / "ratio-2.html").click("Set r = 1")
     assert visitor.shows(".definition")
     assert visitor.text(".lesson-moved") == ""
-    assert slide(visitor, "r", 3).text(".lesson-moved") == "You have moved r from this step’s 1."
+    assert (
+        slide(visitor, "r", 3).text(".lesson-moved")
+        == "This step has r = 1, and you have moved it."
+    )
 
 
 @pytest.mark.long

@@ -46,7 +46,7 @@
       slider.value = view.values[at]
       find("output").textContent = written(view.values[at])
     }
-    if (button) find(".lesson-moved").textContent = at === view.start ? "" : `You have moved ${view.label} from this step’s ${written(view.values[view.start])}.`
+    if (button) find(".lesson-moved").textContent = at === view.start ? "" : `This step has ${view.label} = ${written(view.values[view.start])}, and you have moved it.`
     queue = queue.then(async () => {
       const {frames, figures} = await loaded, frame = frames[view.frames[at]]
       if (frame === shown) return
