@@ -81,9 +81,18 @@ class Original:
         return frames.bulk(indexed("ρ", j, self.target.d), rho, weight, held)
 
     def mode_pins(self, points: Array) -> Pins:
-        pole = self.report.verdict == "unbounded" and len(self.report.modes) == 1
-        label = "pole" if pole else "modes" if len(points) > 1 else "mode"
+        label = "modes" if len(points) > 1 else "pole" if self._is_pole else "mode"
         return Pins(points, "mode", label, "triangle")
+
+    @property
+    def _is_pole(self) -> bool:
+        """Whether the one mode in view is where f is unbounded."""
+        if self.report.verdict != "unbounded" or len(self.modes) != 1:
+            return False
+        trouble = self.report.trouble
+        assert trouble is not None
+        gap = abs(self.modes[0, trouble.variable] - trouble.end)
+        return bool(gap < LEVEL * self.axes[trouble.variable].width)
 
 
 def whole(settings: Settings) -> Original:

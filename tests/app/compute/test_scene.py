@@ -234,3 +234,10 @@ def test_the_banner_and_the_density_s_hint_agree_on_what_to_try_first(key):
 def test_a_pole_at_the_end_of_a_typed_support_is_marked_at_the_top(formula):
     theta = compute(url.query({"formula": formula})).drawings[0]
     assert marked(theta, "pole")[0, 1] > 0.9 * theta.y.high
+
+
+@pytest.mark.parametrize(("focus", "label"), [(0, "modes"), (1, "pole"), (2, "mode")])
+def test_only_a_pole_is_labelled_as_one(focus, label):
+    formula = "dgamma(x, 0.5, 1) + dnorm(x, 10)"
+    theta = compute(url.query({"formula": formula, "lower": 0, "focus": focus})).drawings[0]
+    assert [mark.label for mark in theta.marks if mark.role == "mode"] == [label]
