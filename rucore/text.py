@@ -1,11 +1,19 @@
 """Numbers and points, as they are written in messages."""
 
+from collections.abc import Sequence
+
 from rucore.arrays import Array
 
 
 def number(x: float, digits: int = 4) -> str:
     """A number as a person writes it, with a true minus sign."""
     return f"{x + 0.0:.{digits}g}".replace("inf", "∞").replace("-", "−")
+
+
+def listing(items: Sequence[str]) -> str:
+    """One or more items in words, such as "x, y and z"."""
+    *others, last = items
+    return f"{', '.join(others)} and {last}" if others else last
 
 
 def place(names: tuple[str, ...], theta: Array) -> str:

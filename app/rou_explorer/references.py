@@ -3,10 +3,11 @@
 from collections.abc import Callable
 from functools import lru_cache
 from typing import Any
-from weakref import WeakMethod
 
 import param
 from param.parameterized import resolve_ref
+
+from rou_explorer.weak import weakly
 
 # The value under a name that has no reference, or an asynchronous one that has not yet answered.
 _UNSET = object()
@@ -29,11 +30,10 @@ class References:
 
     def __init__(self, names: tuple[str, ...], method: Callable[[dict[str, Any]], None]) -> None:
         self.names, self._holder = names, _holder_class(names)()
-        weak = WeakMethod(method)
+        call = weakly(method)
 
         def changed(*events: Any) -> None:
-            if (call := weak()) is not None:
-                call({event.name.removeprefix(_PREFIX): event.new for event in events})
+            call({event.name.removeprefix(_PREFIX): event.new for event in events})
 
         self._holder.param.watch(changed, [_PREFIX + name for name in names], onlychanged=False)
 

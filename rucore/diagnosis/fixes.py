@@ -9,7 +9,7 @@ from rucore.remedies.apply import try_boxes
 from rucore.remedies.table import REMEDIES
 from rucore.remedies.trials import FAIR_PA, large_gains, trials
 from rucore.remedies.tuning import best_boxes
-from rucore.text import number
+from rucore.text import listing, number
 
 MOST_FIXES = 3
 # A change is not offered as a fix if its pa is under this,
@@ -79,6 +79,6 @@ def works(current: Boxes, options: Options) -> bool:
 def _fix(current: Boxes, found: Boxes) -> Fix:
     old, new = current.options, found.options
     changes = [words for row in reversed(REMEDIES) if (words := row.label(old, found))]
-    *first, last = changes or ["the global search" if new.search != old.search else "no angle"]
-    label = f"Use {', '.join(first)} and {last}" if first else f"Use {last}"
+    changes = changes or ["the global search" if new.search != old.search else "no angle"]
+    label = f"Use {listing(changes)}"
     return Fix(label, new.keywords(), found.pa)

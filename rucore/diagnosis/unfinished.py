@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from rucore.box import Boxes
+from rucore.text import listing
 
 # The advice is to raise the effort by this factor.
 MORE_EFFORT = 4
@@ -33,8 +34,7 @@ class Unfinished:
     @property
     def where(self) -> str:
         """The `variables` in words, such as "x, y and z"."""
-        *others, last = self.variables
-        return f"{', '.join(others)} and {last}" if others else last
+        return listing(self.variables)
 
     @property
     def finding(self) -> str:

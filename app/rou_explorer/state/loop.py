@@ -4,10 +4,12 @@ import asyncio
 from collections.abc import Callable
 from functools import partial
 from typing import Any
-from weakref import WeakMethod, WeakSet
+from weakref import WeakSet
 
 import panel as pn
 from bokeh.document import Document
+
+from rou_explorer.weak import weakly
 
 
 class Loop:
@@ -54,14 +56,9 @@ class Loop:
 
     def on_visit_end(self, method: Callable[[], None]) -> None:
         """Call a method when the visit ends. Its object may be freed before that."""
-        weak = WeakMethod(method)
-
-        def ended(_: Any) -> None:
-            if (call := weak()) is not None:
-                call()
-
+        call = weakly(method)
         if self.served and self.document is not None:
-            self.document.on_session_destroyed(ended)
+            self.document.on_session_destroyed(lambda _: call())
 
     def close(self) -> None:
         """Call nothing more."""

@@ -72,10 +72,10 @@ def write_lessons(
         first = next(named, "region")
         place = Place(lesson, number, step, back * (number > 1), forward, first, live, query)
         title = f"{lesson.title}, step {number}"
-        scenes = map(scene.compute, (step.before, step.after))
+        scenes = [scene.compute(each) for each in (step.before, step.after)]
         for error in {each.message for each in scenes if each.verdict == "error"}:
             report(f"Warning: {title} has no plots: {error}")
-        files[name] = page.html(frames, _views(frames, step), title, Look(), place)
+        files[name] = page.html(frames, _views(frames, step, scenes), title, Look(), place)
         if number == len(lesson.steps):
             report(lesson.title)
     # Nothing is written until all is ready, so a run that is stopped leaves an earlier site whole.
@@ -103,10 +103,10 @@ def _live(settings: Settings) -> str:
     return "" if settings.tab == FIRST else f"the “{TABS[settings.tab].label}” tab"
 
 
-def _views(frames: Frames, step: Step) -> list[dict[str, Any]]:
-    """The view under the question, and the one under the answer."""
+def _views(frames: Frames, step: Step, scenes: list[scene.Scene]) -> list[dict[str, Any]]:
+    """The view under the question, and the one under the answer, given the scene of each."""
     moments = step.before, step.after
-    offered = [sweeps.sweeps(each, scene.compute(each)) for each in moments]
+    offered = list(map(sweeps.sweeps, moments, scenes))
     key, views = _obvious(step, *offered), []
     for settings, sliders, advise in zip(moments, offered, (False, True), strict=True):
         if key in sliders and sliders[key].value is not None:

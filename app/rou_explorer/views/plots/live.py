@@ -10,7 +10,6 @@ import json
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field, replace
 from typing import Any
-from weakref import WeakMethod
 
 import holoviews as hv
 import numpy as np
@@ -22,6 +21,7 @@ from rou_explorer.palette import Look
 from rou_explorer.views.plots import elements, scripts
 from rou_explorer.views.plots.makeup import Makeup
 from rou_explorer.views.style import DESIGN
+from rou_explorer.weak import weakly
 
 # An axis keeps still while what it should show fills this much of it.
 FILL = 0.6
@@ -60,7 +60,7 @@ class LivePlot:
         self._tap: hv.streams.Tap | None = None
         if (document := pn.state.curdoc) is not None and document.session_context:
             # Weakly, since the document can outlive an explorer that was in it.
-            close = _weakly(self._close)
+            close = weakly(self._close)
             document.on_session_destroyed(lambda context: close(context))
 
     def show(self, drawing: Drawing, look: Look) -> None:
@@ -72,7 +72,8 @@ class LivePlot:
         self._drawing, makeup = drawing, Makeup.of([drawing], look)
         if self._makeup is None or not (self._makeup.covers(makeup) and self._reachable()):
             self._makeup, self._renderings = makeup, []
-            self._build(makeup.overlay(drawing, _weakly(self._register)))
+            # HoloViews keeps a hook as long as its overlay, so it must not keep the overlay.
+            self._build(makeup.overlay(drawing, weakly(self._register)))
             return
         for rendering in self._renderings:
             self._assign(rendering, last)
@@ -91,7 +92,7 @@ class LivePlot:
     def _build(self, plot: hv.Overlay) -> None:
         if self._on_tap:
             self._tap = hv.streams.Tap(source=plot.get(0))
-            tapped = _weakly(self._tapped)
+            tapped = weakly(self._tapped)
             self._tap.add_subscriber(lambda x, y: tapped(x))
         self.pane.object = plot
 
@@ -138,12 +139,6 @@ class LivePlot:
 def steadied(last: Drawing, drawing: Drawing) -> Drawing:
     """The drawing on the last one's axes, if they still suit it, so that they keep still."""
     return replace(drawing, x=_steadied(last.x, drawing.x), y=_steadied(last.y, drawing.y))
-
-
-def _weakly(method: Callable) -> Callable:
-    """HoloViews keeps a hook for as long as its overlay lives, so it must not keep the overlay."""
-    reference = WeakMethod(method)
-    return lambda *args: (alive := reference()) and alive(*args)
 
 
 def _subject(drawing: Drawing) -> Hashable:
